@@ -1,0 +1,91 @@
+//! The command line.
+
+use std::ffi::OsString;
+use std::path::PathBuf;
+
+use clap::builder::{PossibleValuesParser, TypedValueParser};
+use clap::{Parser, ValueEnum, value_parser};
+
+use crate::questions::Question;
+
+const PLACES_AND_TIMES: &str = "\
+A PLACE is LAT,LON, stop:ID, stop:FEED:ID or a stop's name.
+A TIME is 08:00 or 2027-03-02T08:00 where the feed is, or RFC 3339.
+Exit status: 0 done, 1 bad input or a failed check, 2 usage, 3 no route.";
+
+/// Road routes and transit journeys from memory-mapped files.
+#[derive(Parser)]
+#[command(name = "wayfold", version, after_help = PLACES_AND_TIMES)]
+pub enum Command {
+    /// Generate an invented region to try Wayfold on
+    #[cfg(feature = "build")]
+    Sample(crate::build::SampleArgs),
+    /// Turn OSM and GTFS into an artifact set
+    #[cfg(feature = "build")]
+    Build(crate::build::BuildArgs),
+    /// Show what a set holds
+    Inspect {
+        /// The artifact set
+        dir: PathBuf,
+        /// How to print it
+        #[arg(long, default_value = "text", value_parser = formats(&["text", "json"]))]
+        format: Format,
+    },
+    /// Compare every file of a set with its hash
+    Verify {
+        /// The artifact set
+        dir: PathBuf,
+    },
+    /// Ask random questions of every engine and its twin, and fail if they differ
+    Check {
+        /// The artifact set
+        dir: PathBuf,
+        /// Questions of each main kind
+        #[arg(long, default_value_t = 500, value_parser = value_parser!(u32).range(1..=1_000_000))]
+        count: u32,
+        /// The same seed asks the same questions
+        #[arg(long, default_value_t = 1)]
+        seed: u64,
+        /// How to print the outcome
+        #[arg(long, default_value = "text", value_parser = formats(&["text", "json"]))]
+        format: Format,
+    },
+    /// Show a route and a journey from a set, with the commands that ask for them
+    Demo {
+        /// The artifact set
+        dir: PathBuf,
+    },
+    #[command(flatten)]
+    Question(Question),
+    /// Answer JSON requests from standard input, one a line
+    Batch {
+        /// The artifact set
+        dir: PathBuf,
+    },
+}
+
+#[derive(Clone, Copy, PartialEq, Eq, ValueEnum)]
+pub enum Format {
+    Text,
+    Json,
+    Geojson,
+    Csv,
+}
+
+/// Accepts the formats that make sense for one command.
+pub fn formats(names: &'static [&'static str]) -> impl TypedValueParser<Value = Format> {
+    PossibleValuesParser::new(names).try_map(|name| Format::from_str(&name, true))
+}
+
+pub fn parse() -> Command {
+    // A southern latitude looks like a flag. A space before it hides that, and places are trimmed.
+    let shield = |argument: OsString| match argument.to_str() {
+        Some(text)
+            if matches!(text.as_bytes(), [b'-', b'0'..=b'9' | b'.', ..]) && text.contains(',') =>
+        {
+            format!(" {text}").into()
+        }
+        _ => argument,
+    };
+    Command::parse_from(std::env::args_os().map(shield))
+}

@@ -1,0 +1,163 @@
+//! The commands that ask one question. Each flag is a field of the library's request.
+
+use std::path::PathBuf;
+
+use clap::Subcommand;
+use wayfold_query::{
+    Engine, Error, NearestRequest, Place, PlanRequest, Request, RouteRequest, StopsRequest,
+    TableRequest,
+};
+
+use crate::args::{Format, formats};
+
+const MAPPABLE: &[&str] = &["text", "json", "geojson"];
+
+/// Places and times stay text here: a wrong one is bad input, not a wrong usage.
+#[derive(Subcommand)]
+pub enum Question {
+    /// Find the fastest road route
+    Route {
+        /// The artifact set
+        dir: PathBuf,
+        /// Where it starts: LAT,LON, stop:ID or a stop's name
+        #[arg(long, value_name = "PLACE")]
+        from: String,
+        /// Where it ends
+        #[arg(long, value_name = "PLACE")]
+        to: String,
+        /// Places to pass on the way, in order
+        #[arg(long, value_name = "PLACE", num_args = 1..)]
+        via: Vec<String>,
+        #[command(flatten)]
+        road: Road,
+        /// How to print it
+        #[arg(long, default_value = "text", value_parser = formats(MAPPABLE))]
+        format: Format,
+    },
+    /// Find the durations and distances among many places
+    Table {
+        /// The artifact set
+        dir: PathBuf,
+        /// The rows and the columns: LAT,LON, stop:ID or a stop's name
+        #[arg(long, value_name = "PLACE", num_args = 1.., required_unless_present_all = ["sources", "destinations"])]
+        places: Vec<String>,
+        /// The rows, in place of --places
+        #[arg(long, value_name = "PLACE", num_args = 1..)]
+        sources: Vec<String>,
+        /// The columns, in place of --places
+        #[arg(long, value_name = "PLACE", num_args = 1..)]
+        destinations: Vec<String>,
+        #[command(flatten)]
+        road: Road,
+        /// How to print it
+        #[arg(long, default_value = "text", value_parser = formats(&["text", "json", "csv"]))]
+        format: Format,
+    },
+    /// Find the point on a road at which routes from a place start
+    Nearest {
+        /// The artifact set
+        dir: PathBuf,
+        /// LAT,LON, stop:ID or a stop's name
+        #[arg(long)]
+        place: String,
+        /// One of the set's profiles
+        #[arg(long, default_value = "car")]
+        profile: String,
+        /// How to print it
+        #[arg(long, default_value = "text", value_parser = formats(MAPPABLE))]
+        format: Format,
+    },
+    /// Find stops by name or place
+    Stops {
+        /// The artifact set
+        dir: PathBuf,
+        /// Any parts of the name, in any case, with or without accents
+        #[arg(long)]
+        name: Option<String>,
+        /// List the stops nearest to this place first
+        #[arg(long, value_name = "PLACE")]
+        near: Option<String>,
+        /// The most to list
+        #[arg(long, default_value_t = StopsRequest::default().count)]
+        count: usize,
+        /// How to print them
+        #[arg(long, default_value = "text", value_parser = formats(MAPPABLE))]
+        format: Format,
+    },
+    /// Find the transit journeys that are best by time and by number of rides
+    Plan {
+        /// The artifact set
+        dir: PathBuf,
+        /// Where they start: LAT,LON, stop:ID or a stop's name
+        #[arg(long, value_name = "PLACE")]
+        from: String,
+        /// Where they end
+        #[arg(long, value_name = "PLACE")]
+        to: String,
+        /// 08:00 or 2027-03-02T08:00 where the feed is, or RFC 3339
+        #[arg(long, value_name = "TIME", default_value = "now")]
+        at: String,
+        /// Take --at as the latest arrival
+        #[arg(long)]
+        arrive_by: bool,
+        /// List all best journeys within this many minutes of --at
+        #[arg(long, value_name = "MINUTES")]
+        window: Option<u32>,
+        /// auto, patterns or raptor
+        #[arg(long, default_value = "auto")]
+        engine: Engine,
+        /// How to print them
+        #[arg(long, default_value = "text", value_parser = formats(MAPPABLE))]
+        format: Format,
+    },
+}
+
+#[derive(clap::Args)]
+pub struct Road {
+    /// One of the set's profiles
+    #[arg(long, default_value = "car")]
+    profile: String,
+    /// auto, ch or dijkstra
+    #[arg(long, default_value = "auto")]
+    engine: Engine,
+}
+
+fn places(texts: &[String]) -> Result<Vec<Place>, Error> {
+    texts.iter().map(|text| text.parse()).collect()
+}
+
+impl Question {
+    pub fn into_request(self) -> Result<(PathBuf, Request, Format), Error> {
+        Ok(match self {
+            Self::Route { dir, from, to, via, road, format } => {
+                let mut request = RouteRequest::new(from.parse()?, to.parse()?);
+                (request.via, request.profile, request.engine) =
+                    (places(&via)?, road.profile, road.engine);
+                (dir, Request::Route(request), format)
+            }
+            Self::Table { dir, places: both, sources, destinations, road, format } => {
+                let mut request = TableRequest::new(places(&both)?);
+                (request.sources, request.destinations) =
+                    (places(&sources)?, places(&destinations)?);
+                (request.profile, request.engine) = (road.profile, road.engine);
+                (dir, Request::Table(request), format)
+            }
+            Self::Nearest { dir, place, profile, format } => {
+                let mut request = NearestRequest::new(place.parse()?);
+                request.profile = profile;
+                (dir, Request::Nearest(request), format)
+            }
+            Self::Stops { dir, name, near, count, format } => {
+                let mut request = StopsRequest::default();
+                (request.name, request.near, request.count) =
+                    (name, near.map(|near| near.parse()).transpose()?, count);
+                (dir, Request::Stops(request), format)
+            }
+            Self::Plan { dir, from, to, at, arrive_by, window, engine, format } => {
+                let mut request = PlanRequest::new(from.parse()?, to.parse()?, at.parse()?);
+                (request.arrive_by, request.window, request.engine) = (arrive_by, window, engine);
+                (dir, Request::Plan(request), format)
+            }
+        })
+    }
+}

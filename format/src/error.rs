@@ -1,0 +1,78 @@
+//! Why a set cannot be opened.
+
+use std::path::{Path, PathBuf};
+use std::{fmt, io};
+
+/// A file of a set that cannot be used.
+#[derive(Debug)]
+#[non_exhaustive]
+pub struct Error {
+    /// The file.
+    pub file: PathBuf,
+    /// What is wrong with it.
+    pub problem: Problem,
+    /// What should have been there.
+    pub expected: String,
+    /// What was there.
+    pub found: String,
+}
+
+/// The ways in which a file can be wrong.
+#[derive(Clone, Copy, Debug, PartialEq, Eq)]
+#[non_exhaustive]
+pub enum Problem {
+    /// It is missing, or the system refuses to read it.
+    Unreadable,
+    /// Wayfold did not write it.
+    Foreign,
+    /// It is shorter or longer than it was written.
+    Cut,
+    /// It belongs to another build.
+    Mixed,
+    /// It has a format version that this program does not know.
+    Version,
+    /// Its bytes have changed.
+    Damaged,
+}
+
+impl Error {
+    pub(crate) fn new(
+        file: &Path,
+        problem: Problem,
+        expected: impl ToString,
+        found: impl ToString,
+    ) -> Self {
+        Self {
+            file: file.into(),
+            problem,
+            expected: expected.to_string(),
+            found: found.to_string(),
+        }
+    }
+
+    pub(crate) fn unreadable(file: &Path, cause: &io::Error) -> Self {
+        Self::new(file, Problem::Unreadable, "a readable file", cause)
+    }
+}
+
+impl fmt::Display for Error {
+    fn fmt(&self, f: &mut fmt::Formatter<'_>) -> fmt::Result {
+        const COPY: &str = "Copy the whole set again, or run `wayfold build`";
+        let (problem, cure) = match self.problem {
+            Problem::Unreadable => {
+                ("cannot be read", "Name a directory that `wayfold build --out` has written")
+            }
+            Problem::Foreign => ("is not a Wayfold file", COPY),
+            Problem::Cut => ("has the wrong length", COPY),
+            Problem::Mixed => ("belongs to another build", COPY),
+            Problem::Version => {
+                ("has an unknown format version", "Upgrade Wayfold, or build the set with this one")
+            }
+            Problem::Damaged => ("is damaged", COPY),
+        };
+        let Self { file, expected, found, .. } = self;
+        write!(f, "{} {problem}: expected {expected}, found {found}. {cure}.", file.display())
+    }
+}
+
+impl std::error::Error for Error {}

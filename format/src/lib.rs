@@ -1,0 +1,36 @@
+//! What is in each of Wayfold's files, and how they are written and mapped.
+//!
+//! Programs that ask questions want `wayfold-query`. This crate is the contract between it and
+//! `wayfold-pipeline`: its Rust items follow the file format and are not a stable interface.
+//!
+//! Every read of an archived array is total. An id out of range, which only a damaged file holds,
+//! reads as a default value or an empty list, so that no search can panic on one.
+
+#[macro_use]
+mod record;
+
+mod array;
+mod boxes;
+mod error;
+mod geo;
+mod hash;
+mod header;
+mod manifest;
+mod mapped;
+pub mod road;
+mod set;
+pub mod transit;
+mod writer;
+
+pub use array::{ArchivedArray, ArchivedLists, ArchivedTexts, Array, Lists, Texts};
+pub use boxes::{ArchivedBoxTree, Bounds, BoxTree};
+pub use error::{Error, Problem};
+pub use geo::{METRES_PER_DEGREE, Plane, Point};
+pub use hash::Hash;
+pub use header::{Artifact, Kind};
+pub use manifest::{Dates, Entry, Input, MANIFEST_FILE, Manifest};
+pub use mapped::Mapped;
+pub use record::{Id, Record};
+pub use rkyv::rend::{i32_le, i64_le, u16_le, u32_le, u64_le};
+pub use set::Set;
+pub use writer::{ArtifactWriter, Streamed, Writable};

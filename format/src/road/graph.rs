@@ -1,0 +1,82 @@
+//! One profile's view of the network, with every rule of the road turned into plain arcs.
+//!
+//! A node is a *state*: a junction, and as much of the way there as decides where one may go next.
+//! A walker mostly has one state at a junction; a car has one for each road that leads in, and more
+//! along a via-way restriction. Searches therefore know nothing of turns, bans or access.
+
+use std::ops::Range;
+
+use rkyv::{Archive, Serialize};
+
+use super::{ArchivedNetwork, Cost, DirectedEdge, EdgeId, JunctionId};
+use crate::{Array, Artifact, Id, Kind, Lists, u16_le, u32_le};
+
+ids! {
+    /// A node of a profile's graph.
+    StateId;
+}
+
+record! {
+    /// An arc: turning onto an edge and following it to its end.
+    pub struct Turn {
+        /// The state at the end of the edge.
+        pub to: StateId,
+        /// The edge.
+        pub onto: DirectedEdge,
+    }
+}
+
+/// The `roads-PROFILE` artifact.
+#[derive(Archive, Serialize)]
+pub struct Graph {
+    /// The arcs that leave each state.
+    pub turns: Lists<StateId, Turn>,
+    /// For each item of `turns`, the time of the turn itself.
+    pub turn_deciseconds: Array<usize, u16_le>,
+    /// The time along each edge; at least 1, or [`Graph::CLOSED`].
+    pub milliseconds: Array<DirectedEdge, u32_le>,
+    /// The state at the end of an edge for a route that starts on it.
+    pub state_after: Array<DirectedEdge, StateId>,
+    /// The first state of each junction, and one more to end the last.
+    pub first_state: Array<JunctionId, StateId>,
+    /// Not zero where places may snap to: the edge is usable and on no tiny island.
+    pub snappable: Array<EdgeId, u8>,
+    /// How many metres a place may lie from its road.
+    pub snap_radius: u32_le,
+}
+
+impl Artifact for Graph {
+    const KIND: Kind = Kind { name: "graph", version: 1 };
+}
+
+impl Graph {
+    /// The time along an edge that the profile may not use.
+    pub const CLOSED: u32 = u32::MAX;
+}
+
+impl ArchivedGraph {
+    /// The cost of following an edge from end to end.
+    #[inline]
+    pub fn edge_cost(&self, network: &ArchivedNetwork, edge: DirectedEdge) -> Cost {
+        match self.milliseconds.get(edge).to_native() {
+            Graph::CLOSED => Cost::INFINITE,
+            time => Cost::new(time, network.edges.get(edge.edge()).decimetres.to_native()),
+        }
+    }
+
+    /// The arcs that leave a state, each with the cost of the turn alone.
+    #[inline]
+    pub fn turns_from(&self, state: StateId) -> impl Iterator<Item = (Turn, Cost)> {
+        let times = self.turn_deciseconds.range(self.turns.range(state));
+        let costs = times.iter().map(|time| Cost::new(100 * u32::from(time.to_native()), 0));
+        self.turns.get(state).iter().copied().zip(costs)
+    }
+
+    /// The states of a junction.
+    #[inline]
+    pub fn states_at(&self, junction: JunctionId) -> impl Iterator<Item = StateId> + use<> {
+        let first = |index| self.first_state.get(JunctionId::at(index)).index();
+        let end = first(junction.index() + 1).min(self.turns.len());
+        Range { start: first(junction.index()), end }.map(StateId::at)
+    }
+}

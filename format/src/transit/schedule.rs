@@ -1,0 +1,164 @@
+//! Lines and their runs, laid out for searching. A timetable holds one schedule a direction.
+//!
+//! No run of a line overtakes another that can be under way with it, be it of the same service day
+//! or of a neighbouring one. So the first run that can be caught is the best at every later stop.
+
+use rkyv::{Archive, Serialize};
+
+use super::{BayId, DayClass, Seconds, TripId, ZoneId};
+use crate::{Array, Lists, u16_le, u32_le, u64_le};
+
+ids! {
+    /// Runs of one route with the same bays and bans that never overtake.
+    LineId;
+    /// One start of a trip within its service day. A trip with frequencies has many.
+    RunId;
+}
+
+record! {
+    /// Where a line's parts are.
+    pub struct Line {
+        /// Its first run; the rest follow in order of their starts.
+        pub first_run: RunId,
+        /// Just past its last run.
+        pub end_run: RunId,
+        /// The start of its last run.
+        pub last_start: Seconds,
+        /// The zone that its service days are in.
+        pub zone: ZoneId,
+    }
+}
+
+record! {
+    /// One position along a line.
+    pub struct LineStop {
+        /// Where it calls.
+        pub bay: BayId,
+        /// The longest that any run takes from its start to its departure here.
+        pub slowest: Seconds,
+        /// [`LineStop::BOARD`] and [`LineStop::ALIGHT`].
+        pub permits: u32_le,
+    }
+}
+
+impl LineStop {
+    /// Riders may get on. Never set at the last position.
+    pub const BOARD: u32 = 1;
+    /// Riders may get off. Never set at the first position.
+    pub const ALIGHT: u32 = 2;
+
+    /// Whether riders may get on.
+    #[inline]
+    pub fn can_board(self) -> bool {
+        self.permits.to_native() & Self::BOARD != 0
+    }
+
+    /// Whether riders may get off.
+    #[inline]
+    pub fn can_alight(self) -> bool {
+        self.permits.to_native() & Self::ALIGHT != 0
+    }
+}
+
+record! {
+    /// A run's times at one position, counted from its start.
+    pub struct Call {
+        /// When it comes.
+        pub arrival: Seconds,
+        /// When it leaves.
+        pub departure: Seconds,
+    }
+}
+
+record! {
+    /// When a run is where.
+    pub struct Timing {
+        /// Its first departure, from the origin of its service day.
+        pub start: Seconds,
+        /// The first of its calls. Runs that keep the same pace share theirs.
+        pub first_call: u32_le,
+    }
+}
+
+record! {
+    /// A line's call at a bay, seen from the bay.
+    pub struct Visit {
+        /// The line.
+        pub line: LineId,
+        /// The position along it.
+        pub position: u16_le,
+        /// As in [`LineStop`].
+        pub permits: u16_le,
+    }
+}
+
+impl Visit {
+    /// The position along the line.
+    #[inline]
+    pub fn position(self) -> u32 {
+        self.position.to_native().into()
+    }
+
+    /// Whether riders may get on.
+    #[inline]
+    pub fn can_board(self) -> bool {
+        u32::from(self.permits.to_native()) & LineStop::BOARD != 0
+    }
+
+    /// Whether riders may get off.
+    #[inline]
+    pub fn can_alight(self) -> bool {
+        u32::from(self.permits.to_native()) & LineStop::ALIGHT != 0
+    }
+}
+
+record! {
+    /// Another line that a rider can reach from the end of this one by staying seated, be it
+    /// through further trips in between.
+    pub struct Through {
+        /// That line.
+        pub line: LineId,
+        /// The first of the links that lead to it; the rest follow in order of `from`.
+        pub first_link: u32_le,
+        /// Just past the last.
+        pub end_link: u32_le,
+    }
+}
+
+record! {
+    /// A run's vehicle goes on as another run.
+    pub struct Link {
+        /// The earlier run.
+        pub from: RunId,
+        /// The later run.
+        pub to: RunId,
+        /// 1 if the later run belongs to the next service day.
+        pub days_later: u16_le,
+        /// 1 if no other run lies between them.
+        pub adjacent: u16_le,
+    }
+}
+
+/// All that a search in one direction reads.
+#[derive(Archive, Serialize)]
+pub struct Schedule {
+    /// Each line.
+    pub lines: Array<LineId, Line>,
+    /// The positions of each line.
+    pub stops: Lists<LineId, LineStop>,
+    /// The calls at each bay, in order of line and position. Two of these lists, merged, give the
+    /// direct connections between two bays.
+    pub visits: Lists<BayId, Visit>,
+    /// The timing of each run.
+    pub timings: Array<RunId, Timing>,
+    /// The trip of each run.
+    pub trips: Array<RunId, TripId>,
+    /// The calls that timings point to.
+    pub calls: Array<usize, Call>,
+    /// Where each line's vehicles go on to.
+    pub throughs: Lists<LineId, Through>,
+    /// The links that throughs point to.
+    pub links: Array<usize, Link>,
+    /// For each class of days, a bit for each run and then for each link: does it operate?
+    pub operating: Lists<DayClass, u64_le>,
+}

@@ -1,0 +1,125 @@
+//! Stops and stations, and the indexes that find them by id, name and place.
+
+use rkyv::{Archive, Serialize};
+use xxhash_rust::xxh3::xxh3_64;
+
+use crate::{Array, BoxTree, Id, Lists, Point, Texts, u32_le};
+
+/// Leaf `n` of the index covers the `n`th run of this many stops.
+pub const STOPS_PER_LEAF: usize = 8;
+
+ids! {
+    /// One of the GTFS feeds in a set.
+    FeedId;
+    /// A stop or a station.
+    StopId;
+    /// A stop as searches see it. A served stop has one bay, and one more for each route or trip
+    /// that a transfer rule singles out there, so that a change depends on its two bays alone.
+    BayId;
+}
+
+record! {
+    /// The numbers of a stop.
+    pub struct Stop {
+        /// Where it is.
+        pub point: Point,
+        /// Its station, or none.
+        pub station: StopId,
+        /// Its feed.
+        pub feed: FeedId,
+    }
+}
+
+/// The stops of all feeds, numbered along a Hilbert curve.
+#[derive(Archive, Serialize)]
+pub struct Stops {
+    /// Each stop.
+    pub stops: Array<StopId, Stop>,
+    /// Its `stop_id`.
+    pub ids: Texts<StopId>,
+    /// Its `stop_name`.
+    pub names: Texts<StopId>,
+    /// Its `platform_code`.
+    pub platform_codes: Texts<StopId>,
+    /// The stops that it stands for at the end of a journey. Mostly that is itself; for a station,
+    /// or an unserved part of one, it is the station's served platforms.
+    pub platforms: Lists<StopId, StopId>,
+    /// Its bays.
+    pub bays: Lists<StopId, BayId>,
+    /// The stop of each bay.
+    pub bay_stops: Array<BayId, StopId>,
+    /// A hash table of the stops by `stop_id`, probed linearly from [`Stops::slot`].
+    pub by_id: Array<usize, StopId>,
+    /// The distinct names, folded and sorted.
+    pub folded_names: Texts<usize>,
+    /// The stops of each folded name.
+    pub by_name: Lists<usize, StopId>,
+    /// The characters that folding replaces, sorted. With the table in the file, names and
+    /// questions fold alike whichever version of Unicode a program knows.
+    pub folded_from: Array<usize, u32_le>,
+    /// What each of them becomes.
+    pub folded_to: Texts<usize>,
+    /// The index of the stops' points.
+    pub index: BoxTree,
+}
+
+impl Stops {
+    /// Where the search for `id` starts in a table of `slots`.
+    #[inline]
+    pub fn slot(id: &str, slots: usize) -> usize {
+        ((u128::from(xxh3_64(id.as_bytes())) * slots as u128) >> 64) as usize
+    }
+
+    /// A name as it is indexed: lower-case words with single spaces between them. `replacement`
+    /// looks up a character in the folding table.
+    pub fn fold<'a>(name: &str, replacement: impl Fn(char) -> Option<&'a str>) -> String {
+        let mut plain = String::with_capacity(name.len());
+        for character in name.chars() {
+            match replacement(character) {
+                Some(text) => plain.push_str(text),
+                None => plain.extend(character.to_lowercase()),
+            }
+        }
+        let words = plain.split(|c: char| !c.is_alphanumeric()).filter(|word| !word.is_empty());
+        words.collect::<Vec<_>>().join(" ")
+    }
+}
+
+impl ArchivedStops {
+    /// The stops with this `stop_id`: at most one in each feed.
+    pub fn with_id<'a>(&'a self, id: &'a str) -> impl Iterator<Item = StopId> + 'a {
+        let (before, after) = self.by_id.items().split_at(Stops::slot(id, self.by_id.len()));
+        let probed = after.iter().chain(before).copied().take_while(|&stop| stop != StopId::NONE);
+        probed.filter(move |&stop| self.ids.get(stop) == id)
+    }
+
+    /// A name as it is indexed.
+    pub fn fold(&self, name: &str) -> String {
+        Stops::fold(name, |character| {
+            let found = self.folded_from.items().binary_search(&u32::from(character).into());
+            found.ok().map(|entry| self.folded_to.get(entry))
+        })
+    }
+
+    /// Whether any trip calls at this very stop.
+    #[inline]
+    pub fn is_served(&self, stop: StopId) -> bool {
+        !self.bays.get(stop).is_empty()
+    }
+
+    /// Whether journeys start and end at this very stop, and not just at others that it stands for.
+    pub fn is_end(&self, stop: StopId) -> bool {
+        self.platforms.get(stop).contains(&stop)
+    }
+
+    /// Where a stop is.
+    #[inline]
+    pub fn point(&self, stop: StopId) -> Point {
+        self.stops.get(stop).point
+    }
+
+    /// The stops that trips call at.
+    pub fn served(&self) -> impl Iterator<Item = StopId> {
+        StopId::all(self.stops.len()).filter(|&stop| self.is_served(stop))
+    }
+}

@@ -1,0 +1,123 @@
+//! All that the feeds say, for every date that they cover.
+
+use rkyv::{Archive, Serialize};
+
+use super::{
+    ArchivedSchedule, BayId, Calendar, Direction, FeedId, Schedule, Seconds, StopId, Stops,
+};
+use crate::{Array, Artifact, Kind, Lists, Texts, i32_le, u32_le};
+
+ids! {
+    /// A row of `routes.txt`: a line's public name.
+    RouteId;
+    /// A row of `trips.txt`.
+    TripId;
+    /// A string that routes and trips may share.
+    TextId;
+}
+
+record! {
+    /// What riders know a line by.
+    pub struct Route {
+        /// Its `route_id`.
+        pub id: TextId,
+        /// Its short name or, without one, its long name.
+        pub name: TextId,
+        /// Its `route_type`.
+        pub kind: i32_le,
+    }
+}
+
+record! {
+    /// What riders know a trip by.
+    pub struct Trip {
+        /// Its `trip_id`.
+        pub id: TextId,
+        /// Its `trip_headsign`.
+        pub headsign: TextId,
+        /// Its route.
+        pub route: RouteId,
+    }
+}
+
+record! {
+    /// The vehicles that a bay or one side of a transfer rule is for.
+    #[derive(PartialOrd, Ord)]
+    pub struct Scope {
+        /// One route, or none for any.
+        pub route: RouteId,
+        /// One trip, or none for any.
+        pub trip: TripId,
+    }
+}
+
+impl Scope {
+    /// Any vehicle.
+    pub const ANY: Self = Self { route: RouteId::NONE, trip: TripId::NONE };
+}
+
+record! {
+    /// A row of `transfers.txt` of types 0 to 3.
+    pub struct TransferRule {
+        /// The stops or stations that it leads from and to.
+        pub stops: [StopId; 2],
+        /// The vehicles that it leads from and to.
+        pub scopes: [Scope; 2],
+        /// Its `transfer_type`.
+        pub kind: u32_le,
+        /// Its `min_transfer_time`.
+        pub time: Seconds,
+    }
+}
+
+impl TransferRule {
+    /// Allowed, in the usual time.
+    pub const USUAL: u32 = 0;
+    /// Allowed in no time: the second vehicle waits.
+    pub const TIMED: u32 = 1;
+    /// Allowed in exactly `time`.
+    pub const MINIMUM: u32 = 2;
+    /// Not allowed.
+    pub const FORBIDDEN: u32 = 3;
+}
+
+/// The `timetable` artifact.
+#[derive(Archive, Serialize)]
+pub struct Timetable {
+    /// The names by which `stop:FEED:ID` tells the feeds apart.
+    pub feeds: Texts<FeedId>,
+    /// Whom to credit for each feed.
+    pub credits: Texts<FeedId>,
+    /// The days on which each feed has service, counted from 1970-01-01.
+    pub feed_days: Lists<FeedId, i32_le>,
+    /// The stops.
+    pub stops: Stops,
+    /// The service days.
+    pub calendar: Calendar,
+    /// The lines, forward and backward.
+    pub schedules: [Schedule; 2],
+    /// Each route.
+    pub routes: Array<RouteId, Route>,
+    /// Each trip.
+    pub trips: Array<TripId, Trip>,
+    /// Their strings.
+    pub texts: Texts<TextId>,
+    /// The transfer rules, which the `transfers` stage applies.
+    pub rules: Array<usize, TransferRule>,
+    /// The vehicles that use each bay.
+    pub bay_scopes: Array<BayId, Scope>,
+    /// The earliest departure and the latest arrival of any service day, from its origin.
+    pub service_hours: [Seconds; 2],
+}
+
+impl Artifact for Timetable {
+    const KIND: Kind = Kind { name: "timetable", version: 1 };
+}
+
+impl ArchivedTimetable {
+    /// The lines as a search in `direction` sees them.
+    #[inline]
+    pub fn schedule(&self, direction: Direction) -> &ArchivedSchedule {
+        &self.schedules[direction as usize]
+    }
+}

@@ -1,0 +1,49 @@
+//! How riders get from one vehicle to the next, and the other limits on a journey.
+
+use rkyv::{Archive, Serialize};
+
+use super::{BayId, Seconds, StopId};
+use crate::{Artifact, Kind, Lists, u32_le};
+
+record! {
+    /// A change of vehicles, at one stop or with a walk.
+    pub struct Change {
+        /// Where the next vehicle is boarded.
+        pub to: BayId,
+        /// The least time from the arrival to the next departure.
+        pub time: Seconds,
+    }
+}
+
+record! {
+    /// A walk that may begin or end a journey.
+    pub struct Walk {
+        /// The stop at its other end.
+        pub to: StopId,
+        /// How long it takes.
+        pub time: Seconds,
+    }
+}
+
+/// The `transfers` artifact. Its pairs of lists are forward, then backward.
+#[derive(Archive, Serialize)]
+pub struct Transfers {
+    /// The changes from each bay, the quickest first.
+    pub changes: [Lists<BayId, Change>; 2],
+    /// The walks from each stop at which journeys end, beginning with the one of no time to itself.
+    pub walks: [Lists<StopId, Walk>; 2],
+    /// The most rides in a journey.
+    pub max_rides: u32_le,
+    /// How long after the time asked a journey may end.
+    pub horizon: Seconds,
+    /// How many metres of walking may join a coordinate to a stop.
+    pub access_radius: u32_le,
+    /// Metres walked in an hour.
+    pub walk_speed: u32_le,
+    /// Metres walked for 1,000 metres of straight line.
+    pub walk_detour: u32_le,
+}
+
+impl Artifact for Transfers {
+    const KIND: Kind = Kind { name: "transfers", version: 1 };
+}

@@ -1,0 +1,83 @@
+//! Writes one artifact, without holding its serialized form in memory.
+
+use std::fs::File;
+use std::io::{self, BufWriter, Seek, SeekFrom, Write};
+
+use rkyv::api::high::{HighSerializer, to_bytes_in};
+use rkyv::rancor::{BoxedError, Fallible};
+use rkyv::ser::allocator::ArenaHandle;
+use rkyv::ser::writer::IoWriter;
+use rkyv::vec::{ArchivedVec, VecResolver};
+use rkyv::{Archive, Place, Serialize};
+
+use crate::header::{self, HEADER_LENGTH};
+use crate::{Artifact, Hash};
+
+type Serializer<'a> = HighSerializer<IoWriter<BufWriter<File>>, ArenaHandle<'a>, BoxedError>;
+
+/// An artifact that rkyv can write to a file, as all of them are.
+pub trait Writable: Artifact + for<'a> Serialize<Serializer<'a>> {}
+
+impl<A: Artifact + for<'a> Serialize<Serializer<'a>>> Writable for A {}
+
+/// Writes an artifact into an empty file.
+pub struct ArtifactWriter {
+    file: BufWriter<File>,
+    streamed: usize,
+}
+
+impl ArtifactWriter {
+    /// Leaves room for the header, which is written last.
+    pub fn new(file: File) -> io::Result<Self> {
+        let mut file = BufWriter::with_capacity(1 << 18, file);
+        file.write_all(&[0; HEADER_LENGTH])?;
+        Ok(Self { file, streamed: 0 })
+    }
+
+    /// Appends to the artifact's one [`Streamed`] array.
+    pub fn stream(&mut self, bytes: &[u8]) -> io::Result<()> {
+        self.streamed += bytes.len();
+        self.file.write_all(bytes)
+    }
+
+    /// All that was streamed so far, to be put in the root.
+    pub fn streamed(&self) -> Streamed {
+        Streamed(self.streamed)
+    }
+
+    /// Writes the root, its arrays and the header.
+    pub fn finish<A: Writable>(self, root: &A, recipe: Hash) -> io::Result<File> {
+        let body = IoWriter::with_pos(self.file, self.streamed);
+        let mut file = to_bytes_in(root, body).map_err(io::Error::other)?.into_inner();
+        let length = file.stream_position()?;
+        file.seek(SeekFrom::Start(0))?;
+        file.write_all(&header::encode(A::KIND, recipe, length))?;
+        Ok(file.into_inner()?)
+    }
+}
+
+/// Bytes that went to disk as they were made. They read back as an ordinary archived array.
+#[derive(Clone, Copy, Debug)]
+pub struct Streamed(usize);
+
+impl Streamed {
+    /// The position just past the last byte.
+    pub fn end(self) -> u64 {
+        self.0 as u64
+    }
+}
+
+impl Archive for Streamed {
+    type Archived = ArchivedVec<u8>;
+    type Resolver = ();
+
+    fn resolve(&self, (): (), out: Place<Self::Archived>) {
+        ArchivedVec::resolve_from_len(self.0, VecResolver::from_pos(0), out);
+    }
+}
+
+impl<S: Fallible + ?Sized> Serialize<S> for Streamed {
+    fn serialize(&self, _: &mut S) -> Result<(), S::Error> {
+        Ok(())
+    }
+}

@@ -1,0 +1,130 @@
+//! A whole build: settle what is wanted, run the stages, and publish the set.
+
+use std::path::{Path, PathBuf};
+
+use jiff::civil::Date;
+use jiff::{Timestamp, ToSpan};
+use wayfold_format::{Dates, Manifest};
+
+use crate::error::Result;
+use crate::settings::Settings;
+use crate::workshop::Workshop;
+use crate::{Error, Progress, Stage, limits, road, transit};
+
+/// What to build, and from what. The fields are the flags of `wayfold build`.
+#[derive(Clone, Debug)]
+#[non_exhaustive]
+pub struct Build {
+    /// The directory of the set.
+    pub out: PathBuf,
+    /// A `wayfold.toml`.
+    pub config: Option<PathBuf>,
+    /// An OSM extract, in place of the config's.
+    pub osm: Option<PathBuf>,
+    /// GTFS zips or folders, in place of the config's.
+    pub gtfs: Vec<PathBuf>,
+    /// The first date that patterns cover; by default today, where the first feed is.
+    pub from: Option<Date>,
+    /// How many dates they cover.
+    pub days: u32,
+    /// Only these stages and what they need; if empty, all that the inputs allow.
+    pub only: Vec<Stage>,
+    /// How many threads to use; by default one a core.
+    pub threads: Option<usize>,
+    /// `KEY=VALUE` settings that override the config's.
+    pub set: Vec<String>,
+    /// Whether a broken row of an input fails the build.
+    pub strict: bool,
+}
+
+impl Build {
+    /// A build into `out` with no inputs yet.
+    pub fn new(out: impl Into<PathBuf>) -> Self {
+        let (config, osm, gtfs, from, only, threads, set, strict) = Default::default();
+        Self { out: out.into(), config, osm, gtfs, from, days: 7, only, threads, set, strict }
+    }
+
+    /// Builds and publishes the set. If it fails, the set that was in `out` stays as it was.
+    pub fn run(&self, progress: &dyn Progress) -> std::result::Result<(), Error> {
+        let settings = Settings::load(self.config.as_deref(), &self.set)?;
+        let osm = self.osm.as_deref().or(settings.osm.as_deref());
+        let gtfs = if self.gtfs.is_empty() { &settings.gtfs } else { &self.gtfs };
+        self.check(osm.is_some(), !gtfs.is_empty())?;
+        let pool = rayon::ThreadPoolBuilder::new().num_threads(self.threads.unwrap_or(0)).build();
+        let pool = pool.map_err(|cause| Error::new("--threads", cause, "Ask for fewer"))?;
+
+        let workshop = Workshop::open(&self.out, progress)?;
+        let manifest = pool.install(|| self.run_stages(&workshop, &settings, osm, gtfs));
+        let published = manifest.and_then(|manifest| workshop.publish(&manifest));
+        workshop.sweep();
+        published
+    }
+
+    pub(crate) fn wants(&self, stage: Stage) -> bool {
+        self.only.is_empty() || self.only.iter().any(|wanted| wanted.needs(stage))
+    }
+
+    /// The first and last date, for a feed in `zone`.
+    pub(crate) fn dates(&self, zone: &jiff::tz::TimeZone) -> [Date; 2] {
+        let first = self.from.unwrap_or_else(|| zone.to_datetime(Timestamp::now()).date());
+        [first, first.saturating_add(i64::from(self.days - 1).days())]
+    }
+
+    fn check(&self, has_osm: bool, has_gtfs: bool) -> Result<()> {
+        if !has_osm && !has_gtfs {
+            return Err(Error::new(
+                "build",
+                "there is no input",
+                "Give --osm, --gtfs, or a --config that names them",
+            ));
+        }
+        for stage in &self.only {
+            let (flag, given) =
+                if stage.needs(Stage::Roads) { ("--osm", has_osm) } else { ("--gtfs", has_gtfs) };
+            if !given {
+                return Err(Error::new(
+                    format!("--only {stage}"),
+                    "its input is missing",
+                    format!("Give {flag}"),
+                ));
+            }
+        }
+        if !(1..=limits::DAYS).contains(&self.days) {
+            return Err(Error::new(
+                format!("--days {}", self.days),
+                "out of range",
+                format!("Give 1 to {}", limits::DAYS),
+            ));
+        }
+        Ok(())
+    }
+
+    fn run_stages(
+        &self,
+        workshop: &Workshop,
+        settings: &Settings,
+        osm: Option<&Path>,
+        gtfs: &[PathBuf],
+    ) -> Result<Manifest> {
+        let osm = osm.filter(|_| self.wants(Stage::Roads));
+        let gtfs = Some(gtfs).filter(|feeds| !feeds.is_empty() && self.wants(Stage::Timetable));
+        // Both readers go first, so that a bad input fails the build before the long stages start.
+        let (roads, timetable) = rayon::join(
+            || osm.map(|file| road::read(workshop, settings, file)).transpose(),
+            || gtfs.map(|feeds| transit::read(workshop, settings, self, feeds)).transpose(),
+        );
+        let (roads, timetable) = (roads?, timetable?);
+
+        let mut manifest = Manifest::new(serde_json::json!(settings));
+        manifest.attribution.clone_from(&settings.attribution);
+        if let Some(roads) = roads {
+            roads.finish(workshop, settings, self, &mut manifest)?;
+        }
+        if let Some(timetable) = timetable {
+            let [first, last] = timetable.dates.map(|date| date.to_string());
+            manifest.dates = Some(Dates { first, last });
+            timetable.finish(workshop, settings, self, &mut manifest)?;
+        }
+        Ok(manifest)
+    }
+}

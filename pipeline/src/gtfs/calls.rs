@@ -1,0 +1,164 @@
+//! `stop_times.txt` and `frequencies.txt`: when each trip is where.
+
+use gtfs_structures::{PickupDropOffType, RawFrequency, RawStopTime};
+
+use super::feed::{Call, Feed, Index, Stop, TRIPS};
+use super::table::{Reader, Table};
+use super::values::Kind::{Decimal, Id, Time, Whole};
+use crate::error::Result;
+use crate::limits;
+
+const STOP_TIMES: Table = Table {
+    name: "stop_times",
+    required: &[
+        ("trip_id", Id),
+        ("stop_id", Id),
+        ("stop_sequence", Whole),
+        ("arrival_time", Time),
+        ("departure_time", Time),
+    ],
+    optional: &[("pickup_type", Whole), ("drop_off_type", Whole), ("shape_dist_traveled", Decimal)],
+};
+const FREQUENCIES: Table = Table {
+    name: "frequencies",
+    required: &[("trip_id", Id), ("start_time", Time), ("end_time", Time), ("headway_secs", Whole)],
+    optional: &[],
+};
+const NO_TIME: i32 = -1;
+
+#[derive(Clone, Copy)]
+struct Row {
+    call: Call,
+    sequence: u32,
+    /// Along the shape; not a number if the feed does not say.
+    distance: f32,
+    line: u32,
+}
+
+pub(super) fn read(reader: &mut Reader, index: &Index, feed: &mut Feed) -> Result<()> {
+    let mut rows = vec![Vec::new(); feed.trips.len()];
+    reader.read(&STOP_TIMES, |row: RawStopTime, line| {
+        let (trip, stop) = (
+            index.trips.find("trip_id", &row.trip_id)?,
+            index.stops.find("stop_id", &row.stop_id)?,
+        );
+        let time =
+            |own: Option<u32>, other| own.or(other).map_or(NO_TIME, |seconds| seconds as i32);
+        let call = Call {
+            stop: stop as u32,
+            arrival: time(row.arrival_time, row.departure_time),
+            departure: time(row.departure_time, row.arrival_time),
+            pickup: row.pickup_type != PickupDropOffType::NotAvailable,
+            drop_off: row.drop_off_type != PickupDropOffType::NotAvailable,
+        };
+        let distance = row.shape_dist_traveled.unwrap_or(f32::NAN);
+        rows[trip].push(Row { call, sequence: row.stop_sequence, distance, line: line as u32 });
+        Ok(())
+    })?;
+    for (trip, rows) in feed.trips.iter_mut().zip(rows) {
+        if !(2..=limits::TRIP_STOPS).contains(&rows.len()) {
+            let problem = format!(
+                "trip {:?} has {} stop times, not 2 to {}",
+                trip.id,
+                rows.len(),
+                limits::TRIP_STOPS
+            );
+            reader.leave_out("trip", &TRIPS, trip.line, problem)?;
+            continue;
+        }
+        match calls(rows, &feed.stops) {
+            Ok(calls) => trip.calls = calls,
+            Err((line, problem)) => reader.leave_out(
+                "trip",
+                &STOP_TIMES,
+                line.into(),
+                format!("trip {:?} {problem}", trip.id),
+            )?,
+        }
+    }
+
+    reader.read(&FREQUENCIES, |row: RawFrequency, _| {
+        // Even if this row is refused, the trip's own times are only a template.
+        let starts =
+            feed.trips[index.trips.find("trip_id", &row.trip_id)?].starts.get_or_insert_default();
+        let span =
+            row.end_time.checked_sub(row.start_time).ok_or("end_time is before start_time")?;
+        if row.headway_secs == 0 || span / row.headway_secs > limits::FREQUENCY_RUNS {
+            return Err(format!(
+                "headway_secs {} starts over {} runs",
+                row.headway_secs,
+                limits::FREQUENCY_RUNS
+            ));
+        }
+        starts.extend(
+            (row.start_time as i32..row.end_time as i32).step_by(row.headway_secs as usize),
+        );
+        Ok(())
+    })?;
+    for starts in feed.trips.iter_mut().filter_map(|trip| trip.starts.as_mut()) {
+        starts.sort_unstable();
+        starts.dedup();
+    }
+    Ok(())
+}
+
+/// A trip's calls, in order and all with times, or else the line that breaks it and why.
+fn calls(
+    mut rows: Vec<Row>,
+    stops: &[Stop],
+) -> std::result::Result<Vec<Call>, (u32, &'static str)> {
+    rows.sort_by_key(|row| row.sequence);
+    rows.dedup_by_key(|row| (row.sequence, row.call.stop, row.call.arrival, row.call.departure));
+    if let Some(pair) = rows.windows(2).find(|pair| pair[0].sequence == pair[1].sequence) {
+        return Err((pair[1].line, "has one stop_sequence twice"));
+    }
+    let last = rows.len() - 1;
+    if let Some(end) =
+        [rows[0], rows[last]].iter().find(|end| end.call.arrival == NO_TIME || last == 0)
+    {
+        return Err((end.line, "lacks a time at its first or last stop"));
+    }
+    // No one rides before the first departure or after the last arrival.
+    rows[0].call.arrival = rows[0].call.departure;
+    rows[last].call.departure = rows[last].call.arrival;
+    let mut timed = 0;
+    for next in 1..rows.len() {
+        let call = rows[next].call;
+        if call.arrival == NO_TIME {
+            continue;
+        }
+        if call.arrival < rows[timed].call.departure || call.departure < call.arrival {
+            return Err((rows[next].line, "has times that run backwards"));
+        }
+        if next > timed + 1 {
+            interpolate(&mut rows[timed..=next], stops);
+        }
+        timed = next;
+    }
+    Ok(rows.iter().map(|row| row.call).collect())
+}
+
+/// Gives times to the rows between the first and the last, by distance along the shape or, where
+/// the feed has none, from stop to stop.
+fn interpolate(rows: &mut [Row], stops: &[Stop]) {
+    let last = rows.len() - 1;
+    let has_shape = rows.is_sorted_by(|a, b| a.distance <= b.distance)
+        && rows[0].distance < rows[last].distance;
+    let point = |row: &Row| stops[row.call.stop as usize].point;
+    let step = |pair: &[Row]| {
+        if has_shape {
+            f64::from(pair[1].distance - pair[0].distance)
+        } else {
+            point(&pair[0]).metres_to(point(&pair[1]))
+        }
+    };
+    // The tiny addend shares the time evenly among stops that are all in one place.
+    let steps: Vec<_> = rows.windows(2).map(|pair| step(pair) + 1e-9).collect();
+    let (start, total, mut done) = (rows[0].call.departure, steps.iter().sum::<f64>(), 0.0);
+    let duration = f64::from(rows[last].call.arrival - start);
+    for (row, step) in rows[1..last].iter_mut().zip(steps) {
+        done += step;
+        row.call.arrival = start + (duration * done / total).round() as i32;
+        row.call.departure = row.call.arrival;
+    }
+}

@@ -1,0 +1,14 @@
+//! Reads a GTFS feed, row by row, into trips that are known to be sound.
+
+mod calls;
+mod feed;
+mod services;
+mod source;
+mod table;
+mod transfers;
+mod values;
+
+pub(crate) use feed::{Call, Feed, Trip, zone_rules};
+pub(crate) use services::{date_of_day, day_number};
+pub(crate) use source::Source;
+pub(crate) use transfers::{SeatedRule, Side};

@@ -1,0 +1,188 @@
+//! A feed's files, in a zip or a folder.
+
+use std::collections::BTreeMap;
+use std::fs::{self, File};
+use std::io::{self, BufReader, Read};
+use std::path::{Path, PathBuf};
+
+use wayfold_format::{Hash, Input};
+use zip::ZipArchive;
+
+use crate::Error;
+use crate::error::Result;
+
+/// The tables that are read.
+const TABLES: [&str; 9] = [
+    "agency",
+    "stops",
+    "routes",
+    "trips",
+    "stop_times",
+    "calendar",
+    "calendar_dates",
+    "frequencies",
+    "transfers",
+];
+
+pub(crate) struct Source {
+    pub path: PathBuf,
+    /// Its name among the feeds of a set.
+    pub name: String,
+    archive: Option<ZipArchive<BufReader<File>>>,
+    /// For each table that is there, its path within the source and its index in a zip.
+    tables: BTreeMap<&'static str, (String, usize)>,
+}
+
+impl Source {
+    /// Opens the feeds of a set, and names each after its file or, if two are alike, its folder.
+    pub fn open_all(paths: &[PathBuf]) -> Result<Vec<Self>> {
+        let stem = |path: Option<&Path>| {
+            path.and_then(Path::file_stem).map(|stem| stem.to_string_lossy().replace(':', "-"))
+        };
+        let mut sources: Vec<Self> = Vec::new();
+        for path in paths {
+            let own = stem(Some(path));
+            let is_shared = paths.iter().filter(|other| stem(Some(other)) == own).count() > 1;
+            let name = stem(path.parent()).filter(|_| is_shared).or(own).unwrap_or("feed".into());
+            if let Some(other) = sources.iter().find(|other| other.name == name) {
+                let problem = format!(
+                    "it would have the feed name {name:?}, as {} has",
+                    other.path.display()
+                );
+                return Err(Error::new(
+                    path.display(),
+                    problem,
+                    "Give each feed once, under a file name of its own",
+                ));
+            }
+            sources.push(Self::open(path, name)?);
+        }
+        Ok(sources)
+    }
+
+    fn open(path: &Path, name: String) -> Result<Self> {
+        let (archive, members) = if path.is_dir() {
+            (None, list_folder(path).map_err(Error::reading(path))?)
+        } else {
+            let file = BufReader::new(File::open(path).map_err(Error::reading(path))?);
+            let archive = ZipArchive::new(file).map_err(|cause| {
+                let problem = format!("not a zip file, or a truncated one ({cause})");
+                Error::new(
+                    path.display(),
+                    problem,
+                    "Download it again, or give the folder of the feed's .txt files",
+                )
+            })?;
+            let members = archive
+                .file_names_raw()
+                .map(|name| String::from_utf8_lossy(name).replace('\\', "/"))
+                .collect();
+            (Some(archive), members)
+        };
+
+        let mut folders = BTreeMap::<(usize, &str), BTreeMap<_, _>>::new();
+        for (index, member) in
+            members.iter().enumerate().filter(|(_, member)| !member.contains("__MACOSX"))
+        {
+            let (folder, file) = member.rsplit_once('/').unwrap_or(("", member));
+            let file = file.to_lowercase();
+            let stem = file.strip_suffix(".txt").or(file.strip_suffix(".csv"));
+            if let Some(table) = TABLES.into_iter().find(|&table| Some(table) == stem) {
+                let tables = folders.entry((member.matches('/').count(), folder)).or_default();
+                if file.ends_with(".txt") || !tables.contains_key(table) {
+                    tables.insert(table, (member.clone(), index));
+                }
+            }
+        }
+        if let [first, second, ..] = folders.keys().collect::<Vec<_>>()[..]
+            && first.0 == second.0
+        {
+            let problem = format!("it holds several feeds, in {} and {}", first.1, second.1);
+            return Err(Error::new(
+                path.display(),
+                problem,
+                "Give each folder with its own --gtfs",
+            ));
+        }
+        let source = Self {
+            path: path.into(),
+            name,
+            archive,
+            tables: folders.into_values().next().unwrap_or_default(),
+        };
+        let missing =
+            TABLES[..5].iter().find(|table| !source.has(table)).map(|table| format!("{table}.txt"));
+        let no_calendar = !source.has("calendar") && !source.has("calendar_dates");
+        match missing.or(no_calendar.then(|| "calendar.txt or calendar_dates.txt".into())) {
+            Some(file) => Err(Error::new(
+                path.display(),
+                format!("the required file {file} is missing"),
+                "Add it, or give a whole GTFS feed",
+            )),
+            None => Ok(source),
+        }
+    }
+
+    pub(super) fn has(&self, table: &str) -> bool {
+        self.tables.contains_key(table)
+    }
+
+    /// The name of the zip or folder, without the directory that it is in.
+    pub fn file_name(&self) -> String {
+        self.path.file_name().map_or(self.name.clone(), |name| name.to_string_lossy().into())
+    }
+
+    /// What messages call a table.
+    pub(super) fn label(&self, table: &str) -> String {
+        format!("{}/{}", self.file_name(), self.tables.get(table).map_or(table, |member| &member.0))
+    }
+
+    pub(super) fn reader(&mut self, table: &str) -> Result<Option<Box<dyn Read + '_>>> {
+        let Some((member, index)) = self.tables.get(table) else { return Ok(None) };
+        let path = self.path.join(member);
+        Ok(Some(match &mut self.archive {
+            None => Box::new(File::open(&path).map_err(Error::reading(&path))?),
+            Some(archive) => Box::new(archive.by_index(*index).map_err(|cause| {
+                Error::new(
+                    path.display(),
+                    format!("cannot be unpacked: {cause}"),
+                    "Unpack the zip yourself, and give the folder",
+                )
+            })?),
+        }))
+    }
+
+    /// The manifest's record of it. A folder's hash covers the tables that are read.
+    pub fn describe(&self) -> Result<Input> {
+        let hash =
+            |path: &Path| File::open(path).and_then(Hash::read).map_err(Error::reading(path));
+        let (hash, bytes) = if self.archive.is_some() {
+            hash(&self.path)?
+        } else {
+            let parts = self
+                .tables
+                .values()
+                .map(|(member, _)| Ok((member, hash(&self.path.join(member))?)));
+            let parts = parts.collect::<Result<Vec<_>>>()?;
+            (
+                Hash::of(serde_json::json!(parts).to_string().as_bytes()),
+                parts.iter().map(|(_, (_, bytes))| bytes).sum(),
+            )
+        };
+        Ok(Input { kind: "gtfs".into(), name: self.file_name(), bytes, hash })
+    }
+}
+
+/// The files of a folder and of the folders directly within it.
+fn list_folder(folder: &Path) -> io::Result<Vec<String>> {
+    let mut members = Vec::new();
+    for entry in fs::read_dir(folder)? {
+        let entry = entry?;
+        let name = entry.file_name().to_string_lossy().into_owned();
+        let inner = fs::read_dir(entry.path()).into_iter().flatten().flatten();
+        members.extend(inner.map(|file| format!("{name}/{}", file.file_name().to_string_lossy())));
+        members.push(name);
+    }
+    members.sort();
+    Ok(members)
+}

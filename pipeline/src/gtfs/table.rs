@@ -1,0 +1,163 @@
+//! Streams one table into typed records.
+//!
+//! A record sees only the columns that are used, in their plain form. So a row is not lost for a
+//! bad colour or URL, and gtfs-structures' types can read what real feeds hold.
+
+use std::io::Read;
+
+use csv::StringRecord;
+use encoding_rs::Encoding;
+use serde::de::DeserializeOwned;
+
+use super::Source;
+use super::values::Kind;
+use crate::Error;
+use crate::error::Result;
+use crate::text::{self, DELIMITERS, Lines, Tally};
+
+/// How much of each table with names is shown to the guesser of code pages.
+const SAMPLE_BYTES: u64 = 1 << 20;
+
+/// A table, with the columns that it must have and those that it may have.
+pub(super) struct Table {
+    pub name: &'static str,
+    pub required: &'static [(&'static str, Kind)],
+    pub optional: &'static [(&'static str, Kind)],
+}
+
+/// What is wrong with a row, if anything.
+pub(super) type Verdict = std::result::Result<(), String>;
+
+pub(super) struct Reader<'a> {
+    pub source: &'a mut Source,
+    pub tally: Tally,
+    pub guesses: Vec<String>,
+    code_page: &'static Encoding,
+    is_guessed: bool,
+}
+
+impl<'a> Reader<'a> {
+    pub fn new(
+        source: &'a mut Source,
+        code_page: Option<&'static Encoding>,
+        strict: bool,
+    ) -> Result<Self> {
+        let mut samples = vec![Vec::new(); 4];
+        for (table, sample) in ["agency", "stops", "routes", "trips"].into_iter().zip(&mut samples)
+        {
+            // Reading the table itself reports any error.
+            let _ =
+                source.reader(table)?.map(|reader| reader.take(SAMPLE_BYTES).read_to_end(sample));
+        }
+        let (is_guessed, code_page) =
+            (code_page.is_none(), code_page.unwrap_or_else(|| text::guess_code_page(&samples)));
+        Ok(Self { source, tally: Tally::new(strict), guesses: Vec::new(), code_page, is_guessed })
+    }
+
+    /// Hands each row, with its line, to `take`. Rows that cannot be read or are refused are tallied.
+    pub fn read<T: DeserializeOwned>(
+        &mut self,
+        table: &Table,
+        mut take: impl FnMut(T, u64) -> Verdict,
+    ) -> Result<()> {
+        let label = self.source.label(table.name);
+        let Some(reader) = self.source.reader(table.name)? else { return Ok(()) };
+        let lines = Lines::open(label.clone(), reader)?;
+        let Some((first, delimiter)) = find_header(&lines, table, &label)? else { return Ok(()) };
+        let mut rows = lines.rows(first, delimiter, self.code_page);
+        rows.advance()?;
+        let header: Vec<_> =
+            (0..rows.width()).map(|column| column_name(&rows.value(column))).collect();
+        let columns = table.required.iter().chain(table.optional);
+        let columns: Vec<_> = columns
+            .map(|&(name, kind)| (name, kind, header.iter().position(|found| found == name)))
+            .collect();
+        if let Some((name, ..)) =
+            columns[..table.required.len()].iter().find(|column| column.2.is_none())
+        {
+            let problem =
+                format!("the required column {name} is missing; found {}", header.join(", "));
+            return Err(Error::new(
+                format!("{label}, line {}", rows.line),
+                problem,
+                "Add it to the header",
+            ));
+        }
+
+        let names: StringRecord = columns.iter().map(|column| column.0).collect();
+        let (mut record, mut plain) = (StringRecord::new(), String::new());
+        while rows.advance()? {
+            record.clear();
+            let rewritten = columns.iter().try_for_each(|&(name, kind, position)| {
+                let value = position.map(|position| rows.value(position)).unwrap_or_default();
+                plain.clear();
+                kind.rewrite(&value, &mut plain)
+                    .map_err(|expected| format!("{name} is {value:?}, not {expected}"))?;
+                record.push_field(&plain);
+                Ok(())
+            });
+            let row = rewritten.and_then(|()| {
+                record.deserialize(Some(&names)).map_err(|cause| explain(&cause, &names, &record))
+            });
+            if let Err(problem) = row.and_then(|row| take(row, rows.line)) {
+                self.tally.leave_out("row", &label, rows.line, problem)?;
+            }
+        }
+        if let Some(line) = rows.first_legacy_line.filter(|_| self.is_guessed) {
+            let name = self.code_page.name();
+            self.guesses.push(format!("{label}, line {line}: not UTF-8, so read as {name}; if names look wrong, set transit.encoding"));
+        }
+        Ok(())
+    }
+
+    /// Tallies something that turned out to be broken after its rows were read.
+    pub fn leave_out(
+        &mut self,
+        unit: &'static str,
+        table: &Table,
+        line: u64,
+        problem: String,
+    ) -> Result<()> {
+        self.tally.leave_out(unit, &self.source.label(table.name), line, problem)
+    }
+}
+
+fn column_name(text: &str) -> String {
+    text.trim().trim_matches(['"', '\'', '\u{feff}']).trim().to_lowercase().replace([' ', '-'], "_")
+}
+
+/// The index of the header among the opening lines, and its delimiter; none for an empty file.
+fn find_header(lines: &Lines, table: &Table, label: &str) -> Result<Option<(usize, char)>> {
+    let is_known =
+        |name: &String| table.required.iter().chain(table.optional).any(|column| column.0 == name);
+    let header = lines.opening().enumerate().find_map(|(index, line)| {
+        let known =
+            |delimiter: char| line.split(delimiter).map(column_name).filter(is_known).count();
+        let delimiter = DELIMITERS.into_iter().rev().max_by_key(|&delimiter| known(delimiter))?;
+        (known(delimiter) > 0).then_some((index, delimiter))
+    });
+    match (header, lines.opening().find(|line| !line.trim().is_empty())) {
+        (None, Some(line)) => {
+            let (expected, found) = (
+                table.required.iter().chain(table.optional).next().map_or("", |column| column.0),
+                line.trim().chars().take(60).collect::<String>(),
+            );
+            Err(Error::new(
+                label,
+                format!("expected a header with {expected}, found {found:?}"),
+                "Begin the file with its column names",
+            ))
+        }
+        _ => Ok(header),
+    }
+}
+
+fn explain(cause: &csv::Error, names: &StringRecord, record: &StringRecord) -> String {
+    match cause.kind() {
+        csv::ErrorKind::Deserialize { err, .. } => match err.field().map(|field| field as usize) {
+            Some(field) => format!("{} is {:?}: {}", &names[field], &record[field], err.kind()),
+            None => err.kind().to_string(),
+        },
+        _ => cause.to_string(),
+    }
+}

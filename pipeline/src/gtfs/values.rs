@@ -1,0 +1,88 @@
+//! Rewrites values, as spreadsheets and people spell them, in the form that GTFS prescribes.
+
+use std::fmt::Write;
+
+use crate::limits;
+
+/// What a column holds.
+#[derive(Clone, Copy, PartialEq, Eq)]
+pub(super) enum Kind {
+    Text,
+    /// Text that may not be empty.
+    Id,
+    Whole,
+    Decimal,
+    Time,
+    Date,
+}
+
+impl Kind {
+    /// Appends the plain form of a value to `out`, or else says what was expected.
+    pub fn rewrite(self, value: &str, out: &mut String) -> Result<(), &'static str> {
+        let is_digits = |text: &str, most: usize| {
+            (1..=most).contains(&text.len()) && text.bytes().all(|byte| byte.is_ascii_digit())
+        };
+        match self {
+            Self::Id if value.is_empty() => return Err("a value"),
+            Self::Text | Self::Id => out.push_str(value),
+            _ if value.is_empty() => {}
+            Self::Whole => {
+                let whole = value
+                    .split_once(['.', ','])
+                    .filter(|(_, zeros)| matches!(*zeros, "0" | "00"))
+                    .map_or(value, |parts| parts.0);
+                let digits = whole.trim_start_matches('0');
+                if !is_digits(whole, 20) || digits.len() > 9 {
+                    return Err("a whole number");
+                }
+                out.push_str(if digits.is_empty() { "0" } else { digits });
+            }
+            Self::Decimal => {
+                out.extend(value.chars().map(|c| match c {
+                    ',' => '.',
+                    '−' => '-',
+                    c => c,
+                }));
+                out.parse::<f64>().ok().filter(|number| number.is_finite()).ok_or("a number")?;
+            }
+            Self::Time => {
+                let mut parts = value
+                    .split(':')
+                    .map(|part| part.parse::<u32>().ok().filter(|_| is_digits(part, 4)));
+                match [parts.next(), parts.next(), parts.next().or(Some(Some(0))), parts.next()] {
+                    [Some(Some(0..=limits::HOURS)), Some(Some(0..60)), Some(Some(0..60)), None]
+                        if value.len() == 8
+                            && value.as_bytes()[2] == b':'
+                            && value.as_bytes()[5] == b':' =>
+                    {
+                        out.push_str(value)
+                    }
+                    [
+                        Some(Some(hours @ 0..=limits::HOURS)),
+                        Some(Some(minutes @ 0..60)),
+                        Some(Some(seconds @ 0..60)),
+                        None,
+                    ] => {
+                        // Writing to a string cannot fail.
+                        let _ = write!(out, "{hours:02}:{minutes:02}:{seconds:02}");
+                    }
+                    _ => return Err("a time such as 08:05:00"),
+                }
+            }
+            Self::Date => {
+                // Only with the year first is a date the same in every country.
+                let parts: Vec<_> = value.split(['-', '/', '.']).collect();
+                match parts[..] {
+                    [all] if all.len() == 8 && is_digits(all, 8) => out.push_str(all),
+                    [year, month, day]
+                        if year.len() == 4 && is_digits(month, 2) && is_digits(day, 2) =>
+                    {
+                        out.push_str(&format!("{year}{month:0>2}{day:0>2}"));
+                    }
+                    _ => return Err("a date such as 20270302"),
+                }
+            }
+        }
+        Ok(())
+    }
+}

@@ -1,0 +1,38 @@
+//! Turns OpenStreetMap and GTFS into the files that `wayfold-query` opens.
+//!
+//! ```no_run
+//! use wayfold_pipeline::{Build, Silent};
+//!
+//! let mut build = Build::new("artifacts/city");
+//! build.osm = Some("city.osm.pbf".into());
+//! build.gtfs.push("feed.zip".into());
+//! build.set.push("transit.change_time=90".into());
+//! build.run(&Silent)?;
+//! # Ok::<(), wayfold_pipeline::Error>(())
+//! ```
+
+mod build;
+mod error;
+mod gtfs;
+mod limits;
+mod osm;
+mod progress;
+mod road;
+mod sample;
+mod settings;
+mod stage;
+mod text;
+mod transit;
+mod workshop;
+
+pub use build::Build;
+pub use error::Error;
+pub use progress::{Progress, Silent};
+pub use sample::Sample;
+pub use stage::Stage;
+
+/// For Wayfold's own tests. Not a stable interface.
+#[doc(hidden)]
+pub mod internal {
+    pub use crate::osm::{Member, PbfWriter};
+}

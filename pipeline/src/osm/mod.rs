@@ -1,0 +1,10 @@
+//! The OSM PBF format. Blobs are framed and checked here, and decoded by osmpbfreader's types.
+
+mod blobs;
+mod objects;
+mod writer;
+
+pub(crate) use blobs::Pbf;
+pub use objects::Member;
+pub(crate) use objects::{Block, Tags};
+pub use writer::PbfWriter;

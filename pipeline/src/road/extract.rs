@@ -1,0 +1,195 @@
+//! Reads what the profiles need from an extract, in two passes: ways and restrictions, then the
+//! nodes of those ways. The order of objects in the file does not matter.
+
+use std::ops::Range;
+use std::sync::atomic::{AtomicUsize, Ordering};
+
+use rayon::prelude::*;
+use wayfold_format::Point;
+
+use super::profile::{Access, Demand, Passage, Profile, is_ferry};
+use super::units;
+use crate::error::Result;
+use crate::osm::{Block, Member, Pbf};
+
+/// A way that some profile can use.
+pub(super) struct Way {
+    pub id: i64,
+    /// Its part of `Extract::way_nodes`.
+    pub nodes: Range<usize>,
+    pub name: Box<str>,
+    /// Both directions for each profile.
+    pub passages: Box<[[Passage; 2]]>,
+    /// The seconds of a ferry's whole crossing.
+    pub duration: Option<f32>,
+}
+
+/// A turn restriction that binds some profile.
+#[derive(Default)]
+pub(super) struct Restriction {
+    pub id: i64,
+    pub from: Vec<i64>,
+    pub via: Vec<Member>,
+    pub to: Vec<i64>,
+    /// For each profile.
+    pub demands: Vec<Option<Demand>>,
+}
+
+#[derive(Clone, Copy, Default)]
+pub(super) struct Node {
+    /// None if the extract lacks it.
+    pub point: Option<Point>,
+    pub signals: bool,
+}
+
+#[derive(Default)]
+pub(super) struct Extract {
+    /// In order of id.
+    pub ways: Vec<Way>,
+    /// Positions in `node_ids` and `nodes`.
+    pub way_nodes: Vec<u32>,
+    /// Sorted.
+    pub node_ids: Vec<i64>,
+    pub nodes: Vec<Node>,
+    /// The nodes that some profile cannot pass freely, with each profile's access.
+    pub barriers: Vec<(u32, Vec<Access>)>,
+    /// In order of id.
+    pub restrictions: Vec<Restriction>,
+}
+
+#[derive(Default)]
+struct FirstPass {
+    ways: Vec<Way>,
+    node_ids: Vec<i64>,
+    restrictions: Vec<Restriction>,
+    has_nodes: bool,
+}
+
+pub(super) fn read(
+    pbf: &Pbf,
+    profiles: &[(&str, &Profile)],
+    meter: &(dyn Fn(usize, usize) + Sync),
+) -> Result<Extract> {
+    let done = AtomicUsize::new(0);
+    let step = || meter(done.fetch_add(1, Ordering::Relaxed) + 1, 2 * pbf.blobs.len());
+    let profiles: Vec<_> = profiles.iter().map(|named| named.1).collect();
+    let (mut extract, mut used_ids, mut node_blobs) = (Extract::default(), Vec::new(), Vec::new());
+    let first_pass = pbf.map(&pbf.blobs, |block| {
+        step();
+        read_ways(block, &profiles)
+    })?;
+    for (&blob, found) in pbf.blobs.iter().zip(first_pass) {
+        let offset = used_ids.len();
+        extract.ways.extend(
+            found
+                .ways
+                .into_iter()
+                .map(|way| Way { nodes: offset + way.nodes.start..offset + way.nodes.end, ..way }),
+        );
+        used_ids.extend(found.node_ids);
+        extract.restrictions.extend(found.restrictions);
+        node_blobs.extend(found.has_nodes.then_some(blob));
+    }
+    // Files that were joined end to end repeat the objects on their border.
+    extract.ways.par_sort_by_key(|way| way.id);
+    extract.ways.dedup_by_key(|way| way.id);
+    extract.restrictions.sort_by_key(|restriction| restriction.id);
+    extract.restrictions.dedup_by_key(|restriction| restriction.id);
+
+    let mut uses: Vec<_> =
+        used_ids.into_par_iter().enumerate().map(|(position, id)| (id, position)).collect();
+    uses.par_sort_unstable();
+    extract.way_nodes = vec![0; uses.len()];
+    for same in uses.chunk_by(|a, b| a.0 == b.0) {
+        same.iter()
+            .for_each(|&(_, position)| extract.way_nodes[position] = extract.node_ids.len() as u32);
+        extract.node_ids.push(same[0].0);
+    }
+    drop(uses);
+
+    extract.nodes = vec![Node::default(); extract.node_ids.len()];
+    let second_pass = pbf.map(&node_blobs, |block| {
+        step();
+        read_nodes(block, &profiles, &extract.node_ids)
+    })?;
+    for (nodes, barriers) in second_pass {
+        nodes.into_iter().for_each(|(position, node)| extract.nodes[position as usize] = node);
+        extract.barriers.extend(barriers);
+    }
+    Ok(extract)
+}
+
+fn read_ways(block: &Block, profiles: &[&Profile]) -> FirstPass {
+    let mut found = FirstPass { has_nodes: block.has_nodes(), ..FirstPass::default() };
+    block.ways(|id, tags, nodes| {
+        if ["highway", "route", "railway"].iter().all(|key| tags.get(key).is_none()) {
+            return;
+        }
+        let passages: Box<[_]> = profiles.iter().map(|profile| profile.way(tags)).collect();
+        if passages.as_flattened().iter().any(|passage| passage.access != Access::Closed) {
+            let first = found.node_ids.len();
+            found.node_ids.extend(nodes);
+            let name = tags.get("name").or(tags.get("ref")).unwrap_or_default().into();
+            let duration = tags
+                .get("duration")
+                .filter(|_| is_ferry(tags))
+                .and_then(units::duration)
+                .map(|seconds| seconds as f32);
+            found.ways.push(Way {
+                id,
+                nodes: first..found.node_ids.len(),
+                name,
+                passages,
+                duration,
+            });
+        }
+    });
+    block.relations(|id, tags, members| {
+        let demands: Vec<_> = profiles.iter().map(|profile| profile.restriction(tags)).collect();
+        if demands.iter().any(Option::is_some) {
+            let mut restriction = Restriction { id, demands, ..Restriction::default() };
+            for member in members {
+                match member {
+                    ("from", Member::Way(way)) => restriction.from.push(way),
+                    ("to", Member::Way(way)) => restriction.to.push(way),
+                    ("via", via) => restriction.via.push(via),
+                    _ => {}
+                }
+            }
+            found.restrictions.push(restriction);
+        }
+    });
+    found
+}
+
+type Barriers = Vec<(u32, Vec<Access>)>;
+
+fn read_nodes(
+    block: &Block,
+    profiles: &[&Profile],
+    wanted: &[i64],
+) -> (Vec<(u32, Node)>, Barriers) {
+    let (mut nodes, mut barriers, mut position) = (Vec::new(), Vec::new(), 0);
+    block.nodes(|id, point, tags| {
+        // In a sorted file the place of the last id, or the next one, is nearly always right.
+        let fits = |at: usize| {
+            wanted.get(at).is_none_or(|&next| id <= next) && (at == 0 || wanted[at - 1] < id)
+        };
+        let near = (position..=(position + 1).min(wanted.len())).find(|&at| fits(at));
+        position = near.unwrap_or_else(|| wanted.partition_point(|&other| other < id));
+        if wanted.get(position) != Some(&id) {
+            return;
+        }
+        nodes.push((
+            position as u32,
+            Node { point: Some(point), signals: tags.has("highway=traffic_signals") },
+        ));
+        if !tags.is_empty() && profiles.iter().any(|profile| profile.node(tags) != Access::Open) {
+            barriers.push((
+                position as u32,
+                profiles.iter().map(|profile| profile.node(tags)).collect(),
+            ));
+        }
+    });
+    (nodes, barriers)
+}

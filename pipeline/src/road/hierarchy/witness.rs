@@ -1,0 +1,105 @@
+//! Finds the shortcuts that contracting a node needs, by looking for other ways round it.
+
+use wayfold_format::Id;
+use wayfold_format::road::{Cost, NodeId, Via};
+use wayfold_query::internal::{Labels, Queue};
+
+use super::remaining::{Arc, IN, OUT, Remaining};
+
+/// The weight of one level of depth in a priority.
+pub(super) const UNIT: u32 = 1_000;
+/// A search that gives up adds a shortcut that may not be needed, which is never wrong.
+const MAX_SETTLED: usize = 300;
+
+pub(super) struct Contraction {
+    pub node: u32,
+    /// Each with its tail.
+    pub shortcuts: Vec<(u32, Arc)>,
+    /// Low if it removes more than it adds.
+    pub priority: u32,
+}
+
+#[derive(Default)]
+pub(super) struct Witnesses {
+    labels: Labels,
+    queue: Queue,
+    /// The shortcuts from one tail for which no other way is known yet.
+    wanted: Vec<Arc>,
+}
+
+impl Witnesses {
+    /// `may_go` marks the nodes that may be contracted in the same round.
+    pub fn contract(&mut self, graph: &Remaining, node: u32, may_go: &[bool]) -> Contraction {
+        let (arcs, mut shortcuts) = (&graph.nodes[node as usize], Vec::new());
+        let via = Via::node(NodeId::at(node as usize));
+        for first in &arcs[IN] {
+            let onward = arcs[OUT].iter().filter(|second| second.other != first.other);
+            let joined = onward.map(|second| Arc {
+                cost: first.cost + second.cost,
+                other: second.other,
+                via,
+                hops: first.hops + second.hops,
+            });
+            self.wanted.clear();
+            self.wanted.extend(joined.filter(|arc| arc.cost.is_finite()));
+            self.search(graph, first.other, node, may_go);
+            shortcuts.extend(self.wanted.iter().map(|&arc| (first.other, arc)));
+        }
+        let hops =
+            |arcs: &mut dyn Iterator<Item = &Arc>| arcs.map(|arc| u64::from(arc.hops)).sum::<u64>();
+        let ratio = |added: u64, removed: u64| {
+            (u64::from(UNIT) * added / removed.max(1)).min(1 << 24) as u32
+        };
+        let priority = ratio(shortcuts.len() as u64, (arcs[IN].len() + arcs[OUT].len()) as u64)
+            + ratio(
+                hops(&mut shortcuts.iter().map(|(_, arc)| arc)),
+                hops(&mut arcs.iter().flatten()),
+            );
+        Contraction { node, shortcuts, priority }
+    }
+
+    /// Strikes from `wanted` what can be reached as cheaply without `avoided`.
+    fn search(&mut self, graph: &Remaining, source: u32, avoided: u32, may_go: &[bool]) {
+        // A head that only the avoided node leads to needs no search.
+        let last_step = |arc: &Arc| {
+            graph.nodes[arc.other as usize][IN]
+                .iter()
+                .find(|step| step.other != avoided)
+                .map(|step| step.cost)
+        };
+        let reach =
+            |wanted: &[Arc]| wanted.iter().filter_map(|arc| Some(arc.cost - last_step(arc)?)).max();
+        let Some(mut last_useful) = reach(&self.wanted) else { return };
+        self.labels.reset(graph.nodes.len());
+        self.queue.clear();
+        self.labels.improve(source as usize, Cost::ZERO, 0);
+        self.queue.push(source as usize, Cost::ZERO);
+        for _ in 0..MAX_SETTLED {
+            let (Some((node, cost)), Some(farthest)) =
+                (self.queue.pop::<usize>(&self.labels), self.wanted.last())
+            else {
+                return;
+            };
+            if cost.milliseconds() > last_useful.milliseconds() {
+                return;
+            }
+            // Two nodes that go together must not be each other's equally good way round.
+            let cost = cost + Cost::from_bits(may_go[node].into());
+            let bound = farthest.cost;
+            for arc in graph.nodes[node][OUT].iter().take_while(|arc| cost + arc.cost <= bound) {
+                if arc.other != avoided
+                    && self.labels.improve(arc.other as usize, cost + arc.cost, 0)
+                    && cost + arc.cost <= last_useful
+                {
+                    self.queue.push(arc.other as usize, cost + arc.cost);
+                }
+            }
+            let before = self.wanted.len();
+            self.wanted.retain(|arc| self.labels.cost(arc.other as usize) > arc.cost);
+            if self.wanted.len() < before {
+                let Some(nearer) = reach(&self.wanted) else { return };
+                last_useful = nearer;
+            }
+        }
+    }
+}

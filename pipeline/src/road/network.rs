@@ -1,0 +1,253 @@
+//! Cuts ways into edges at their junctions, and lays them out with their index.
+
+use std::ops::Range;
+use std::path::Path;
+
+use rayon::prelude::*;
+use rustc_hash::FxHashMap;
+use wayfold_format::road::{Edge, EdgeId, JunctionId, NameId, Network, POINTS_PER_LEAF};
+use wayfold_format::{Bounds, BoxTree, Id, Lists, Point};
+
+use super::extract::{Extract, Way};
+use super::profile::Access;
+use super::restrictions::{self, Sequence};
+use crate::error::Result;
+use crate::workshop::Job;
+use crate::{Error, limits};
+
+/// What the profiles' graphs need to know beyond the `roads` artifact.
+#[derive(Default)]
+pub(super) struct Details {
+    pub ways: Vec<Way>,
+    /// For each edge.
+    pub edges: Vec<EdgeDetails>,
+    /// Each profile's access, where it is not open to all.
+    pub barriers: FxHashMap<JunctionId, Vec<Access>>,
+    pub restrictions: Vec<Sequence>,
+    missing_nodes: usize,
+    /// The relations that make no path.
+    broken_restrictions: Vec<i64>,
+}
+
+#[derive(Clone, Copy)]
+pub(super) struct EdgeDetails {
+    /// A position in `Details::ways`.
+    pub way: u32,
+    pub metres: f32,
+    /// The traffic signals passed along the points and against them, the far end's included.
+    pub signals: [u8; 2],
+    /// Its share of a ferry's duration, in seconds.
+    pub duration: Option<f32>,
+}
+
+/// A stretch of a way between two junctions.
+struct Piece {
+    way: u32,
+    /// Its part of `Extract::way_nodes`.
+    nodes: Range<usize>,
+}
+
+pub(super) fn build(mut extract: Extract, file: &Path) -> Result<(Network, Details)> {
+    if extract.way_nodes.len() > limits::WAY_NODES {
+        let problem = format!("its roads have over {} nodes", limits::WAY_NODES);
+        return Err(Error::new(file.display(), problem, "Cut it smaller with `osmium extract`"));
+    }
+    let (pieces, is_junction) = cut(&mut extract);
+    if pieces.is_empty() {
+        return Err(Error::new(
+            file.display(),
+            "it holds no road that the profiles can use",
+            "Give an extract that has highway ways and their nodes",
+        ));
+    }
+    let point = |node: u32| extract.nodes[node as usize].point.unwrap_or_default();
+    let nodes = |piece: &Piece| &extract.way_nodes[piece.nodes.clone()];
+
+    let junction_nodes =
+        (0..is_junction.len() as u32).filter(|&node| is_junction[node as usize]).collect();
+    let junction_nodes = hilbert_order(junction_nodes, |&node| point(node));
+    let mut junctions = vec![JunctionId::NONE; is_junction.len()];
+    junction_nodes
+        .iter()
+        .enumerate()
+        .for_each(|(id, &node)| junctions[node as usize] = JunctionId::at(id));
+    let order = hilbert_order((0..pieces.len() as u32).collect(), |&piece| {
+        let nodes = nodes(&pieces[piece as usize]);
+        point(nodes[0]).towards(point(nodes[nodes.len() - 1]), 0.5)
+    });
+    let ordered = || order.iter().map(|&piece| &pieces[piece as usize]);
+
+    let edge_details = order.par_iter().map(|&piece| {
+        let (way, nodes) = (pieces[piece as usize].way, nodes(&pieces[piece as usize]));
+        let metres =
+            nodes.windows(2).map(|ends| point(ends[0]).metres_to(point(ends[1]))).sum::<f64>()
+                as f32;
+        let count = |nodes: &[u32]| {
+            nodes.iter().filter(|&&node| extract.nodes[node as usize].signals).count().min(255)
+                as u8
+        };
+        EdgeDetails {
+            way,
+            metres,
+            signals: [count(&nodes[1..]), count(&nodes[..nodes.len() - 1])],
+            duration: None,
+        }
+    });
+    let mut edge_details: Vec<_> = edge_details.collect();
+    let mut edge_of_piece = vec![EdgeId::NONE; pieces.len()];
+    order
+        .iter()
+        .enumerate()
+        .for_each(|(edge, &piece)| edge_of_piece[piece as usize] = EdgeId::at(edge));
+    let way_edges = Lists::grouped(
+        extract.ways.len(),
+        pieces.iter().map(|piece| piece.way as usize).zip(edge_of_piece.iter().copied()),
+    );
+    share_durations(&extract.ways, &way_edges, &mut edge_details);
+
+    let (mut names, mut name_ids) = (vec![""], FxHashMap::from_iter([("", NameId::at(0))]));
+    let edges = ordered().zip(&edge_details).map(|(piece, details)| {
+        let (nodes, name) = (nodes(piece), &*extract.ways[piece.way as usize].name);
+        let name = *name_ids.entry(name).or_insert_with(|| {
+            names.push(name);
+            NameId::at(names.len() - 1)
+        });
+        let ends = [nodes[0], nodes[nodes.len() - 1]].map(|node| junctions[node as usize]);
+        Edge { ends, decimetres: ((details.metres * 10.0).round() as u32).into(), name }
+    });
+    let edges: Vec<_> = edges.collect();
+    let exits = edges
+        .iter()
+        .enumerate()
+        .flat_map(|(id, edge)| edge.ends.into_iter().zip(EdgeId::at(id).directions()));
+    let points: Lists<EdgeId, Point> =
+        ordered().map(|piece| nodes(piece).iter().map(|&node| point(node))).collect();
+    let osm_ids = |piece| nodes(piece).iter().map(|&node| extract.node_ids[node as usize]);
+
+    let junction_of = |id| extract.node_ids.binary_search(&id).ok().map(|node| junctions[node]);
+    let map = restrictions::Map {
+        ways: &extract.ways,
+        way_edges: &way_edges,
+        edges: &edges,
+        points: &points,
+        junction_of: &junction_of,
+    };
+    let (restrictions, broken_restrictions) = map.resolve(&extract.restrictions);
+    let (index, leaf_edges) = index(&points);
+    let network = Network {
+        exits: Lists::grouped(junction_nodes.len(), exits),
+        edges: edges.into(),
+        osm_nodes: ordered().map(|piece| Network::encode_osm_nodes(osm_ids(piece))).collect(),
+        osm_ways: ordered().map(|piece| extract.ways[piece.way as usize].id.into()).collect(),
+        names: names.into_iter().collect(),
+        points,
+        index,
+        leaf_edges: leaf_edges.into(),
+    };
+    let details = Details {
+        barriers: extract
+            .barriers
+            .into_iter()
+            .map(|(node, access)| (junctions[node as usize], access))
+            .collect(),
+        missing_nodes: extract.nodes.iter().filter(|node| node.point.is_none()).count(),
+        ways: extract.ways,
+        edges: edge_details,
+        restrictions,
+        broken_restrictions,
+    };
+    Ok((network, details))
+}
+
+/// The pieces in order of way and position, and for each node whether it is a junction.
+fn cut(extract: &mut Extract) -> (Vec<Piece>, Vec<bool>) {
+    let (mut uses, mut runs) = (vec![0u8; extract.nodes.len()], Vec::new());
+    for (way, Way { nodes, .. }) in extract.ways.iter().enumerate() {
+        // Squeeze out a node that follows itself, and break the way where one is missing.
+        let (mut start, mut end) = (nodes.start, nodes.start);
+        for position in nodes.start..=nodes.end {
+            let node = (position < nodes.end).then(|| extract.way_nodes[position]);
+            match node.filter(|&node| extract.nodes[node as usize].point.is_some()) {
+                Some(node) if end > start && extract.way_nodes[end - 1] == node => {}
+                Some(node) => (extract.way_nodes[end], end) = (node, end + 1),
+                None => {
+                    runs.extend(
+                        (end - start > 1).then_some(Piece { way: way as u32, nodes: start..end }),
+                    );
+                    start = end;
+                }
+            }
+        }
+    }
+    for run in &runs {
+        let nodes = &extract.way_nodes[run.nodes.clone()];
+        for &node in nodes.iter().chain([&nodes[0], &nodes[nodes.len() - 1]]) {
+            uses[node as usize] = uses[node as usize].saturating_add(1);
+        }
+    }
+    extract.barriers.retain(|barrier| uses[barrier.0 as usize] > 0);
+    extract.barriers.iter().for_each(|barrier| uses[barrier.0 as usize] = 2);
+
+    let mut pieces = Vec::new();
+    for Piece { way, nodes } in runs {
+        let mut start = nodes.start;
+        for end in nodes.skip(1).filter(|&position| uses[extract.way_nodes[position] as usize] > 1)
+        {
+            pieces.push(Piece { way, nodes: std::mem::replace(&mut start, end)..end + 1 });
+        }
+    }
+    (pieces, uses.into_iter().map(|count| count > 1).collect())
+}
+
+fn hilbert_order(items: Vec<u32>, point: impl Fn(&u32) -> Point + Sync) -> Vec<u32> {
+    let mut keyed: Vec<_> =
+        items.into_par_iter().map(|item| (point(&item).hilbert(), item)).collect();
+    keyed.par_sort_unstable();
+    keyed.into_iter().map(|(_, item)| item).collect()
+}
+
+fn share_durations(ways: &[Way], way_edges: &Lists<usize, EdgeId>, edges: &mut [EdgeDetails]) {
+    for (way, duration) in
+        ways.iter().enumerate().filter_map(|(index, way)| Some((index, way.duration?)))
+    {
+        let total: f32 = way_edges.get(way).iter().map(|edge| edges[edge.index()].metres).sum();
+        for edge in way_edges.get(way) {
+            let edge = &mut edges[edge.index()];
+            edge.duration = Some(duration * edge.metres / total.max(f32::MIN_POSITIVE));
+        }
+    }
+}
+
+fn index(points: &Lists<EdgeId, Point>) -> (BoxTree, Vec<EdgeId>) {
+    let (all, mut edge) = (points.items(), 0);
+    let (leaves, edges) = (0..all.len())
+        .step_by(POINTS_PER_LEAF)
+        .map(|first| {
+            let mut owner = |position: usize| {
+                while points.range(EdgeId::at(edge)).end <= position {
+                    edge += 1;
+                }
+                EdgeId::at(edge)
+            };
+            let (first_edge, last) = (owner(first), (first + POINTS_PER_LEAF).min(all.len()) - 1);
+            // The leaf's last segment ends on the next leaf's first point.
+            let end = (last + 2).min(points.range(owner(last)).end);
+            (Bounds::around(all[first..end].iter().copied()), first_edge)
+        })
+        .unzip();
+    (BoxTree::new(leaves), edges)
+}
+
+impl Details {
+    pub fn report(&self, network: &Network, file: &str, job: &mut Job) {
+        job.count("junctions", network.exits.len());
+        job.count("edges", network.points.len());
+        job.count("points", network.points.items().len());
+        job.count("turn restrictions", self.restrictions.len());
+        job.count("nodes outside the extract", self.missing_nodes);
+        if let Some(first) = self.broken_restrictions.first() {
+            let count = self.broken_restrictions.len();
+            job.warn(format!("{file}: turn restrictions left out because their members do not join: {count} (the first is relation {first})"));
+        }
+    }
+}

@@ -1,0 +1,188 @@
+//! What OSM's tags mean for one way of travelling. The values are data, in `profiles/`.
+
+use std::collections::BTreeMap;
+
+use serde::{Deserialize, Serialize};
+
+use super::units;
+use crate::osm::Tags;
+
+#[derive(Debug, Deserialize, Serialize)]
+pub(crate) struct Profile {
+    modes: Vec<String>,
+    closed_by: Vec<String>,
+    barriers: Vec<String>,
+    one_way: bool,
+    two_way_by: Vec<String>,
+    turn_restrictions: bool,
+    maxspeed_share: f64,
+    ferry_speed: f64,
+    pub(super) signal_time: f64,
+    pub(super) turns: TurnTimes,
+    speeds: BTreeMap<String, f64>,
+    permitted_speeds: BTreeMap<String, f64>,
+    speed_caps: BTreeMap<String, f64>,
+}
+
+#[derive(Debug, Deserialize, Serialize)]
+pub(super) struct TurnTimes {
+    near_side: f64,
+    far_side: f64,
+    pub u_turn: f64,
+    pub u_turn_anywhere: bool,
+    drive_on_left: bool,
+}
+
+impl TurnTimes {
+    /// The seconds for a turn of so many degrees to the right.
+    pub fn seconds(&self, degrees: f64) -> f64 {
+        // Bearing off costs nothing, a right angle the full time, and a hairpin half as much again.
+        let sharpness = ((degrees.abs() - 30.0) / 60.0).clamp(0.0, 1.5);
+        sharpness
+            * if (degrees > 0.0) == self.drive_on_left { self.far_side } else { self.near_side }
+    }
+}
+
+/// Who may pass, from the least to the most open.
+#[derive(Clone, Copy, Debug, Default, PartialEq, Eq, PartialOrd, Ord)]
+pub(super) enum Access {
+    #[default]
+    Closed,
+    /// Only to reach or leave what lies there.
+    Local,
+    Open,
+}
+
+impl Access {
+    /// Of several values, the most open one counts. One that is not known says nothing.
+    fn parse(values: &str) -> Option<Self> {
+        let one = |value: &str| match value.trim() {
+            "yes" | "designated" | "permissive" | "official" | "dismount" | "discouraged"
+            | "optional_sidepath" => Some(Self::Open),
+            "private" | "destination" | "customers" | "delivery" | "residents" | "permit" => {
+                Some(Self::Local)
+            }
+            "no" | "agricultural" | "forestry" | "emergency" | "military" | "psv" | "bus"
+            | "use_sidepath" => Some(Self::Closed),
+            _ => None,
+        };
+        values.split(';').filter_map(one).max()
+    }
+}
+
+/// One direction of a way, for one profile.
+#[derive(Clone, Copy, Debug, Default)]
+pub(super) struct Passage {
+    pub access: Access,
+    pub km_per_hour: f32,
+}
+
+/// What a restriction demands.
+#[derive(Clone, Copy, Debug, PartialEq, Eq)]
+pub(super) struct Demand {
+    /// Whether its turn is the only one allowed, or the one that is not.
+    pub only: bool,
+    /// Roughly how many degrees to the right the sign points, if it points.
+    pub degrees: Option<i16>,
+}
+
+impl Profile {
+    /// A way's two directions: along its nodes, then against them.
+    pub(super) fn way(&self, tags: &Tags) -> [Passage; 2] {
+        let allowed = self.directions(tags);
+        let passage =
+            |side: usize, direction| allowed[side].then(|| self.passage(tags, direction)).flatten();
+        [passage(0, "forward").unwrap_or_default(), passage(1, "backward").unwrap_or_default()]
+    }
+
+    fn passage(&self, tags: &Tags, direction: &str) -> Option<Passage> {
+        let tagged = |key: &str| tags.get_joined([key, direction]).or(tags.get(key));
+        let own = self.modes.iter().find_map(|mode| Access::parse(tagged(mode)?));
+        let access = own.or_else(|| Access::parse(tagged("access")?)).unwrap_or(Access::Open);
+        // Only a tag for this very mode opens what is not meant for it; `access=yes` does not.
+        let permitted = own.is_some_and(|access| access != Access::Closed);
+        let has = |tag: &String| tags.has(tag);
+        if access == Access::Closed || (!permitted && self.closed_by.iter().any(has)) {
+            return None;
+        }
+        let mut speed = self.ferry_speed;
+        if !is_ferry(tags) {
+            let class =
+                tags.get("highway").or(tags.get("railway").filter(|&kind| kind == "platform"))?;
+            let by_permit = self.permitted_speeds.get(class).filter(|_| permitted);
+            speed = by_permit.or(self.speeds.get(class)).copied().filter(|&speed| speed > 0.0)?;
+            if let Some(limit) =
+                tagged("maxspeed").filter(|_| self.maxspeed_share > 0.0).and_then(units::speed)
+            {
+                // A high limit does not make a lane fast.
+                speed = (limit * self.maxspeed_share).min(2.0 * speed);
+            }
+            speed = self
+                .speed_caps
+                .iter()
+                .filter(|cap| has(cap.0))
+                .map(|cap| *cap.1)
+                .fold(speed, f64::min);
+        }
+        (speed > 0.0).then_some(Passage { access, km_per_hour: speed as f32 })
+    }
+
+    fn directions(&self, tags: &Tags) -> [bool; 2] {
+        let own = self.modes.iter().find_map(|mode| tags.get_joined(["oneway", mode]));
+        if own.is_none() && (!self.one_way || self.two_way_by.iter().any(|tag| tags.has(tag))) {
+            return [true; 2];
+        }
+        match own.or(tags.get("oneway")) {
+            Some("yes" | "true" | "1") => [true, false],
+            Some("-1" | "reverse") => [false, true],
+            Some("no" | "false" | "0" | "alternating") => [true; 2],
+            _ => [
+                true,
+                !["junction=roundabout", "junction=circular", "highway=motorway"]
+                    .iter()
+                    .any(|tag| tags.has(tag)),
+            ],
+        }
+    }
+
+    /// Who may pass a node.
+    pub(super) fn node(&self, tags: &Tags) -> Access {
+        let Some(barrier) = tags.get("barrier").filter(|&kind| kind != "no") else {
+            return Access::Open;
+        };
+        let keys = self.modes.iter().map(String::as_str).chain(["access"]);
+        let by_kind = if self.barriers.iter().any(|kind| kind == barrier) {
+            Access::Closed
+        } else {
+            Access::Open
+        };
+        keys.filter_map(|key| tags.get(key)).find_map(Access::parse).unwrap_or(by_kind)
+    }
+
+    /// What a relation demands, if it is a turn restriction that binds this profile.
+    pub(super) fn restriction(&self, tags: &Tags) -> Option<Demand> {
+        let is_mode = |name: &str| self.modes.iter().any(|mode| mode == name.trim());
+        let binds = match tags.get("type")?.strip_prefix("restriction")? {
+            "" => {
+                self.turn_restrictions
+                    && !tags.get("except").is_some_and(|modes| modes.split(';').any(is_mode))
+            }
+            suffix => suffix.strip_prefix(':').is_some_and(is_mode),
+        };
+        let own = self.modes.iter().find_map(|mode| tags.get_joined(["restriction", mode]));
+        let value = own
+            .or(tags.get("restriction").filter(|_| binds))
+            .filter(|value| !value.ends_with("_on_red"))?;
+        let (kind, turn) =
+            value.split_once('_').filter(|(kind, _)| ["no", "only"].contains(kind))?;
+        let signs = [("straight_on", 0), ("right_turn", 90), ("left_turn", -90), ("u_turn", 180)];
+        Some(Demand {
+            only: kind == "only",
+            degrees: signs.iter().find(|sign| sign.0 == turn).map(|sign| sign.1),
+        })
+    }
+}
+
+pub(super) fn is_ferry(tags: &Tags) -> bool {
+    matches!(tags.get("route"), Some("ferry" | "shuttle_train"))
+}

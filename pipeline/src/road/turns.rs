@@ -1,0 +1,218 @@
+//! Which turns a profile may make, and how long they take.
+//!
+//! A *position* is the end of a directed edge, with how far the way there has followed each
+//! restriction. The first positions are the edges themselves, as a route that starts on one finds
+//! them; only via-way restrictions add more.
+
+use rayon::prelude::*;
+use rustc_hash::FxHashMap;
+use wayfold_format::road::{ArchivedNetwork, DirectedEdge, EdgeId, Graph};
+use wayfold_format::{Id, Lists};
+
+use super::network::Details;
+use super::profile::{Access, Passage, Profile};
+use super::restrictions::{heading, turn_degrees};
+
+/// One profile's reading of the network.
+#[derive(Clone, Copy)]
+pub(super) struct Rules<'a> {
+    pub network: &'a ArchivedNetwork,
+    pub details: &'a Details,
+    pub profile: &'a Profile,
+    /// The profile's position among those that were read.
+    pub number: usize,
+}
+
+/// A turn from one position to the next.
+#[derive(Clone, Copy, Default, PartialEq, Eq)]
+pub(super) struct Move {
+    pub to: u32,
+    pub deciseconds: u16,
+    /// Whether it passes a gate or enters a way that is closed to through traffic.
+    pub is_local: bool,
+}
+
+pub(super) struct Positions {
+    pub moves: Lists<usize, Move>,
+    /// The edges of the positions that follow the edges' own.
+    extra: Vec<DirectedEdge>,
+}
+
+impl Positions {
+    pub fn edge(&self, position: usize) -> DirectedEdge {
+        let first_extra = self.moves.len() - self.extra.len();
+        position
+            .checked_sub(first_extra)
+            .map_or(DirectedEdge::at(position), |extra| self.extra[extra])
+    }
+}
+
+/// The restrictions under way, each with the number of its edges that have been followed.
+type Progress = Vec<(usize, usize)>;
+
+impl Rules<'_> {
+    pub fn access(self, edge: DirectedEdge) -> Access {
+        self.passage(edge).access
+    }
+
+    fn passage(self, edge: DirectedEdge) -> Passage {
+        let way = &self.details.ways[self.details.edges[edge.edge().index()].way as usize];
+        way.passages[self.number][usize::from(edge.is_backward())]
+    }
+
+    /// The time along an edge.
+    pub fn milliseconds(self, edge: DirectedEdge) -> u32 {
+        let (details, passage) = (self.details.edges[edge.edge().index()], self.passage(edge));
+        if passage.access == Access::Closed {
+            return Graph::CLOSED;
+        }
+        let moving = details
+            .duration
+            .map_or(f64::from(details.metres) * 3.6 / f64::from(passage.km_per_hour), f64::from);
+        let waiting =
+            f64::from(details.signals[usize::from(edge.is_backward())]) * self.profile.signal_time;
+        (((moving + waiting) * 1000.0).round() as u32).clamp(1, Graph::CLOSED / 4)
+    }
+
+    pub fn positions(self) -> Positions {
+        let count = 2 * self.network.edges.len();
+        let access: Vec<_> =
+            (0..count).into_par_iter().map(|edge| self.access(DirectedEdge::at(edge))).collect();
+        let headings = (0..count / 2).into_par_iter().map(|edge| {
+            let [along, _] = EdgeId::at(edge).directions();
+            let [start, end] = heading(self.network.points.get(along.edge()), along);
+            [[start, end], [end - 180.0, start + 180.0]]
+        });
+        let headings = headings.collect::<Vec<_>>().into_flattened();
+        let junctions = Junctions { rules: self, access: &access, headings: &headings };
+
+        let tracker = Tracker::new(self, &access);
+        let (mut moves, mut extra, mut list) =
+            (Lists::default(), Vec::<(DirectedEdge, Progress)>::new(), Vec::new());
+        let mut known = FxHashMap::default();
+        while moves.len() < count + extra.len() {
+            let (edge, progress) = match moves.len().checked_sub(count) {
+                Some(index) => extra[index].clone(),
+                None => (
+                    DirectedEdge::at(moves.len()),
+                    tracker.starting(DirectedEdge::at(moves.len())).to_vec(),
+                ),
+            };
+            junctions.moves(edge, &mut list);
+            if !progress.is_empty() {
+                list.retain_mut(|turn| {
+                    let onto = DirectedEdge::at(turn.to as usize);
+                    let Some(further) = tracker.follow(&progress, onto) else { return false };
+                    if further != tracker.starting(onto) {
+                        turn.to = *known.entry((onto, further)).or_insert_with_key(|position| {
+                            extra.push(position.clone());
+                            (count + extra.len() - 1) as u32
+                        });
+                    }
+                    true
+                });
+            }
+            moves.push(list.drain(..));
+        }
+        Positions { moves, extra: extra.into_iter().map(|(edge, _)| edge).collect() }
+    }
+}
+
+/// The turns that a junction offers, whatever restrictions say.
+struct Junctions<'a> {
+    rules: Rules<'a>,
+    access: &'a [Access],
+    headings: &'a [[f32; 2]],
+}
+
+impl Junctions<'_> {
+    fn moves(&self, from: DirectedEdge, moves: &mut Vec<Move>) {
+        let access = |edge: DirectedEdge| self.access[edge.index()];
+        if access(from) == Access::Closed {
+            return;
+        }
+        let Rules { network, details, profile, number } = self.rules;
+        let (junction, turns) = (network.head(from), &profile.turns);
+        let barrier = details.barriers.get(&junction).map_or(Access::Open, |access| access[number]);
+        let exits = network.exits.get(junction);
+        let roads = exits
+            .iter()
+            .filter(|&&exit| access(exit).max(access(exit.reversed())) != Access::Closed)
+            .count();
+        let passing = |exit: DirectedEdge| {
+            if exit == from.reversed() { access(exit) } else { access(exit).min(barrier) }
+        };
+        let is_dead_end =
+            exits.iter().all(|&exit| exit == from.reversed() || passing(exit) < access(from));
+        for &exit in exits.iter().filter(|&&exit| passing(exit) != Access::Closed) {
+            let seconds = match (exit == from.reversed(), roads > 2) {
+                (true, is_junction) if is_junction || is_dead_end || turns.u_turn_anywhere => {
+                    turns.u_turn
+                }
+                (true, _) => continue,
+                (false, true) => turns
+                    .seconds(turn_degrees([from, exit].map(|edge| self.headings[edge.index()]))),
+                (false, false) => 0.0,
+            };
+            let deciseconds = (seconds * 10.0).round() as u16;
+            moves.push(Move {
+                to: exit.index() as u32,
+                deciseconds,
+                is_local: passing(exit) == Access::Local,
+            });
+        }
+    }
+}
+
+/// Follows all restrictions at once, so that overlapping ones each hold.
+struct Tracker<'a> {
+    /// The edges of each, and whether it is an `only_*`.
+    restrictions: Vec<(&'a [DirectedEdge], bool)>,
+    starting: FxHashMap<DirectedEdge, Progress>,
+}
+
+impl<'a> Tracker<'a> {
+    fn new(rules: Rules<'a>, access: &[Access]) -> Self {
+        let binding = rules.details.restrictions.iter().filter_map(|sequence| {
+            // An `only_*` onto a road that this profile cannot use is meant for others.
+            let is_usable =
+                sequence.edges.iter().all(|edge| access[edge.index()] != Access::Closed);
+            sequence.demands[rules.number]
+                .filter(|_| is_usable)
+                .map(|demand| (&sequence.edges[..], demand.only))
+        });
+        let mut tracker = Self { restrictions: binding.collect(), starting: FxHashMap::default() };
+        for (restriction, (edges, _)) in tracker.restrictions.iter().enumerate() {
+            tracker.starting.entry(edges[0]).or_default().push((restriction, 1));
+        }
+        tracker
+    }
+
+    fn starting(&self, edge: DirectedEdge) -> &[(usize, usize)] {
+        self.starting.get(&edge).map_or(&[], Vec::as_slice)
+    }
+
+    /// The progress after turning onto an edge, unless that is banned.
+    fn follow(&self, progress: &Progress, onto: DirectedEdge) -> Option<Progress> {
+        let mut further = self.starting(onto).to_vec();
+        let is_only_way = |followed: usize| {
+            // Two `only_*` signs for one approach leave both turns open.
+            let mut alike = progress
+                .iter()
+                .filter(|other| other.1 == followed)
+                .map(|other| self.restrictions[other.0]);
+            alike.any(|(edges, only)| only && edges[followed] == onto)
+        };
+        for &(restriction, followed) in progress {
+            let (edges, only) = self.restrictions[restriction];
+            match (edges[followed] == onto, followed + 1 == edges.len()) {
+                (true, true) if !only => return None,
+                (true, false) => further.push((restriction, followed + 1)),
+                (false, _) if only && !is_only_way(followed) => return None,
+                _ => {}
+            }
+        }
+        further.sort_unstable();
+        Some(further)
+    }
+}

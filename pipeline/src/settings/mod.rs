@@ -1,0 +1,116 @@
+//! The settings: defaults, then `wayfold.toml`, then `--set`.
+
+mod layers;
+
+use std::collections::BTreeMap;
+use std::path::{Path, PathBuf};
+
+use encoding_rs::Encoding;
+use serde::{Deserialize, Serialize};
+use wayfold_format::transit::patterns::MAX_RIDES;
+
+use self::layers::Layers;
+use crate::error::Result;
+use crate::road::Profile;
+
+/// What the manifest records leaves out the paths, which differ from machine to machine.
+#[derive(Debug, Deserialize, Serialize)]
+pub(crate) struct Settings {
+    #[serde(skip_serializing)]
+    pub osm: Option<PathBuf>,
+    #[serde(skip_serializing)]
+    pub gtfs: Vec<PathBuf>,
+    #[serde(skip_serializing)]
+    pub attribution: Vec<String>,
+    pub road: RoadSettings,
+    pub transit: TransitSettings,
+    profile: BTreeMap<String, Profile>,
+}
+
+#[derive(Debug, Deserialize, Serialize)]
+pub(crate) struct RoadSettings {
+    profiles: Vec<String>,
+    pub snap_radius: u32,
+}
+
+#[derive(Debug, Deserialize, Serialize)]
+pub(crate) struct TransitSettings {
+    pub change_time: i32,
+    pub transfer_radius: u32,
+    pub access_radius: u32,
+    pub max_rides: u32,
+    pub horizon: i32,
+    pub walk_speed: f64,
+    pub walk_detour: f64,
+    pub encoding: String,
+}
+
+/// The least and the most that a number may be, by the last part of its key or by its table.
+fn range(key: &[String]) -> [f64; 2] {
+    let key: Vec<_> = key.iter().map(String::as_str).collect();
+    match key[..] {
+        [.., "snap_radius"] => [1.0, 20_000_000.0],
+        [.., "change_time"] => [0.0, 86_400.0],
+        [.., "transfer_radius" | "access_radius"] => [0.0, 20_000.0],
+        [.., "max_rides"] => [1.0, MAX_RIDES as f64],
+        [.., "horizon"] => [60.0, 7.0 * 86_400.0],
+        [.., "walk_speed"] => [0.5, 30.0],
+        [.., "walk_detour"] => [1.0, 5.0],
+        [.., "maxspeed_share"] => [0.0, 2.0],
+        [.., "turns", _] | [.., "signal_time"] => [0.0, 3600.0],
+        _ => [0.0, 500.0],
+    }
+}
+
+impl Settings {
+    pub fn load(config: Option<&Path>, overrides: &[String]) -> Result<Self> {
+        let mut layers = Layers::defaults();
+        if let Some(file) = config {
+            layers.add_file(file)?;
+        }
+        overrides.iter().try_for_each(|assignment| layers.add_assignment(assignment))?;
+        let mut settings: Self = layers.deserialize()?;
+
+        settings.osm.take_if(|path| path.as_os_str().is_empty());
+        for (position, name) in settings.road.profiles.iter().enumerate() {
+            if !settings.profile.contains_key(name)
+                || settings.road.profiles[..position].contains(name)
+            {
+                let known: Vec<_> = settings.profile.keys().map(String::as_str).collect();
+                let cure = format!(
+                    "Name each once, from {}, or define it under [profile.{name}]",
+                    known.join(", ")
+                );
+                return Err(layers.blame(
+                    "road.profiles",
+                    format!("{name:?} is unknown or repeated"),
+                    cure,
+                ));
+            }
+        }
+        if settings.road.profiles.is_empty() {
+            return Err(layers.blame("road.profiles", "it is empty", "Name at least one"));
+        }
+        settings.profile.retain(|name, _| settings.road.profiles.contains(name));
+        if !settings.transit.encoding.is_empty() && settings.transit.code_page().is_none() {
+            return Err(layers.blame(
+                "transit.encoding",
+                "no such encoding",
+                "Use a name such as windows-1252",
+            ));
+        }
+        Ok(settings)
+    }
+
+    /// The profiles to build, in the order in which they were named.
+    pub fn profiles(&self) -> Vec<(&str, &Profile)> {
+        self.road.profiles.iter().map(|name| (name.as_str(), &self.profile[name])).collect()
+    }
+}
+
+impl TransitSettings {
+    /// How to read text that is not Unicode, if the user has said.
+    pub fn code_page(&self) -> Option<&'static Encoding> {
+        Encoding::for_label(self.encoding.as_bytes())
+    }
+}

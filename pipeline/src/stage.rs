@@ -1,0 +1,56 @@
+//! The stages of a build, and what each needs.
+
+use std::fmt;
+use std::str::FromStr;
+
+use crate::Error;
+
+/// One step of a build, with its own artifacts.
+#[derive(Clone, Copy, Debug, PartialEq, Eq)]
+#[non_exhaustive]
+pub enum Stage {
+    /// The streets, and each profile's graph of turns.
+    Roads,
+    /// A contraction hierarchy for each profile.
+    Hierarchy,
+    /// Stops, lines and calendars.
+    Timetable,
+    /// Changes and walks between stops.
+    Transfers,
+    /// Transfer patterns.
+    Patterns,
+}
+
+impl Stage {
+    /// Each stage with its name and the one that it is built from.
+    const ALL: &[(Self, &str, Option<Self>)] = &[
+        (Self::Roads, "roads", None),
+        (Self::Hierarchy, "hierarchy", Some(Self::Roads)),
+        (Self::Timetable, "timetable", None),
+        (Self::Transfers, "transfers", Some(Self::Timetable)),
+        (Self::Patterns, "patterns", Some(Self::Transfers)),
+    ];
+
+    /// Whether building this stage takes `other`, or is it.
+    pub(crate) fn needs(self, other: Self) -> bool {
+        self == other || Self::ALL[self as usize].2.is_some_and(|parent| parent.needs(other))
+    }
+}
+
+impl fmt::Display for Stage {
+    fn fmt(&self, f: &mut fmt::Formatter<'_>) -> fmt::Result {
+        f.pad(Self::ALL[*self as usize].1)
+    }
+}
+
+impl FromStr for Stage {
+    type Err = Error;
+
+    fn from_str(text: &str) -> Result<Self, Error> {
+        let found = Self::ALL.iter().find(|stage| stage.1.eq_ignore_ascii_case(text.trim()));
+        found.map(|stage| stage.0).ok_or_else(|| {
+            let names: Vec<_> = Self::ALL.iter().map(|stage| stage.1).collect();
+            Error::new(format!("{text:?}"), "not a stage", format!("Use {}", names.join(", ")))
+        })
+    }
+}

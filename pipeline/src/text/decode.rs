@@ -1,0 +1,84 @@
+//! Byte-order marks, UTF-16, code pages and line ends.
+
+use std::fs::File;
+use std::io::{self, Cursor, Read};
+use std::path::Path;
+
+use chardetng::{EncodingDetector, Iso2022JpDetection, Utf8Detection};
+use encoding_rs::{Encoding, UTF_16BE, UTF_16LE, WINDOWS_1252};
+use encoding_rs_io::DecodeReaderBytesBuilder;
+
+use crate::error::Result;
+use crate::{Error, limits};
+
+/// Converts UTF-16 to UTF-8, drops a byte-order mark, and ends every line with one `\n`.
+/// Other bytes pass through, so a code page is left for whoever knows which it is.
+pub(super) fn plain<'a>(mut reader: impl Read + 'a) -> io::Result<impl Read + 'a> {
+    let mut start = Vec::new();
+    reader.by_ref().take(4).read_to_end(&mut start)?;
+    let unmarked = match start[..] {
+        [1..128, 0, 1..128, 0] => Some(UTF_16LE),
+        [0, 1..128, 0, 1..128] => Some(UTF_16BE),
+        _ => None,
+    };
+    let mut decoder = DecodeReaderBytesBuilder::new();
+    decoder.encoding(unmarked).utf8_passthru(true).strip_bom(true);
+    let decoded = decoder.build(Cursor::new(start).chain(reader));
+    Ok(Newlines { inner: decoded, after_return: false, line_length: 0 }.chain(&b"\n"[..]))
+}
+
+/// The whole of a small file.
+pub(crate) fn read_small(file: &Path) -> Result<String> {
+    let mut bytes = Vec::new();
+    let read = File::open(file).and_then(plain).and_then(|mut text| text.read_to_end(&mut bytes));
+    read.map_err(Error::reading(file))?;
+    Ok(String::from_utf8(bytes)
+        .unwrap_or_else(|error| WINDOWS_1252.decode(error.as_bytes()).0.into()))
+}
+
+/// The likeliest code page of the lines of `samples` that are not UTF-8.
+pub(crate) fn guess_code_page(samples: &[Vec<u8>]) -> &'static Encoding {
+    let mut detector = EncodingDetector::new(Iso2022JpDetection::Deny);
+    for sample in samples {
+        let mut text = Vec::new();
+        // A sample ends anywhere, and what could be decoded before that is enough.
+        let _ = plain(&sample[..]).and_then(|mut plain| plain.read_to_end(&mut text));
+        for line in
+            text.split_inclusive(|&byte| byte == b'\n').filter(|line| str::from_utf8(line).is_err())
+        {
+            detector.feed(line, false);
+        }
+    }
+    detector.guess(None, Utf8Detection::Deny)
+}
+
+struct Newlines<R> {
+    inner: R,
+    after_return: bool,
+    line_length: usize,
+}
+
+impl<R: Read> Read for Newlines<R> {
+    fn read(&mut self, buffer: &mut [u8]) -> io::Result<usize> {
+        loop {
+            let (read, mut kept) = (self.inner.read(buffer)?, 0);
+            for index in 0..read {
+                let byte = buffer[index];
+                let after_return = std::mem::replace(&mut self.after_return, byte == b'\r');
+                buffer[kept] = if byte == b'\r' { b'\n' } else { byte };
+                kept += usize::from(!(after_return && byte == b'\n'));
+            }
+            let since_newline = buffer[..kept].iter().rev().position(|&byte| byte == b'\n');
+            self.line_length = since_newline.unwrap_or(self.line_length + kept);
+            if self.line_length > limits::ROW_BYTES {
+                return Err(io::Error::other(format!(
+                    "a line is longer than {} bytes",
+                    limits::ROW_BYTES
+                )));
+            }
+            if kept > 0 || read == 0 {
+                return Ok(kept);
+            }
+        }
+    }
+}

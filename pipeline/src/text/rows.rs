@@ -1,0 +1,141 @@
+//! Delimited rows with true line numbers.
+
+use std::borrow::Cow;
+use std::io::{self, BufRead, BufReader, Cursor, Read};
+
+use csv::ByteRecord;
+use encoding_rs::Encoding;
+
+use super::decode::plain;
+use crate::error::Result;
+use crate::{Error, limits};
+
+/// What spreadsheets put between values.
+pub(crate) const DELIMITERS: [char; 4] = [',', ';', '\t', '|'];
+/// How far down a header may be, below a title or blank lines.
+const OPENING_LINES: usize = 20;
+
+/// A file whose first lines can be looked at before it is split into rows.
+pub(crate) struct Lines<'a> {
+    name: String,
+    opening: Vec<Vec<u8>>,
+    rest: Box<dyn Read + 'a>,
+}
+
+impl<'a> Lines<'a> {
+    /// `name` is what errors call the file.
+    pub fn open(name: String, reader: impl Read + 'a) -> Result<Self> {
+        let read = || {
+            let (mut rest, mut opening) =
+                (BufReader::new(plain(reader)?), vec![Vec::new(); OPENING_LINES]);
+            opening.iter_mut().try_for_each(|line| rest.read_until(b'\n', line).map(drop))?;
+            io::Result::Ok((opening, rest))
+        };
+        let (opening, rest) = read().map_err(|cause| unreadable(&name, cause))?;
+        Ok(Self { name, opening, rest: Box::new(rest) })
+    }
+
+    pub fn opening(&self) -> impl Iterator<Item = Cow<'_, str>> {
+        self.opening.iter().map(|line| String::from_utf8_lossy(line))
+    }
+
+    /// The rows from the opening line of that index on.
+    pub fn rows(self, first: usize, delimiter: char, code_page: &'static Encoding) -> Rows<'a> {
+        let text: Box<dyn Read> =
+            Box::new(Cursor::new(self.opening[first..].concat()).chain(self.rest));
+        let mut builder = csv::ReaderBuilder::new();
+        builder
+            .delimiter(delimiter as u8)
+            .has_headers(false)
+            .flexible(true)
+            .buffer_capacity(1 << 16);
+        let (reader, row) = (builder.from_reader(text), ByteRecord::new());
+        Rows {
+            name: self.name,
+            reader,
+            row,
+            skipped: first as u64,
+            line: 0,
+            code_page,
+            first_legacy_line: None,
+        }
+    }
+}
+
+pub(crate) struct Rows<'a> {
+    name: String,
+    reader: csv::Reader<Box<dyn Read + 'a>>,
+    row: ByteRecord,
+    skipped: u64,
+    code_page: &'static Encoding,
+    /// The line on which the current row starts.
+    pub line: u64,
+    /// Where the code page was first needed.
+    pub first_legacy_line: Option<u64>,
+}
+
+impl Rows<'_> {
+    /// Moves to the next row that is not blank, and tells whether there is one.
+    pub fn advance(&mut self) -> Result<bool> {
+        loop {
+            if !self
+                .reader
+                .read_byte_record(&mut self.row)
+                .map_err(|cause| unreadable(&self.name, cause))?
+            {
+                return Ok(false);
+            }
+            let bytes = self.row.as_slice();
+            let inner_lines = bytes.iter().filter(|&&byte| byte == b'\n').count();
+            // Every row ends in a newline, unless an open quote has swallowed the last one.
+            let swallowed = bytes.ends_with(b"\n\n") && self.reader.is_done();
+            let end = self.skipped + self.reader.position().line();
+            self.line = end.saturating_sub(inner_lines as u64 + u64::from(!swallowed));
+            if swallowed || inner_lines > limits::ROW_LINES {
+                let place = format!("{}, line {}", self.name, self.line);
+                return Err(Error::new(
+                    place,
+                    "a quote is opened and never closed",
+                    "Close it, or double a quote that is part of the text",
+                ));
+            }
+            if self.first_legacy_line.is_none()
+                && !bytes.is_ascii()
+                && str::from_utf8(bytes).is_err()
+            {
+                self.first_legacy_line = Some(self.line);
+            }
+            // Some programs end a file with a control character.
+            if bytes.iter().any(|&byte| byte > b' ') {
+                return Ok(true);
+            }
+        }
+    }
+
+    /// How many values the row has.
+    pub fn width(&self) -> usize {
+        self.row.len()
+    }
+
+    /// A value without its padding; empty past the end of a short row.
+    pub fn value(&self, column: usize) -> Cow<'_, str> {
+        let bytes = self.row.get(column).unwrap_or_default();
+        match str::from_utf8(bytes) {
+            Ok(text) => unpadded(text).into(),
+            Err(_) => {
+                unpadded(&self.code_page.decode_without_bom_handling(bytes).0).to_owned().into()
+            }
+        }
+    }
+}
+
+/// Quotes behind padding are not seen as quotes by a CSV reader, so they go here.
+fn unpadded(text: &str) -> &str {
+    let trimmed = text.trim();
+    let quoted = trimmed.strip_prefix('"').and_then(|rest| rest.strip_suffix('"'));
+    quoted.filter(|_| !text.starts_with('"')).map_or(trimmed, str::trim)
+}
+
+fn unreadable(name: &str, cause: impl std::fmt::Display) -> Error {
+    Error::new(name, format!("cannot be read: {cause}"), "Get a whole copy of the file")
+}

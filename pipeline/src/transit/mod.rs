@@ -1,0 +1,118 @@
+//! The transit stages.
+
+mod bays;
+mod calendar;
+mod lines;
+mod patterns;
+mod schedule;
+mod seated;
+mod stops;
+mod timetable;
+mod transfers;
+
+use std::path::PathBuf;
+
+use jiff::civil::Date;
+use jiff::tz::TimeZone;
+use rayon::prelude::*;
+use wayfold_format::transit::Timetable;
+use wayfold_format::{Id, Input, Manifest};
+
+use crate::error::Result;
+use crate::gtfs::{Feed, Source, date_of_day, day_number};
+use crate::settings::Settings;
+use crate::workshop::{Built, Recipe, Workshop};
+use crate::{Build, Error, Stage};
+
+/// The artifact of the `timetable` stage.
+pub(crate) struct TimetableArtifact {
+    inputs: Vec<Input>,
+    timetable: Built<Timetable>,
+    zone: TimeZone,
+    /// The first and last date asked for.
+    pub dates: [Date; 2],
+}
+
+/// The `timetable` stage. It does not depend on the dates asked for, but each feed must run on them.
+pub(crate) fn read(
+    workshop: &Workshop,
+    settings: &Settings,
+    build: &Build,
+    paths: &[PathBuf],
+) -> Result<TimetableArtifact> {
+    let mut sources = Source::open_all(paths)?;
+    let inputs = sources.iter().map(Source::describe).collect::<Result<Vec<_>>>()?;
+    let names: Vec<_> = sources.iter().map(|source| source.name.clone()).collect();
+    let recipe =
+        Recipe::new("timetable", &[], (&inputs, &names, &settings.transit.encoding, build.strict));
+    let timetable = workshop.make(recipe, |job| {
+        let feeds = sources
+            .par_iter_mut()
+            .map(|source| Feed::read(source, settings.transit.code_page(), build.strict));
+        let feeds = feeds.collect::<Vec<_>>().into_iter().collect::<Result<Vec<_>>>()?;
+        feeds.iter().flat_map(|feed| &feed.warnings).for_each(|warning| job.warn(warning.clone()));
+        timetable::build(&feeds, &names, job)
+    })?;
+
+    let zone = TimeZone::tzif("feed", timetable.calendar.tzif.items()).unwrap_or(TimeZone::UTC);
+    let dates @ [first, last] = build.dates(&zone);
+    for (feed, path) in paths.iter().enumerate() {
+        let days = timetable.feed_days.get(Id::at(feed));
+        let next = days.partition_point(|day| day.to_native() < day_number(first));
+        if days.get(next).is_none_or(|day| day.to_native() > day_number(last)) {
+            let date = |day: &wayfold_format::i32_le| date_of_day(day.to_native());
+            return Err(match days.first().zip(days.last()) {
+                Some((opens, closes)) => Error::new(
+                    path.display(),
+                    format!(
+                        "no service from {first} to {last}; the feed covers {} to {}",
+                        date(opens),
+                        date(closes)
+                    ),
+                    format!(
+                        "Get a feed for those dates, or give --from {}",
+                        date(days.get(next).unwrap_or(opens))
+                    ),
+                ),
+                None => Error::new(
+                    path.display(),
+                    "no sound trip runs on any date",
+                    "Correct its calendar, and the rows that were left out",
+                ),
+            });
+        }
+    }
+    Ok(TimetableArtifact { inputs, timetable, zone, dates })
+}
+
+impl TimetableArtifact {
+    /// Runs the other transit stages, and enters all of them in the manifest.
+    pub fn finish(
+        self,
+        workshop: &Workshop,
+        settings: &Settings,
+        build: &Build,
+        manifest: &mut Manifest,
+    ) -> Result<()> {
+        let Self { inputs, timetable, zone, dates } = self;
+        manifest.inputs.extend(inputs);
+        let credits = (0..timetable.credits.len()).map(|feed| timetable.credits.get(Id::at(feed)));
+        manifest.attribution.extend(credits.map(String::from));
+        manifest.artifacts.push(timetable.entry.clone());
+        if !build.wants(Stage::Transfers) {
+            return Ok(());
+        }
+        let recipe = Recipe::new("transfers", &[&timetable.entry], &settings.transit);
+        let transfers = workshop
+            .make(recipe, |job| Ok(transfers::build(&timetable, &settings.transit, job)))?;
+        manifest.artifacts.push(transfers.entry.clone());
+        if build.wants(Stage::Patterns) {
+            let period = patterns::period(&zone, dates);
+            let recipe = Recipe::new("patterns", &[&timetable.entry, &transfers.entry], period);
+            let patterns = workshop
+                .make(recipe, |job| patterns::build(&timetable, &transfers, period, job))?;
+            manifest.artifacts.push(patterns.entry);
+        }
+        Ok(())
+    }
+}

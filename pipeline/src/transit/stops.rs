@@ -1,0 +1,151 @@
+//! Numbers the stops of all feeds, and builds their indexes.
+
+use std::collections::BTreeMap;
+
+use unicode_normalization::UnicodeNormalization;
+use wayfold_format::transit::{BayId, FeedId, STOPS_PER_LEAF, Stop, StopId, Stops};
+use wayfold_format::{Bounds, BoxTree, Id, Lists};
+
+use super::bays::Bays;
+use crate::gtfs::Feed;
+
+pub(super) struct Order<'a> {
+    feeds: &'a [Feed],
+    /// The feed of each stop, and its position there.
+    sources: Vec<(usize, usize)>,
+    /// For each feed, the id of each of its stops.
+    pub ids: Vec<Vec<StopId>>,
+}
+
+impl<'a> Order<'a> {
+    pub fn new(feeds: &'a [Feed]) -> Self {
+        let positions =
+            |(number, feed): (usize, &Feed)| (0..feed.stops.len()).map(move |stop| (number, stop));
+        let mut sources: Vec<_> = feeds.iter().enumerate().flat_map(positions).collect();
+        sources.sort_by_cached_key(|&(feed, stop)| {
+            (feeds[feed].stops[stop].point.hilbert(), feed, &feeds[feed].stops[stop].id)
+        });
+        let mut ids: Vec<_> =
+            feeds.iter().map(|feed| vec![StopId::NONE; feed.stops.len()]).collect();
+        sources.iter().enumerate().for_each(|(id, &(feed, stop))| ids[feed][stop] = StopId::at(id));
+        Self { feeds, sources, ids }
+    }
+
+    pub fn records(&self) -> Vec<Stop> {
+        let record = |&(feed, stop): &(usize, usize)| {
+            let source = &self.feeds[feed].stops[stop];
+            let station = source.station.map_or(StopId::NONE, |station| self.ids[feed][station]);
+            Stop { point: source.point, station, feed: FeedId::at(feed) }
+        };
+        self.sources.iter().map(record).collect()
+    }
+
+    pub fn build(&self, bays: &Bays) -> Stops {
+        let (records, all) = (self.records(), StopId::all(self.sources.len()));
+        let sources = || self.sources.iter().map(|&(feed, stop)| &self.feeds[feed].stops[stop]);
+        let stop_bays = Lists::grouped(all.len(), bays.stops().zip(BayId::all(bays.len())));
+        let served = all.clone().filter(|&stop| !stop_bays.get(stop).is_empty());
+        let station = |stop: StopId| {
+            Some(records[stop.index()].station).filter(|&station| station != StopId::NONE)
+        };
+        let own_platforms = Lists::grouped(
+            all.len(),
+            served.flat_map(|stop| {
+                [Some(stop), station(stop)].into_iter().flatten().map(move |owner| (owner, stop))
+            }),
+        );
+        let platforms = all.clone().map(|stop| {
+            let mut choices = [Some(stop), station(stop)]
+                .into_iter()
+                .flatten()
+                .map(|owner| own_platforms.get(owner));
+            choices.find(|platforms| !platforms.is_empty()).map_or(vec![stop], <[_]>::to_vec)
+        });
+
+        let mut by_id = vec![StopId::NONE; 2 * all.len() + 1];
+        for (stop, source) in all.clone().zip(sources()) {
+            let mut slot = Stops::slot(&source.id, by_id.len());
+            while by_id[slot] != StopId::NONE {
+                slot = (slot + 1) % by_id.len();
+            }
+            by_id[slot] = stop;
+        }
+
+        let folding = folding_table();
+        let names: Vec<_> = sources()
+            .map(|source| {
+                Stops::fold(&source.name, |character| folding.get(&character).map(String::as_str))
+            })
+            .collect();
+        let mut by_name = BTreeMap::<&str, Vec<StopId>>::new();
+        for stop in all.filter(|&stop| !own_platforms.get(stop).is_empty()) {
+            // A platform that has its station's name is found through the station.
+            if station(stop).is_none_or(|station| names[station.index()] != names[stop.index()]) {
+                by_name.entry(&names[stop.index()]).or_default().push(stop);
+            }
+        }
+
+        Stops {
+            ids: sources().map(|source| &source.id).collect(),
+            names: sources().map(|source| &source.name).collect(),
+            platform_codes: sources().map(|source| &source.platform_code).collect(),
+            platforms: platforms.collect(),
+            bay_stops: bays.stops().collect(),
+            by_id: by_id.into(),
+            folded_names: by_name.keys().collect(),
+            by_name: by_name.into_values().collect(),
+            folded_from: folding.keys().map(|&character| u32::from(character).into()).collect(),
+            folded_to: folding.values().collect(),
+            index: BoxTree::new(
+                records
+                    .chunks(STOPS_PER_LEAF)
+                    .map(|leaf| Bounds::around(leaf.iter().map(|stop| stop.point)))
+                    .collect(),
+            ),
+            bays: stop_bays,
+            stops: records.into(),
+        }
+    }
+}
+
+/// What becomes of each letter with an accent or a variant form.
+fn folding_table() -> BTreeMap<char, String> {
+    /// Letters that Unicode does not take apart, as people type them without the key.
+    const SPELLED: [(char, &str); 13] = [
+        ('ß', "ss"),
+        ('æ', "ae"),
+        ('œ', "oe"),
+        ('ø', "o"),
+        ('ł', "l"),
+        ('đ', "d"),
+        ('ð', "d"),
+        ('þ', "th"),
+        ('ħ', "h"),
+        ('ı', "i"),
+        ('ς', "σ"),
+        ('\'', ""),
+        ('’', ""),
+    ];
+    let is_accent = |character: &char| ('\u{300}'..='\u{36f}').contains(character);
+    let alphabets = ('\''..='\u{52f}')
+        .chain('\u{1e00}'..='\u{2019}')
+        .chain('\u{3040}'..='\u{30ff}')
+        .chain('\u{fb00}'..='\u{fb06}')
+        .chain('\u{ff01}'..='\u{ff9f}');
+    let folded = alphabets.filter_map(|character| {
+        let letters = [character]
+            .into_iter()
+            .nfkd()
+            .flat_map(char::to_lowercase)
+            .filter(|part| !is_accent(part));
+        let spelled = |letter: char| {
+            SPELLED
+                .iter()
+                .find(|known| known.0 == letter)
+                .map_or(letter.to_string(), |known| known.1.into())
+        };
+        let plain: String = letters.map(spelled).collect();
+        (plain != character.to_lowercase().to_string()).then_some((character, plain))
+    });
+    folded.collect()
+}

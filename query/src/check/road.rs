@@ -1,0 +1,90 @@
+//! Random road questions.
+
+use wayfold_format::road::EdgeId;
+use wayfold_format::{Id, Point};
+
+use super::{Comparison, Outcome, compare};
+use crate::dice::Dice;
+use crate::{Engine, Error, Place, Route, RouteRequest, TableRequest, Wayfold};
+
+const TABLE_SIDE: usize = 5;
+
+pub(super) fn check(
+    set: &Wayfold,
+    count: usize,
+    dice: &mut Dice,
+) -> Result<Vec<Comparison>, Error> {
+    let (Some(network), mut searcher) = (&set.network, set.searcher()) else {
+        return Ok(Vec::new());
+    };
+    let mut comparisons = Vec::new();
+    for profile in &set.profiles {
+        let edges: Vec<_> = EdgeId::all(network.edges.len())
+            .filter(|&edge| profile.graph.snappable.get(edge) != 0)
+            .collect();
+        let mut place = || {
+            let points = network.points.get(*dice.pick(&edges)?);
+            let segment = points.windows(2).nth(dice.below(points.len().saturating_sub(1)))?;
+            // Some places are nodes, since junctions are a case of their own.
+            let share = if dice.below(8) == 0 { 0.0 } else { dice.unit() };
+            Some(Place::from(segment[0].towards(segment[1], share)))
+        };
+        let engines = [profile.hierarchy.as_ref().map(|_| Engine::Ch), Some(Engine::Dijkstra)];
+        let engines: Vec<_> = engines.into_iter().flatten().collect();
+        let name = &profile.name;
+        let route = |from, to, engine| RouteRequest {
+            profile: name.clone(),
+            engine,
+            ..RouteRequest::new(from, to)
+        };
+
+        let pairs: Vec<_> = (0..count).filter_map(|_| Some([place()?, place()?])).collect();
+        comparisons.push(compare(
+            format!("route, {name}"),
+            &pairs,
+            &engines,
+            |[from, to], engine| {
+                let answer = searcher.route(&route(from.clone(), to.clone(), engine))?;
+                let essence =
+                    answer.routes.iter().map(|route| (route.duration, route.distance)).collect();
+                Ok(Outcome {
+                    micros: answer.micros,
+                    essence,
+                    fault: answer.routes.iter().find_map(fault),
+                })
+            },
+        )?);
+
+        let groups = (0..count.div_ceil(TABLE_SIDE * TABLE_SIDE))
+            .filter_map(|_| (0..TABLE_SIDE).map(|_| place()).collect());
+        let groups: Vec<Vec<Place>> = groups.collect();
+        let title = format!("table of {TABLE_SIDE} by {TABLE_SIDE}, {name}");
+        comparisons.push(compare(title, &groups, &engines, |places, engine| {
+            let table = searcher.table(&TableRequest {
+                profile: name.clone(),
+                engine,
+                ..TableRequest::new(places.clone())
+            })?;
+            let cells = table.durations.iter().flatten().zip(table.distances.iter().flatten());
+            let essence: Vec<_> =
+                cells.map(|(&duration, &distance)| duration.zip(distance)).collect();
+            let routes =
+                searcher.route(&route(places[0].clone(), places[1].clone(), engine))?.routes;
+            let routed = routes.first().map(|route| (route.duration, route.distance));
+            let fault = (routed != essence[1])
+                .then(|| format!("route gives {routed:?}, table {:?}", essence[1]));
+            Ok(Outcome { micros: table.micros, essence, fault })
+        })?);
+    }
+    Ok(comparisons)
+}
+
+/// A route's geometry must be as long as the route says, which it is not if edges are missing.
+fn fault(route: &Route) -> Option<String> {
+    let point = |&[lon, lat]: &[f64; 2]| Point::from_degrees(lat, lon).unwrap_or_default();
+    let drawn: f64 =
+        route.geometry.windows(2).map(|ends| point(&ends[0]).metres_to(point(&ends[1]))).sum();
+    let rounding = 1.0 + 0.001 * drawn + 0.05 * (route.geometry.len() as f64).sqrt();
+    ((drawn - route.distance).abs() > rounding)
+        .then(|| format!("a route of {} m is drawn {drawn:.1} m long", route.distance))
+}

@@ -1,0 +1,122 @@
+//! Random transit questions.
+
+use jiff::Timestamp;
+use jiff::civil::Time;
+use wayfold_format::transit::StopId;
+
+use super::{Comparison, Outcome, compare};
+use crate::dice::Dice;
+use crate::{Engine, Error, Journey, Moment, Place, PlanRequest, Wayfold, When};
+
+pub(super) fn check(
+    set: &Wayfold,
+    count: usize,
+    dice: &mut Dice,
+) -> Result<Vec<Comparison>, Error> {
+    let Some(transit) = set.transit.as_ref().filter(|transit| transit.transfers.is_some()) else {
+        return Ok(Vec::new());
+    };
+    let (timetable, stops) = (&*transit.timetable, &transit.timetable.stops);
+    let served: Vec<_> = stops.served().collect();
+    let stop = |dice: &mut Dice| {
+        let stop = *dice.pick(&served)?;
+        let record = stops.stops.get(stop);
+        let stop = if record.station != StopId::NONE && dice.below(2) == 0 {
+            record.station
+        } else {
+            stop
+        };
+        Some(Place::StopId(format!("{}:{}", timetable.feeds.get(record.feed), stops.ids.get(stop))))
+    };
+    let coordinate = |dice: &mut Dice| {
+        let point = stops.point(*dice.pick(&served)?);
+        let mut near =
+            |degrees: f64, most: f64| (degrees + (dice.unit() - 0.5) * 0.005).clamp(-most, most);
+        Some(Place::Coordinate { lat: near(point.lat(), 90.0), lon: near(point.lon(), 180.0) })
+    };
+    let [first, last] = transit.built_for;
+    let start = transit.clock.unix_time(When::Local(first.into()))?;
+    let end = transit.clock.unix_time(When::Local(last.to_datetime(Time::MAX)))?;
+    let horizon =
+        transit.transfers.as_ref().map_or(0, |transfers| i64::from(transfers.horizon.get()));
+    let both = [Engine::Patterns, Engine::Raptor];
+    let (all, raptor) = (&both[usize::from(transit.patterns.is_none())..], &both[1..]);
+
+    let (mut searcher, mut comparisons) = (set.searcher(), Vec::new());
+    for (title, count, arrive_by, window, between_stops) in [
+        ("plan, stop to stop", count, false, None, true),
+        ("plan, arrive_by", count, true, None, true),
+        ("plan, window of 60 minutes", count.div_ceil(10), false, Some(60), true),
+        ("plan, door to door", count, false, None, false),
+    ] {
+        let from = if arrive_by && transit.patterns.is_some() { start + horizon } else { start };
+        let place: &dyn Fn(&mut Dice) -> Option<Place> =
+            if between_stops { &stop } else { &coordinate };
+        let question = |_| {
+            let at =
+                Timestamp::from_second(from + dice.below(usize::try_from(end - from).ok()?) as i64)
+                    .ok()?;
+            let window = window.map(|minutes: u32| minutes.min(horizon as u32 / 60));
+            Some(PlanRequest {
+                arrive_by,
+                window,
+                ..PlanRequest::new(place(dice)?, place(dice)?, When::Instant(at))
+            })
+        };
+        let questions: Vec<_> = (0..count).filter_map(question).collect();
+        if questions.is_empty() {
+            continue;
+        }
+        let engines = if between_stops { all } else { raptor };
+        comparisons.push(compare(title.into(), &questions, engines, |request, engine| {
+            let plan = searcher.plan(&PlanRequest { engine, ..request.clone() })?;
+            let mut fault = plan.journeys.iter().find_map(fault);
+            if engine == Engine::Raptor
+                && let Some(journey) = plan.journeys.first()
+            {
+                // RAPTOR has no twin here, but the mirrored search must find the same journey.
+                let at = When::Instant(
+                    if arrive_by { journey.depart } else { journey.arrive }.timestamp(),
+                );
+                let mirror = searcher.plan(&PlanRequest {
+                    engine,
+                    at,
+                    arrive_by: !arrive_by,
+                    window: None,
+                    ..request.clone()
+                })?;
+                if !mirror.journeys.iter().any(|other| essence(other) == essence(journey)) {
+                    fault = Some(format!(
+                        "asked the other way round, it misses {:?}",
+                        essence(journey)
+                    ));
+                }
+            }
+            Ok(Outcome {
+                micros: plan.micros,
+                essence: plan.journeys.iter().map(essence).collect(),
+                fault,
+            })
+        })?);
+    }
+    Ok(comparisons)
+}
+
+fn essence(journey: &Journey) -> (Moment, Moment, u32) {
+    (journey.depart, journey.arrive, journey.rides)
+}
+
+/// A journey's legs must follow on from one another, and add up to what it says.
+fn fault(journey: &Journey) -> Option<String> {
+    let legs = &journey.legs;
+    let stays_seated =
+        |index: usize| legs[index].ride.as_ref().is_some_and(|ride| ride.stay_seated);
+    let boardings =
+        (0..legs.len()).filter(|&index| legs[index].ride.is_some() && !stays_seated(index)).count();
+    let times = legs.iter().flat_map(|leg| [leg.depart, leg.arrive]);
+    let in_order = [journey.depart].into_iter().chain(times).chain([journey.arrive]).is_sorted();
+    let joined = (1..legs.len())
+        .all(|index| stays_seated(index) || legs[index - 1].to.stop_id == legs[index].from.stop_id);
+    (!in_order || !joined || boardings != journey.rides as usize)
+        .then(|| format!("these legs do not fit: {legs:?}"))
+}

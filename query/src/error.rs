@@ -1,0 +1,55 @@
+//! Why a set cannot be opened, or a request cannot be answered.
+
+use std::fmt;
+
+/// A failure, with a message that says what to do about it. Finding no route is not one.
+#[derive(Debug)]
+pub struct Error {
+    kind: ErrorKind,
+    message: String,
+}
+
+/// The kinds of [`Error`].
+#[derive(Clone, Copy, Debug, PartialEq, Eq)]
+#[non_exhaustive]
+pub enum ErrorKind {
+    /// A file of the set is missing, foreign, cut, damaged, of another build or too new.
+    Artifact,
+    /// A value of the request is malformed or out of range.
+    Request,
+    /// No stop has that id or name.
+    UnknownStop,
+    /// Several stops have that id or name.
+    AmbiguousStop,
+    /// A place is far from every road.
+    FarFromRoads,
+    /// The set was built without what the request needs.
+    NotBuilt,
+    /// The engine that was named cannot answer this request.
+    Engine,
+}
+
+impl Error {
+    pub(crate) fn new(kind: ErrorKind, message: impl Into<String>) -> Self {
+        Self { kind, message: message.into() }
+    }
+
+    /// What kind of failure this is.
+    pub fn kind(&self) -> ErrorKind {
+        self.kind
+    }
+}
+
+impl From<wayfold_format::Error> for Error {
+    fn from(error: wayfold_format::Error) -> Self {
+        Self::new(ErrorKind::Artifact, error.to_string())
+    }
+}
+
+impl fmt::Display for Error {
+    fn fmt(&self, f: &mut fmt::Formatter<'_>) -> fmt::Result {
+        f.write_str(&self.message)
+    }
+}
+
+impl std::error::Error for Error {}

@@ -1,0 +1,48 @@
+//! Road routes and transit journeys from the files that `wayfold build` writes.
+//!
+//! Open a set once as a [`Wayfold`], share it among threads, and give each thread a [`Searcher`].
+//!
+//! ```no_run
+//! use wayfold_query::{PlanRequest, Wayfold};
+//!
+//! let set = Wayfold::open("artifacts/sample")?;
+//! let request = PlanRequest::new("Old Market".parse()?, "Airport".parse()?, "08:00".parse()?);
+//! for journey in set.searcher().plan(&request)?.journeys {
+//!     println!("{} to {}, {} rides", journey.depart, journey.arrive, journey.rides);
+//! }
+//! # Ok::<(), wayfold_query::Error>(())
+//! ```
+
+pub mod check;
+mod dice;
+mod engine;
+mod error;
+mod limits;
+mod place;
+mod request;
+mod road;
+mod scratch;
+mod searcher;
+mod set;
+mod time;
+mod transit;
+
+pub use engine::Engine;
+pub use error::{Error, ErrorKind};
+pub use place::Place;
+pub use request::{
+    Answer, NearestRequest, PlanRequest, Request, RouteRequest, StopsRequest, TableRequest,
+};
+pub use road::{Nearest, Route, Routes, Street, Table};
+pub use searcher::Searcher;
+pub use set::Wayfold;
+pub use time::{Moment, When};
+pub use transit::{Journey, Leg, Location, Mode, Plan, Ride, Stops};
+
+/// The searches themselves, for Wayfold's own pipeline and benchmarks. Not a stable interface.
+#[doc(hidden)]
+pub mod internal {
+    pub use crate::dice::Dice;
+    pub use crate::road::{ChSearch, Labels, Queue, Roads, Seed};
+    pub use crate::transit::{Access, Days, Lines, Raptor, Reached, Walking, stops_within};
+}

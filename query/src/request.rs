@@ -1,0 +1,178 @@
+//! The questions. The library, the command line and `batch` all use these types.
+
+use serde::{Deserialize, Serialize};
+
+use crate::{Engine, Nearest, Place, Plan, Routes, Stops, Table, When};
+
+/// Any question. In JSON, `cmd` names the variant.
+#[derive(Clone, Debug, Deserialize)]
+#[serde(tag = "cmd", rename_all = "lowercase")]
+#[non_exhaustive]
+pub enum Request {
+    /// The fastest road route.
+    Route(RouteRequest),
+    /// Durations and distances among many places.
+    Table(TableRequest),
+    /// The nearest point on a road.
+    Nearest(NearestRequest),
+    /// Stops by name or place.
+    Stops(StopsRequest),
+    /// The best transit journeys.
+    Plan(PlanRequest),
+}
+
+/// The answer to a [`Request`]. Its strings are borrowed from the set.
+#[derive(Clone, Debug, Serialize)]
+#[serde(untagged)]
+#[non_exhaustive]
+pub enum Answer<'a> {
+    /// To [`Request::Route`].
+    Route(Routes<'a>),
+    /// To [`Request::Table`].
+    Table(Table),
+    /// To [`Request::Nearest`].
+    Nearest(Nearest<'a>),
+    /// To [`Request::Stops`].
+    Stops(Stops<'a>),
+    /// To [`Request::Plan`].
+    Plan(Plan<'a>),
+}
+
+/// Asks for the fastest road route.
+#[derive(Clone, Debug, Deserialize)]
+#[serde(deny_unknown_fields)]
+#[non_exhaustive]
+pub struct RouteRequest {
+    /// Where it starts.
+    pub from: Place,
+    /// Where it ends.
+    pub to: Place,
+    /// Places to pass on the way, in order. The route may leave each in either direction.
+    #[serde(default)]
+    pub via: Vec<Place>,
+    /// The profile; `car` by default.
+    #[serde(default = "car")]
+    pub profile: String,
+    /// The engine; `auto` by default.
+    #[serde(default)]
+    pub engine: Engine,
+    /// How many further routes to look for. Only 0 is accepted.
+    #[serde(default)]
+    pub alternatives: u32,
+}
+
+impl RouteRequest {
+    /// By car, from one place to another.
+    pub fn new(from: Place, to: Place) -> Self {
+        Self { from, to, via: Vec::new(), profile: car(), engine: Engine::Auto, alternatives: 0 }
+    }
+}
+
+/// Asks for the durations and distances from each source to each destination.
+#[derive(Clone, Debug, Deserialize)]
+#[serde(deny_unknown_fields)]
+#[non_exhaustive]
+pub struct TableRequest {
+    /// Stands for whichever of `sources` and `destinations` is empty.
+    #[serde(default)]
+    pub places: Vec<Place>,
+    /// The rows.
+    #[serde(default)]
+    pub sources: Vec<Place>,
+    /// The columns.
+    #[serde(default)]
+    pub destinations: Vec<Place>,
+    /// The profile; `car` by default.
+    #[serde(default = "car")]
+    pub profile: String,
+    /// The engine; `auto` by default.
+    #[serde(default)]
+    pub engine: Engine,
+}
+
+impl TableRequest {
+    /// By car, from each of these places to each.
+    pub fn new(places: Vec<Place>) -> Self {
+        let (sources, destinations, engine) = Default::default();
+        Self { places, sources, destinations, profile: car(), engine }
+    }
+
+    /// The places of the rows and of the columns.
+    pub fn sides(&self) -> [&[Place]; 2] {
+        [&self.sources, &self.destinations]
+            .map(|side| if side.is_empty() { &self.places[..] } else { side })
+    }
+}
+
+/// Asks for the point on a road at which routes from a place start.
+#[derive(Clone, Debug, Deserialize)]
+#[serde(deny_unknown_fields)]
+#[non_exhaustive]
+pub struct NearestRequest {
+    /// The place.
+    pub place: Place,
+    /// The profile; `car` by default.
+    #[serde(default = "car")]
+    pub profile: String,
+}
+
+impl NearestRequest {
+    /// For a car.
+    pub fn new(place: Place) -> Self {
+        Self { place, profile: car() }
+    }
+}
+
+/// Asks for stops. With neither `name` nor `near`, it lists them by name.
+#[derive(Clone, Debug, Deserialize)]
+#[serde(default, deny_unknown_fields)]
+#[non_exhaustive]
+pub struct StopsRequest {
+    /// Only stops with words that begin like these, the closest matches first.
+    pub name: Option<String>,
+    /// The stops nearest to this place first.
+    pub near: Option<Place>,
+    /// The most to list; 20 by default.
+    pub count: usize,
+}
+
+impl Default for StopsRequest {
+    fn default() -> Self {
+        Self { name: None, near: None, count: 20 }
+    }
+}
+
+/// Asks for the journeys that are best by time and by number of rides.
+#[derive(Clone, Debug, Deserialize)]
+#[serde(deny_unknown_fields)]
+#[non_exhaustive]
+pub struct PlanRequest {
+    /// Where they start.
+    pub from: Place,
+    /// Where they end.
+    pub to: Place,
+    /// The earliest departure or, with `arrive_by`, the latest arrival; now by default.
+    #[serde(default)]
+    pub at: When,
+    /// Whether `at` is an arrival.
+    #[serde(default)]
+    pub arrive_by: bool,
+    /// Asks for all best journeys that leave up to this many minutes after `at` or, with
+    /// `arrive_by`, that arrive up to this many before.
+    #[serde(default)]
+    pub window: Option<u32>,
+    /// The engine; `auto` by default.
+    #[serde(default)]
+    pub engine: Engine,
+}
+
+impl PlanRequest {
+    /// Leaving at or after `at`.
+    pub fn new(from: Place, to: Place, at: When) -> Self {
+        Self { from, to, at, arrive_by: false, window: None, engine: Engine::Auto }
+    }
+}
+
+fn car() -> String {
+    "car".into()
+}

@@ -1,0 +1,76 @@
+//! Dijkstra's algorithm on the graph of turns: the plain twin of every road speed-up.
+
+use wayfold_format::road::{Cost, DirectedEdge, StateId};
+
+use super::labels::Front;
+use super::{Found, Roads, Seed};
+
+#[derive(Default)]
+pub(super) struct Dijkstra(Front);
+
+impl Dijkstra {
+    /// The best path that costs less than `bound`. Its edges are appended to `path`.
+    pub fn search(
+        &mut self,
+        roads: Roads,
+        [sources, targets]: [&[Seed]; 2],
+        mut bound: Cost,
+        path: &mut Vec<DirectedEdge>,
+    ) -> Option<Found> {
+        let mut best = None;
+        self.start(roads, sources);
+        while self.0.queue.floor() < bound {
+            let Some((state, cost)) = self.step(roads) else { break };
+            for target in targets.iter().filter(|target| target.state == state) {
+                if cost + target.cost < bound {
+                    (bound, best) = (cost + target.cost, Some(*target));
+                }
+            }
+        }
+        let (target, known) = (best?, path.len());
+        let mut first = target.state;
+        for (parent, child) in self.0.labels.steps(target.state) {
+            path.push(roads.edge_between(parent, child));
+            first = parent;
+        }
+        path[known..].reverse();
+        Some(Found {
+            cost: bound,
+            source: Seed::cheapest(sources, |state| state == first)?,
+            target,
+        })
+    }
+
+    /// Labels every state that can be reached.
+    pub fn flood(&mut self, roads: Roads, sources: &[Seed]) {
+        self.start(roads, sources);
+        while self.step(roads).is_some() {}
+    }
+
+    /// The cost of the best of some targets, after a flood.
+    pub fn cost_to(&self, targets: &[Seed]) -> Cost {
+        let costs = targets.iter().map(|target| self.0.labels.cost(target.state) + target.cost);
+        costs.min().unwrap_or(Cost::INFINITE)
+    }
+
+    fn start(&mut self, roads: Roads, sources: &[Seed]) {
+        self.0.start(roads.graph.turns.len(), sources.iter().map(|seed| (seed.state, seed.cost)));
+    }
+
+    fn step(&mut self, roads: Roads) -> Option<(StateId, Cost)> {
+        let (state, cost) = self.0.settle()?;
+        for (turn, turn_cost) in roads.graph.turns_from(state) {
+            self.0.reach(turn.to, cost + turn_cost + roads.edge_cost(turn.onto), state);
+        }
+        Some((state, cost))
+    }
+}
+
+impl Roads<'_> {
+    /// The edge of the cheapest arc from one state to another.
+    pub(super) fn edge_between(self, from: StateId, to: StateId) -> DirectedEdge {
+        let arcs = self.graph.turns_from(from).filter(|(turn, _)| turn.to == to);
+        let cheapest = arcs.min_by_key(|&(turn, cost)| cost + self.edge_cost(turn.onto));
+        cheapest.map_or(DirectedEdge::NONE, |(turn, _)| turn.onto)
+    }
+}

@@ -1,0 +1,102 @@
+//! Joins points on edges to the states of the graph. Routes and tables of every engine go through
+//! here, which is why they agree.
+
+use wayfold_format::road::{Cost, DirectedEdge, StateId};
+
+use super::Roads;
+use super::snap::Snap;
+
+/// A state at which a search starts or ends.
+#[derive(Clone, Copy, Debug)]
+pub struct Seed {
+    /// The state.
+    pub state: StateId,
+    /// The cost between it and the place.
+    pub cost: Cost,
+    /// The edge between it and the place; none if the place is the state's junction.
+    pub edge: DirectedEdge,
+}
+
+impl Seed {
+    /// The cheapest of some seeds at a state that passes the test.
+    pub(super) fn cheapest(seeds: &[Self], is_at: impl Fn(StateId) -> bool) -> Option<Self> {
+        seeds.iter().filter(|seed| is_at(seed.state)).min_by_key(|seed| seed.cost).copied()
+    }
+}
+
+impl Roads<'_> {
+    /// The cost of `edge` from its start to `snap`, and from there to its end.
+    fn split(self, edge: DirectedEdge, snap: &Snap) -> [Cost; 2] {
+        let whole = self.edge_cost(edge);
+        if !whole.is_finite() {
+            return [Cost::INFINITE; 2];
+        }
+        let before = whole.share(if edge.is_backward() { 1.0 - snap.along } else { snap.along });
+        [before, whole - before]
+    }
+
+    /// The first states after setting out from `snap`.
+    pub(super) fn sources(self, snap: &Snap, seeds: &mut Vec<Seed>) {
+        seeds.clear();
+        let mut leave = |edge, cost: Cost| {
+            if cost.is_finite() {
+                seeds.push(Seed { state: self.graph.state_after.get(edge), cost, edge });
+            }
+        };
+        match snap.junction {
+            Some(junction) => {
+                self.network
+                    .exits
+                    .get(junction)
+                    .iter()
+                    .for_each(|&edge| leave(edge, self.edge_cost(edge)));
+            }
+            None => snap
+                .edge
+                .directions()
+                .into_iter()
+                .for_each(|edge| leave(edge, self.split(edge, snap)[1])),
+        }
+    }
+
+    /// The last states before reaching `snap`.
+    pub(super) fn targets(self, snap: &Snap, seeds: &mut Vec<Seed>) {
+        seeds.clear();
+        if let Some(junction) = snap.junction {
+            let there = |state| Seed { state, cost: Cost::ZERO, edge: DirectedEdge::NONE };
+            return seeds.extend(self.graph.states_at(junction).map(there));
+        }
+        for edge in snap.edge.directions() {
+            let [before, _] = self.split(edge, snap);
+            for state in
+                self.graph.states_at(self.network.tail(edge)).filter(|_| before.is_finite())
+            {
+                let turn = self.graph.turns_from(state).find(|(turn, _)| turn.onto == edge);
+                seeds.extend(turn.map(|(_, cost)| Seed { state, cost: cost + before, edge }));
+            }
+        }
+    }
+
+    /// The way from one point to another that reaches no junction, if there is one.
+    pub(super) fn direct(self, from: &Snap, to: &Snap) -> Option<(Cost, DirectedEdge)> {
+        if to.junction.is_some() {
+            return (from.junction == to.junction).then_some((Cost::ZERO, DirectedEdge::NONE));
+        }
+        if from.junction.is_none() && from.edge != to.edge {
+            return None;
+        }
+        let along = |edge: DirectedEdge| {
+            let ahead =
+                if edge.is_backward() { to.along <= from.along } else { from.along <= to.along };
+            let cost = match from.junction {
+                Some(junction) if junction == self.network.tail(edge) => self.split(edge, to)[0],
+                None if ahead && self.edge_cost(edge).is_finite() => {
+                    self.split(edge, to)[0] - self.split(edge, from)[0]
+                }
+                _ => Cost::INFINITE,
+            };
+            cost.is_finite().then_some((cost, edge))
+        };
+        to.edge.directions().into_iter().filter_map(along).min()
+    }
+}

@@ -1,0 +1,122 @@
+//! The labels and the queue of a Dijkstra-like search. Both are emptied in constant time.
+
+use std::cmp::Reverse;
+use std::collections::BinaryHeap;
+
+use wayfold_format::Id;
+use wayfold_format::road::Cost;
+
+/// The best known cost of each node, and the node before it.
+#[derive(Default)]
+pub struct Labels {
+    /// The cost, then the generation above the parent. As plain integers they come from the
+    /// allocator as untouched zero pages, so a large network costs a new searcher nothing.
+    slots: Vec<[u64; 2]>,
+    generation: u32,
+}
+
+impl Labels {
+    /// Forgets all labels, and makes room for `count` nodes.
+    pub fn reset(&mut self, count: usize) {
+        if self.slots.len() < count || self.generation == u32::MAX {
+            *self = Self { slots: vec![[0; 2]; count], generation: 0 };
+        }
+        self.generation += 1;
+    }
+
+    /// The cost of `node`; infinite if it has no label.
+    #[inline]
+    pub fn cost(&self, node: impl Id) -> Cost {
+        let [cost, link] = self.slots.get(node.index()).copied().unwrap_or_default();
+        let current = (link >> 32) as u32 == self.generation;
+        Cost::from_bits(std::hint::select_unpredictable(current, cost, u64::MAX))
+    }
+
+    /// What was stored with the cost of `node`. A source is its own parent.
+    #[inline]
+    pub fn parent<I: Id>(&self, node: I) -> I {
+        self.slots.get(node.index()).map_or(node, |&[_, link]| I::at(link as u32 as usize))
+    }
+
+    /// Labels `node` if that lowers its cost, and tells whether it did.
+    #[inline]
+    pub fn improve<I: Id>(&mut self, node: I, cost: Cost, parent: I) -> bool {
+        if cost >= self.cost(node) {
+            return false;
+        }
+        let label = [cost.bits(), u64::from(self.generation) << 32 | parent.index() as u64];
+        self.slots.get_mut(node.index()).map(|slot| *slot = label).is_some()
+    }
+
+    /// The steps from `node` back to its source, each as `(parent, child)`.
+    pub fn steps<I: Id + Eq>(&self, mut node: I) -> impl Iterator<Item = (I, I)> {
+        let step = move || {
+            let parent = self.parent(node);
+            (parent != node).then(|| (parent, std::mem::replace(&mut node, parent)))
+        };
+        std::iter::from_fn(step).take(self.slots.len())
+    }
+}
+
+/// Nodes by duration. Every arc takes time, so lengths need not be ordered too.
+#[derive(Default)]
+pub struct Queue(BinaryHeap<Reverse<u64>>);
+
+impl Queue {
+    /// Removes all nodes.
+    pub fn clear(&mut self) {
+        self.0.clear();
+    }
+
+    /// Adds a node. An older entry for it stays, and is passed over in its turn.
+    #[inline]
+    pub fn push(&mut self, node: impl Id, cost: Cost) {
+        self.0.push(Reverse(u64::from(cost.milliseconds()) << 32 | node.index() as u64));
+    }
+
+    /// A lower bound on the costs of the nodes that are left.
+    #[inline]
+    pub fn floor(&self) -> Cost {
+        self.0.peek().map_or(Cost::INFINITE, |entry| Cost::from_bits(entry.0 >> 32 << 32))
+    }
+
+    /// Removes the nearest node, and gives it with its cost.
+    #[inline]
+    pub fn pop<I: Id>(&mut self, labels: &Labels) -> Option<(I, Cost)> {
+        loop {
+            let Reverse(entry) = self.0.pop()?;
+            let node = I::at(entry as u32 as usize);
+            let cost = labels.cost(node);
+            if u64::from(cost.milliseconds()) == entry >> 32 {
+                return Some((node, cost));
+            }
+        }
+    }
+}
+
+/// One direction of a search.
+#[derive(Default)]
+pub(super) struct Front {
+    pub labels: Labels,
+    pub queue: Queue,
+}
+
+impl Front {
+    pub fn start<I: Id>(&mut self, count: usize, sources: impl Iterator<Item = (I, Cost)>) {
+        self.labels.reset(count);
+        self.queue.clear();
+        sources.for_each(|(node, cost)| self.reach(node, cost, node));
+    }
+
+    #[inline]
+    pub fn reach<I: Id>(&mut self, node: I, cost: Cost, parent: I) {
+        if self.labels.improve(node, cost, parent) {
+            self.queue.push(node, cost);
+        }
+    }
+
+    #[inline]
+    pub fn settle<I: Id>(&mut self) -> Option<(I, Cost)> {
+        self.queue.pop(&self.labels)
+    }
+}

@@ -1,0 +1,93 @@
+//! Finds the nearest point on a usable road.
+
+use wayfold_format::road::{EdgeId, JunctionId, POINTS_PER_LEAF};
+use wayfold_format::{Id, Plane, Point};
+
+use super::Roads;
+
+/// A point this close to the end of a segment is at the end, since coordinates are rounded.
+const SAME_POINT_METRES: f64 = 0.02;
+
+/// A point on an edge.
+#[derive(Clone, Copy, Debug)]
+pub(super) struct Snap {
+    pub edge: EdgeId,
+    /// It lies between this point of the edge and the next.
+    pub segment: usize,
+    pub point: Point,
+    /// How much of the edge's length lies before it, from 0 to 1.
+    pub along: f64,
+    /// Set if it is at an end of the edge, from where every road of the junction is open.
+    pub junction: Option<JunctionId>,
+}
+
+#[derive(Clone, Copy)]
+struct Candidate {
+    edge: EdgeId,
+    segment: usize,
+    share: f64,
+}
+
+impl Roads<'_> {
+    /// The point nearest to `place`, however far that is.
+    pub(super) fn snap(self, place: Point) -> Option<Snap> {
+        let (plane, network) = (Plane::around(place), self.network);
+        let (mut reach, mut best) = (f64::MAX, None);
+        network.index.search(plane, reach, |leaf| {
+            let leaf_points = leaf * POINTS_PER_LEAF..(leaf + 1) * POINTS_PER_LEAF;
+            let edges = (network.leaf_edges.get(leaf).index()..).map(EdgeId::at);
+            for edge in edges.take(POINTS_PER_LEAF) {
+                let first = network.points.range(edge).start;
+                if first >= leaf_points.end {
+                    break;
+                }
+                if self.graph.snappable.get(edge) == 0 {
+                    continue;
+                }
+                let segments = network.points.get(edge).windows(2).enumerate();
+                let in_leaf = segments.take(leaf_points.end - first);
+                for (segment, ends) in in_leaf.skip(leaf_points.start.saturating_sub(first)) {
+                    let (square, share) =
+                        foot_of_origin(plane.project(ends[0]), plane.project(ends[1]));
+                    if square < reach {
+                        (reach, best) = (square, Some(Candidate { edge, segment, share }));
+                    }
+                }
+            }
+            reach
+        });
+        best.map(|candidate| self.locate(plane, candidate))
+    }
+
+    fn locate(self, plane: Plane, Candidate { edge, segment, mut share }: Candidate) -> Snap {
+        let points = self.network.points.get(edge);
+        let (mut before, mut total) = (0.0, 0.0);
+        for (index, ends) in points.windows(2).enumerate() {
+            let ([ax, ay], [bx, by]) = (plane.project(ends[0]), plane.project(ends[1]));
+            let length = ((bx - ax).powi(2) + (by - ay).powi(2)).sqrt();
+            if index == segment {
+                if share.min(1.0 - share) * length < SAME_POINT_METRES {
+                    share = share.round();
+                }
+                before = total + share * length;
+            }
+            total += length;
+        }
+        let [first, last] = self.network.edges.get(edge).ends;
+        Snap {
+            edge,
+            segment,
+            point: points[segment].towards(points[segment + 1], share),
+            along: if total > 0.0 { before / total } else { 0.0 },
+            junction: (before == 0.0).then_some(first).or((before == total).then_some(last)),
+        }
+    }
+}
+
+/// The square distance from (0, 0) to a segment, and how far along it the nearest point is.
+#[inline]
+fn foot_of_origin([ax, ay]: [f64; 2], [bx, by]: [f64; 2]) -> (f64, f64) {
+    let (dx, dy) = (bx - ax, by - ay);
+    let share = (-(ax * dx + ay * dy) / (dx * dx + dy * dy).max(f64::MIN_POSITIVE)).clamp(0.0, 1.0);
+    ((ax + share * dx).powi(2) + (ay + share * dy).powi(2), share)
+}

@@ -1,0 +1,124 @@
+//! The open set: every artifact mapped and checked, and nothing read yet.
+
+use std::path::Path;
+
+use jiff::civil::Date;
+use jiff::tz::TimeZone;
+use jiff::{SignedDuration, Timestamp};
+use wayfold_format::road::{Graph, Hierarchy, Network};
+use wayfold_format::transit::patterns::Patterns;
+use wayfold_format::transit::{Timetable, Transfers};
+use wayfold_format::{Mapped, Set};
+
+use crate::time::Clock;
+use crate::{Error, ErrorKind, Searcher};
+
+/// An open artifact set. It is immutable, `Send` and `Sync`.
+pub struct Wayfold {
+    files: Set,
+    pub(crate) network: Option<Mapped<Network>>,
+    pub(crate) profiles: Vec<Profile>,
+    pub(crate) transit: Option<Transit>,
+}
+
+pub(crate) struct Profile {
+    pub name: String,
+    pub graph: Mapped<Graph>,
+    pub hierarchy: Option<Mapped<Hierarchy>>,
+}
+
+pub(crate) struct Transit {
+    pub timetable: Mapped<Timetable>,
+    pub transfers: Option<Mapped<Transfers>>,
+    pub patterns: Option<Mapped<Patterns>>,
+    pub clock: Clock,
+    /// The first and last date that the set was built for.
+    pub built_for: [Date; 2],
+    /// The first and last date with service.
+    pub service: [Date; 2],
+}
+
+impl Wayfold {
+    /// Maps the set in `directory`. This checks headers and structure, in a time that does not
+    /// depend on the set's size, and leaves the content to [`Wayfold::verify`].
+    pub fn open(directory: impl AsRef<Path>) -> Result<Self, Error> {
+        let files = Set::open(directory.as_ref())?;
+        let mut profiles = Vec::new();
+        for entry in &files.manifest.artifacts {
+            if let Some(name) = entry.name.strip_prefix("roads-") {
+                let hierarchy = files.map(&format!("hierarchy-{name}"))?;
+                profiles.push(Profile {
+                    name: name.into(),
+                    graph: files.require(&entry.name)?,
+                    hierarchy,
+                });
+            }
+        }
+        let transit = files.map("timetable")?.map(|timetable| Transit::open(&files, timetable));
+        Ok(Self { network: files.map("roads")?, profiles, transit: transit.transpose()?, files })
+    }
+
+    /// Working memory for one thread's questions. Keep it: it is slow only on first use.
+    pub fn searcher(&self) -> Searcher<'_> {
+        Searcher::new(self)
+    }
+
+    /// Reads every file, and compares its hash with the manifest's.
+    pub fn verify(&self) -> Result<(), Error> {
+        Ok(self.files.manifest.artifacts.iter().try_for_each(|entry| self.files.verify(entry))?)
+    }
+
+    /// The names of the road profiles.
+    pub fn profiles(&self) -> impl Iterator<Item = &str> {
+        self.profiles.iter().map(|profile| profile.name.as_str())
+    }
+
+    /// The first and the last date with transit service, if the set has a timetable.
+    pub fn service_dates(&self) -> Option<[Date; 2]> {
+        self.transit.as_ref().map(|transit| transit.service)
+    }
+
+    /// The credits that must be shown with results from this set's data.
+    pub fn attribution(&self) -> &[String] {
+        &self.files.manifest.attribution
+    }
+
+    pub(crate) fn transit(&self) -> Result<&Transit, Error> {
+        self.transit.as_ref().ok_or_else(|| {
+            let cure = "give places as LAT,LON for roads, or build it with --gtfs";
+            Error::new(
+                ErrorKind::NotBuilt,
+                format!("this set has no timetable and no stops; {cure}"),
+            )
+        })
+    }
+}
+
+impl Transit {
+    fn open(files: &Set, timetable: Mapped<Timetable>) -> Result<Self, Error> {
+        let calendar = &timetable.calendar;
+        let zone = TimeZone::tzif("feed", calendar.tzif.items()).map_err(|cause| {
+            let directory = files.directory.display();
+            let cure = "Run `wayfold verify`, then copy or build the set again";
+            let message = format!("the timetable in {directory} is damaged: {cause}. {cure}.");
+            Error::new(ErrorKind::Artifact, message)
+        })?;
+        let service = [0, calendar.classes.len() as i64 - 1].map(|day| {
+            let seconds = calendar.first_day.to_native().saturating_add(day).saturating_mul(86_400);
+            let midnight = Timestamp::from_duration(SignedDuration::from_secs(seconds));
+            TimeZone::UTC.to_datetime(midnight.unwrap_or_default()).date()
+        });
+        let dates = files.manifest.dates.as_ref();
+        let built_for =
+            dates.and_then(|dates| Some([dates.first.parse().ok()?, dates.last.parse().ok()?]));
+        let built_for = built_for.unwrap_or(service);
+        Ok(Self {
+            transfers: files.map("transfers")?,
+            patterns: files.map("patterns")?,
+            clock: Clock { zone, dates: [built_for[0], service[1]] },
+            timetable,
+            built_for,
+            service,
+        })
+    }
+}

@@ -1,0 +1,122 @@
+//! Answers one question by RAPTOR: the plain twin of the transfer patterns.
+
+use wayfold_format::transit::{ArchivedTimetable, BayId, Direction, Seconds};
+
+use super::planner::{Itinerary, Question};
+use super::raptor::{Raptor, Reached};
+
+/// The best arrival with some number of rides.
+#[derive(Clone, Copy)]
+struct Optimum {
+    arrival: Seconds,
+    rides: usize,
+    reached: Reached,
+    /// The number of the access by which it ends.
+    target: usize,
+}
+
+pub(super) struct RaptorEngine {
+    /// One for each direction.
+    searches: [Raptor; 2],
+    optima: Vec<Optimum>,
+}
+
+impl RaptorEngine {
+    pub fn new(timetable: &ArchivedTimetable) -> Self {
+        let searches =
+            Direction::BOTH.map(|direction| Raptor::new(timetable.schedule(direction), 1));
+        Self { searches, optima: Vec::new() }
+    }
+
+    /// Appends the Pareto set of the journeys that leave at or after `time` and arrive before `bound`.
+    pub fn search(
+        &mut self,
+        question: &Question,
+        time: Seconds,
+        bound: Seconds,
+        found: &mut Vec<Itinerary>,
+    ) {
+        let [forward, backward] = &mut self.searches;
+        let (there, back) = if question.direction == Direction::Forward {
+            (forward, backward)
+        } else {
+            (backward, forward)
+        };
+        self.optima.clear();
+        let mut search = Search {
+            question,
+            direction: question.direction,
+            max_rides: question.max_rides(),
+            bound,
+        };
+        search.run(there, time, |_, _| true, |optimum| self.optima.push(optimum));
+
+        // Searching back from each arrival finds the journey that leaves last. It needs to go only
+        // where the first search could be in time, which is a small part of the network.
+        for optimum in &self.optima {
+            (search.direction, search.max_rides) = (question.direction.opposite(), optimum.rides);
+            search.bound = Seconds::new(1) - time;
+            let mut best = None;
+            search.run(
+                back,
+                -optimum.arrival,
+                |bay, left| there.ready(bay) <= -left,
+                |last| best = Some(last),
+            );
+            found.extend(best.and_then(|best| search.trace(back, best)));
+        }
+    }
+}
+
+#[derive(Clone, Copy)]
+struct Search<'a> {
+    question: &'a Question<'a>,
+    direction: Direction,
+    max_rides: usize,
+    bound: Seconds,
+}
+
+impl Search<'_> {
+    fn run(
+        mut self,
+        raptor: &mut Raptor,
+        time: Seconds,
+        is_useful: impl Fn(BayId, Seconds) -> bool,
+        mut report: impl FnMut(Optimum),
+    ) {
+        let Self { question, direction, .. } = self;
+        let lines = question.lines(direction);
+        raptor.reset(lines.schedule);
+        raptor.start(question.ends.access(direction), time);
+        for rides in 1..=self.max_rides {
+            if !raptor.ride(lines, self.bound) {
+                break;
+            }
+            let mut best = None;
+            for (target, access) in question.ends.access(direction.opposite()).iter().enumerate() {
+                if let Some((arrival, reached)) = raptor.arrival(access.bay)
+                    && arrival + access.time < self.bound
+                {
+                    self.bound = arrival + access.time;
+                    best = Some(Optimum { arrival: self.bound, rides, reached, target });
+                }
+            }
+            best.into_iter().for_each(&mut report);
+            if rides < self.max_rides {
+                raptor.change(question.transfers, direction, self.bound, &is_useful);
+            }
+        }
+    }
+
+    fn trace(self, raptor: &Raptor, optimum: Optimum) -> Option<Itinerary> {
+        let mut itinerary = Itinerary::new(self.direction, optimum.rides);
+        let mut reached = optimum.reached;
+        for slot in itinerary.passages_mut().iter_mut().rev() {
+            (*slot, reached) = raptor.passage(reached).ok()?;
+        }
+        let ends = self.question.ends;
+        let first = ends.access(self.direction).get(raptor.passage(reached).err()?)?;
+        itinerary.access = [*first, ends.access(self.direction.opposite())[optimum.target]];
+        Some(itinerary)
+    }
+}

@@ -1,0 +1,179 @@
+//! Writes out an itinerary as the legs that a rider reads.
+
+use wayfold_format::transit::{ArchivedTimetable, Direction, LineId, Seconds, StopId, TripId};
+
+use super::lines::{Lines, Passage, Run};
+use super::planner::{Itinerary, Question};
+use super::{Journey, Leg, Location, Mode, Ride, Walking};
+use crate::Moment;
+use crate::set::Transit;
+
+/// The part of a ride that is on one trip, as time runs in the world.
+#[derive(Clone, Copy)]
+struct Stretch {
+    trip: TripId,
+    stops: [StopId; 2],
+    times: [Seconds; 2],
+    /// The trip's last stop.
+    terminus: StopId,
+    hops: u32,
+    /// The number of the ride.
+    ride: usize,
+}
+
+#[derive(Default)]
+pub(super) struct LegWriter {
+    runs: Vec<(LineId, Run)>,
+    stretches: Vec<Stretch>,
+}
+
+impl LegWriter {
+    pub fn walk_only<'a>(
+        transit: &'a Transit,
+        question: &Question,
+        (time, stops): (Seconds, [StopId; 2]),
+    ) -> Journey<'a> {
+        let context = Context { transit, question };
+        let times = if question.direction == Direction::Forward {
+            [Seconds::ZERO, time]
+        } else {
+            [-time, Seconds::ZERO]
+        };
+        let [depart, arrive] = times.map(|time| context.moment(time));
+        Journey { depart, arrive, rides: 0, legs: context.walk(stops, times).into_iter().collect() }
+    }
+
+    pub fn journey<'a>(
+        &mut self,
+        transit: &'a Transit,
+        question: &Question,
+        itinerary: &Itinerary,
+    ) -> Journey<'a> {
+        self.stretches.clear();
+        for (ride, &passage) in itinerary.passages().iter().enumerate() {
+            self.split(question.timetable, question.lines(itinerary.direction), passage, ride);
+        }
+        let [mut first, mut last] = itinerary.access;
+        if itinerary.direction == Direction::Backward {
+            self.stretches.reverse();
+            (first, last) = (last, first);
+        }
+
+        let context = Context { transit, question };
+        let depart =
+            self.stretches.first().map_or(Seconds::ZERO, |stretch| stretch.times[0]) - first.time;
+        let mut legs = Vec::with_capacity(2 * self.stretches.len() + 1);
+        let (mut stop, mut time, mut ride) = (first.stop, depart, None);
+        for stretch in &self.stretches {
+            let (stops, stay_seated) = ([stop, stretch.stops[0]], ride == Some(stretch.ride));
+            if !stay_seated && stops[0] != stops[1] {
+                let walk_time = if ride.is_some() { context.walk_time(stops) } else { first.time };
+                legs.extend(context.walk(stops, [time, stretch.times[0].min(time + walk_time)]));
+            }
+            legs.push(context.ride(stretch, stay_seated));
+            (stop, time, ride) = (stretch.stops[1], stretch.times[1], Some(stretch.ride));
+        }
+        legs.extend(context.walk([stop, last.stop], [time, time + last.time]));
+        let rides = itinerary.passages().len() as u32;
+        Journey {
+            depart: context.moment(depart),
+            arrive: context.moment(time + last.time),
+            rides,
+            legs,
+        }
+    }
+
+    /// Appends one stretch for each trip of a ride, in the order of the search.
+    fn split(
+        &mut self,
+        timetable: &ArchivedTimetable,
+        lines: Lines,
+        Passage { board, alight }: Passage,
+        ride: usize,
+    ) {
+        self.runs.clear();
+        lines.runs_between((board.line, board.run), (alight.line, alight.run), &mut self.runs);
+        for (index, &(line, run)) in self.runs.iter().enumerate() {
+            let line = lines.line(line);
+            let (times, end) = (line.times(run), line.stops.len().saturating_sub(1));
+            let from = if index == 0 { board.position as usize } else { 0 };
+            let to = if index + 1 == self.runs.len() { alight.position as usize } else { end };
+            let stop = |position: usize| {
+                line.stops
+                    .get(position)
+                    .map_or(StopId::NONE, |at| timetable.stops.bay_stops.get(at.bay))
+            };
+            let (leaves, arrives) = (times.departure(from), times.arrival(to));
+            let (stops, times, terminus) = match lines.direction {
+                Direction::Forward => ([stop(from), stop(to)], [leaves, arrives], stop(end)),
+                Direction::Backward => ([stop(to), stop(from)], [-arrives, -leaves], stop(0)),
+            };
+            let (trip, hops) = (lines.schedule.trips.get(run.id), to.saturating_sub(from) as u32);
+            self.stretches.push(Stretch { trip, stops, times, terminus, hops, ride });
+        }
+    }
+}
+
+#[derive(Clone, Copy)]
+struct Context<'a, 'q> {
+    transit: &'a Transit,
+    question: &'q Question<'q>,
+}
+
+impl<'a> Context<'a, '_> {
+    fn moment(self, time: Seconds) -> Moment {
+        self.transit.clock.moment(self.question.base + i64::from(time.get()))
+    }
+
+    fn ride(self, stretch: &Stretch, stay_seated: bool) -> Leg<'a> {
+        let timetable = &*self.transit.timetable;
+        let (trip, texts) = (timetable.trips.get(stretch.trip), &timetable.texts);
+        let (route, headsign) = (timetable.routes.get(trip.route), texts.get(trip.headsign));
+        let ride = Ride {
+            trip_id: texts.get(trip.id),
+            route: texts.get(route.name),
+            route_id: texts.get(route.id),
+            route_type: route.kind.to_native(),
+            headsign: if headsign.is_empty() {
+                timetable.stops.names.get(stretch.terminus)
+            } else {
+                headsign
+            },
+            stops: stretch.hops,
+            stay_seated,
+        };
+        let [from, to] = stretch.stops.map(|stop| Location::of(timetable, stop));
+        let [depart, arrive] = stretch.times.map(|time| self.moment(time));
+        Leg { mode: Mode::Ride, ride: Some(ride), from, to, depart, arrive, distance: None }
+    }
+
+    /// The walk between two stops, of which none stands for the question's coordinate.
+    fn walk(self, stops: [StopId; 2], times: [Seconds; 2]) -> Option<Leg<'a>> {
+        if stops[0] == stops[1] && stops[0] != StopId::NONE {
+            return None;
+        }
+        let timetable = &*self.transit.timetable;
+        let [(start, from), (end, to)] = Direction::BOTH.map(|side| match stops[side as usize] {
+            stop if stop == StopId::NONE => {
+                let point = self.question.ends.point(side).unwrap_or_default();
+                (point, Location::at(point))
+            }
+            stop => (timetable.stops.point(stop), Location::of(timetable, stop)),
+        });
+        let distance = Some(Walking::of(self.question.transfers).metres(start, end).round());
+        let [depart, arrive] = times.map(|time| self.moment(time));
+        Some(Leg { mode: Mode::Walk, ride: None, from, to, depart, arrive, distance })
+    }
+
+    fn walk_time(self, [from, to]: [StopId; 2]) -> Seconds {
+        let Question { timetable, transfers, .. } = self.question;
+        let listed = transfers.walks[0].get(from).iter().find(|walk| walk.to == to);
+        listed.map_or_else(
+            || {
+                let walking = Walking::of(transfers);
+                walking.time(walking.metres(timetable.stops.point(from), timetable.stops.point(to)))
+            },
+            |walk| walk.time,
+        )
+    }
+}

@@ -1,0 +1,27 @@
+//! Transit journeys: resolve the places, search by RAPTOR or by patterns, and write out the legs.
+//!
+//! Every search runs forward in its own time. For `arrive_by`, and to find the latest departure
+//! for an arrival, it is given the timetable's mirrored schedule.
+
+mod days;
+mod direct;
+mod earliest;
+mod ends;
+mod legs;
+mod lines;
+mod lookup;
+mod patterns;
+mod planner;
+mod raptor;
+mod result;
+mod seated;
+mod walking;
+
+pub use days::Days;
+pub use ends::Access;
+pub use lines::Lines;
+pub(crate) use lookup::{find_stops, point_of};
+pub(crate) use planner::Planner;
+pub use raptor::{Raptor, Reached};
+pub use result::{Journey, Leg, Location, Mode, Plan, Ride, Stops};
+pub use walking::{Walking, stops_within};

@@ -1,0 +1,216 @@
+//! Answers plan requests with whichever engine they name. What is not a search is done here, once
+//! for all engines: the horizon, the journey of no rides, and windows.
+
+use std::cmp::Reverse;
+
+use wayfold_format::transit::patterns::{ArchivedPatterns, MAX_RIDES};
+use wayfold_format::transit::{ArchivedTimetable, ArchivedTransfers, Direction, Seconds};
+
+use super::earliest::RaptorEngine;
+use super::ends::Ends;
+use super::legs::LegWriter;
+use super::lines::{Event, Passage};
+use super::patterns::PatternEngine;
+use super::{Access, Days, Journey, Lines};
+use crate::set::Transit;
+use crate::{Engine, Error, ErrorKind, PlanRequest};
+
+const SECOND: Seconds = Seconds::new(1);
+
+/// A request, resolved. Its times count from `base`, in its own direction.
+pub(super) struct Question<'a> {
+    pub timetable: &'a ArchivedTimetable,
+    pub transfers: &'a ArchivedTransfers,
+    pub days: &'a Days,
+    pub ends: &'a Ends,
+    pub direction: Direction,
+    /// The Unix time asked.
+    pub base: i64,
+}
+
+impl<'a> Question<'a> {
+    pub fn lines(&self, direction: Direction) -> Lines<'a> {
+        Lines::new(self.timetable, self.days, direction)
+    }
+
+    pub fn max_rides(&self) -> usize {
+        (self.transfers.max_rides.to_native() as usize).min(MAX_RIDES)
+    }
+
+    /// When an itinerary leaves and arrives, in the question's direction.
+    fn span(&self, itinerary: &Itinerary) -> [Seconds; 2] {
+        let (lines, [first, last]) = (self.lines(itinerary.direction), itinerary.access);
+        let times = |event: Event| lines.line(event.line).times(event.run);
+        let (Some(Passage { board, .. }), Some(Passage { alight, .. })) =
+            (itinerary.passages().first(), itinerary.passages().last())
+        else {
+            return [Seconds::NEVER; 2];
+        };
+        let leaves = times(*board).departure(board.position as usize) - first.time;
+        let arrives = times(*alight).arrival(alight.position as usize) + last.time;
+        if itinerary.direction == self.direction { [leaves, arrives] } else { [-arrives, -leaves] }
+    }
+}
+
+/// A journey as a search found it, in that search's direction.
+pub(super) struct Itinerary {
+    pub direction: Direction,
+    /// The walks before the first ride and after the last.
+    pub access: [Access; 2],
+    passages: [Passage; MAX_RIDES],
+    rides: usize,
+}
+
+impl Itinerary {
+    pub fn new(direction: Direction, rides: usize) -> Self {
+        Self { direction, access: Default::default(), passages: Default::default(), rides }
+    }
+
+    pub fn passages(&self) -> &[Passage] {
+        &self.passages[..self.rides]
+    }
+
+    pub fn passages_mut(&mut self) -> &mut [Passage] {
+        &mut self.passages[..self.rides]
+    }
+}
+
+/// The working memory of plan requests.
+#[derive(Default)]
+pub(crate) struct Planner {
+    days: Days,
+    ends: Ends,
+    raptor: Option<RaptorEngine>,
+    patterns: PatternEngine,
+    found: Vec<Itinerary>,
+    legs: LegWriter,
+}
+
+impl Planner {
+    pub fn plan<'a>(
+        &mut self,
+        transit: &'a Transit,
+        request: &PlanRequest,
+    ) -> Result<(Engine, Vec<Journey<'a>>), Error> {
+        let timetable = &*transit.timetable;
+        let transfers = transit.transfers.as_deref().ok_or_else(|| {
+            Error::new(ErrorKind::NotBuilt, "this set has no transfers; build that stage too")
+        })?;
+        let (base, horizon) = (transit.clock.unix_time(request.at)?, transfers.horizon);
+        let window = request.window.map(|minutes| window(minutes, horizon)).transpose()?;
+        let direction = if request.arrive_by { Direction::Backward } else { Direction::Forward };
+        self.ends.load(timetable, transfers, [&request.from, &request.to])?;
+        self.days.load(
+            timetable,
+            base,
+            if request.arrive_by { [-horizon, Seconds::ZERO] } else { [Seconds::ZERO, horizon] },
+        );
+        let question =
+            &Question { timetable, transfers, days: &self.days, ends: &self.ends, direction, base };
+        let patterns = match request.engine {
+            Engine::Raptor => None,
+            Engine::Auto => usable_patterns(transit, question).ok(),
+            Engine::Patterns => {
+                Some(usable_patterns(transit, question).map_err(|gap| gap.explain(transit))?)
+            }
+            other => return Err(other.cannot("plan journeys")),
+        };
+
+        let walk = self.ends.walk(&timetable.stops, transfers).filter(|walk| walk.0 <= horizon);
+        let walk_time = walk.map_or(Seconds::NEVER, |walk| walk.0);
+        let mut search = |time, bound, found: &mut Vec<Itinerary>| match patterns {
+            Some(patterns) => self.patterns.search(patterns, question, time, bound, found),
+            None => self
+                .raptor
+                .get_or_insert_with(|| RaptorEngine::new(timetable))
+                .search(question, time, bound, found),
+        };
+        let found = &mut self.found;
+        found.clear();
+        match window {
+            None => search(Seconds::ZERO, walk_time.min(horizon + SECOND), found),
+            Some(window) => {
+                // The answer changes only when one of its journeys has left.
+                let mut time = Seconds::ZERO;
+                while time <= window {
+                    let known = found.len();
+                    search(time, horizon + SECOND, found);
+                    let Some(first) = found[known..].iter().map(|it| question.span(it)[0]).min()
+                    else {
+                        break;
+                    };
+                    let is_due = |[leaves, arrives]: [Seconds; 2]| {
+                        leaves == first && leaves <= window && arrives - leaves < walk_time
+                    };
+                    found.extract_if(known.., |it| !is_due(question.span(it))).for_each(drop);
+                    time = first.max(time) + SECOND;
+                }
+            }
+        }
+
+        let mut journeys = Vec::with_capacity(found.len() + usize::from(walk.is_some()));
+        journeys.extend(walk.map(|walk| LegWriter::walk_only(transit, question, walk)));
+        journeys
+            .extend(found.iter().map(|itinerary| self.legs.journey(transit, question, itinerary)));
+        match window {
+            Some(_) => journeys.sort_unstable_by_key(|journey| (journey.depart, journey.arrive)),
+            None => journeys.sort_unstable_by_key(|journey| Reverse(journey.rides)),
+        }
+        Ok((if patterns.is_some() { Engine::Patterns } else { Engine::Raptor }, journeys))
+    }
+}
+
+fn window(minutes: u32, horizon: Seconds) -> Result<Seconds, Error> {
+    let most = horizon.get() / 60;
+    match i32::try_from(minutes) {
+        Ok(minutes) if minutes <= most => Ok(Seconds::new(minutes.wrapping_mul(60))),
+        _ => Err(Error::new(
+            ErrorKind::Request,
+            format!("a window of {minutes} minutes is past the horizon; ask for at most {most}"),
+        )),
+    }
+}
+
+/// Why the patterns do not hold the answer to a question.
+enum Gap {
+    NotBuilt,
+    Coordinate,
+    Date,
+}
+
+impl Gap {
+    fn explain(self, transit: &Transit) -> Error {
+        let [first, last] = transit.built_for;
+        let (kind, problem) = match self {
+            Self::NotBuilt => (ErrorKind::NotBuilt, "this set has no patterns".into()),
+            Self::Coordinate => {
+                (ErrorKind::Engine, "patterns lead from stop to stop, not to a coordinate".into())
+            }
+            Self::Date => (
+                ErrorKind::Engine,
+                format!(
+                    "the patterns cover {first} to {last}, and with arrive_by not the first of those dates"
+                ),
+            ),
+        };
+        Error::new(kind, format!("{problem}; use engine auto or raptor"))
+    }
+}
+
+fn usable_patterns<'a>(
+    transit: &'a Transit,
+    question: &Question,
+) -> Result<&'a ArchivedPatterns, Gap> {
+    let patterns = transit.patterns.as_deref().ok_or(Gap::NotBuilt)?;
+    if Direction::BOTH.into_iter().any(|end| question.ends.point(end).is_some()) {
+        return Err(Gap::Coordinate);
+    }
+    let look_back = if question.direction == Direction::Backward {
+        question.transfers.horizon.get()
+    } else {
+        0
+    };
+    let covered = question.base - i64::from(look_back) >= patterns.start.to_native()
+        && question.base < patterns.end.to_native();
+    if covered { Ok(patterns) } else { Err(Gap::Date) }
+}

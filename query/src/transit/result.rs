@@ -1,0 +1,145 @@
+//! The answers to transit questions.
+
+use serde::Serialize;
+use wayfold_format::Point;
+use wayfold_format::transit::{ArchivedTimetable, StopId};
+
+use crate::{Engine, Moment};
+
+/// The answer to a [`PlanRequest`](crate::PlanRequest).
+#[derive(Clone, Debug, Serialize)]
+#[non_exhaustive]
+pub struct Plan<'a> {
+    /// The engine that answered.
+    pub engine: Engine,
+    /// The time that it took, from places to this result.
+    pub micros: f64,
+    /// The earliest arrival first or, with `arrive_by`, the latest departure. With a window, in
+    /// order of departure.
+    pub journeys: Vec<Journey<'a>>,
+}
+
+/// Legs with times.
+#[derive(Clone, Debug, Serialize)]
+#[non_exhaustive]
+pub struct Journey<'a> {
+    /// When to set out.
+    pub depart: Moment,
+    /// When it ends.
+    pub arrive: Moment,
+    /// How often a vehicle is boarded. Staying seated into another trip does not count.
+    pub rides: u32,
+    /// The legs, in order. None if both ends are one place.
+    pub legs: Vec<Leg<'a>>,
+}
+
+/// How a leg is travelled.
+#[derive(Clone, Copy, Debug, PartialEq, Eq, Serialize)]
+#[serde(rename_all = "lowercase")]
+#[non_exhaustive]
+pub enum Mode {
+    /// On one trip.
+    Ride,
+    /// On foot.
+    Walk,
+}
+
+/// A ride on one trip, or a walk.
+#[derive(Clone, Debug, Serialize)]
+#[non_exhaustive]
+pub struct Leg<'a> {
+    /// Which of the two.
+    pub mode: Mode,
+    /// The trip, for a ride. In JSON its fields are the leg's.
+    #[serde(flatten)]
+    pub ride: Option<Ride<'a>>,
+    /// Where it starts.
+    pub from: Location<'a>,
+    /// Where it ends.
+    pub to: Location<'a>,
+    /// When it starts.
+    pub depart: Moment,
+    /// When it ends.
+    pub arrive: Moment,
+    /// Metres, for a walk.
+    #[serde(skip_serializing_if = "Option::is_none")]
+    pub distance: Option<f64>,
+}
+
+/// The trip of a leg.
+#[derive(Clone, Debug, Serialize)]
+#[non_exhaustive]
+pub struct Ride<'a> {
+    /// Its `trip_id`.
+    pub trip_id: &'a str,
+    /// The route's short name or, without one, its long name.
+    pub route: &'a str,
+    /// The `route_id`.
+    pub route_id: &'a str,
+    /// The `route_type`.
+    pub route_type: i32,
+    /// The `trip_headsign` or, without one, the name of the trip's last stop.
+    pub headsign: &'a str,
+    /// How many stops on to get off.
+    pub stops: u32,
+    /// Whether the rider stays in the vehicle of the leg before.
+    pub stay_seated: bool,
+}
+
+/// A stop, or a coordinate that was asked for.
+#[derive(Clone, Debug, Serialize)]
+#[non_exhaustive]
+pub struct Location<'a> {
+    /// The `stop_id`.
+    #[serde(skip_serializing_if = "Option::is_none")]
+    pub stop_id: Option<&'a str>,
+    /// The stop's feed, in a set of several.
+    #[serde(skip_serializing_if = "Option::is_none")]
+    pub feed: Option<&'a str>,
+    /// The `stop_name`.
+    #[serde(skip_serializing_if = "Option::is_none")]
+    pub name: Option<&'a str>,
+    /// The `platform_code`.
+    #[serde(skip_serializing_if = "Option::is_none")]
+    pub platform: Option<&'a str>,
+    /// Degrees north.
+    pub lat: f64,
+    /// Degrees east.
+    pub lon: f64,
+}
+
+impl<'a> Location<'a> {
+    pub(super) fn at(point: Point) -> Self {
+        Self {
+            stop_id: None,
+            feed: None,
+            name: None,
+            platform: None,
+            lat: point.lat(),
+            lon: point.lon(),
+        }
+    }
+
+    pub(super) fn of(timetable: &'a ArchivedTimetable, stop: StopId) -> Self {
+        let (stops, feeds) = (&timetable.stops, &timetable.feeds);
+        Self {
+            stop_id: Some(stops.ids.get(stop)),
+            feed: (feeds.len() > 1).then(|| feeds.get(stops.stops.get(stop).feed)),
+            name: Some(stops.names.get(stop)),
+            platform: Some(stops.platform_codes.get(stop)).filter(|code| !code.is_empty()),
+            ..Self::at(stops.point(stop))
+        }
+    }
+}
+
+/// The answer to a [`StopsRequest`](crate::StopsRequest).
+#[derive(Clone, Debug, Serialize)]
+#[non_exhaustive]
+pub struct Stops<'a> {
+    /// Always [`Engine::Index`].
+    pub engine: Engine,
+    /// The time that it took.
+    pub micros: f64,
+    /// The stops. A station is listed in place of its platforms.
+    pub stops: Vec<Location<'a>>,
+}
