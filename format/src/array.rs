@@ -5,18 +5,19 @@ use std::ops::Range;
 
 use rkyv::{Archive, Serialize};
 
+use crate::flat::Flat;
 use crate::{Id, Record, u32_le};
 
 /// One `T` for each `I`.
 #[derive(Archive, Serialize)]
 pub struct Array<I, T> {
-    items: Vec<T>,
+    items: Flat<T>,
     id: PhantomData<I>,
 }
 
 impl<I, T> From<Vec<T>> for Array<I, T> {
     fn from(items: Vec<T>) -> Self {
-        Self { items, id: PhantomData }
+        Self { items: Flat(items), id: PhantomData }
     }
 }
 
@@ -56,14 +57,14 @@ impl<I: Id, T: Record> ArchivedArray<I, T> {
 /// A list of `T` for each `I`, end to end in one array.
 #[derive(Archive, Serialize)]
 pub struct Lists<I, T> {
-    starts: Vec<u32_le>,
-    items: Vec<T>,
+    starts: Flat<u32_le>,
+    items: Flat<T>,
     id: PhantomData<I>,
 }
 
 impl<I, T> Default for Lists<I, T> {
     fn default() -> Self {
-        Self { starts: vec![0.into()], items: Vec::new(), id: PhantomData }
+        Self { starts: Flat(vec![0.into()]), items: Flat(Vec::new()), id: PhantomData }
     }
 }
 
@@ -74,9 +75,9 @@ impl<I: Id, T> Lists<I, T> {
     /// # Panics
     /// Past 2³² items in all, which the pipeline's limits on its inputs rule out.
     pub fn push(&mut self, list: impl IntoIterator<Item = T>) -> I {
-        self.items.extend(list);
-        let end = u32::try_from(self.items.len()).expect("lists hold fewer than 2^32 items");
-        self.starts.push(end.into());
+        self.items.0.extend(list);
+        let end = u32::try_from(self.items.0.len()).expect("lists hold fewer than 2^32 items");
+        self.starts.0.push(end.into());
         I::at(self.len() - 1)
     }
 
@@ -94,29 +95,29 @@ impl<I: Id, T> Lists<I, T> {
             items[next[id.index()] as usize] = item;
             next[id.index()] += 1;
         }
-        Self { starts, items, id: PhantomData }
+        Self { starts: Flat(starts), items: Flat(items), id: PhantomData }
     }
 
     /// The list of `id`.
     #[inline]
     pub fn get(&self, id: I) -> &[T] {
-        &self.items[self.range(id)]
+        &self.items.0[self.range(id)]
     }
 
     /// Where the list of `id` lies among all items.
     #[inline]
     pub fn range(&self, id: I) -> Range<usize> {
-        span(&self.starts, id.index())
+        span(&self.starts.0, id.index())
     }
 
     /// The items of all lists.
     pub fn items(&self) -> &[T] {
-        &self.items
+        &self.items.0
     }
 
     /// The number of lists.
     pub fn len(&self) -> usize {
-        self.starts.len() - 1
+        self.starts.0.len() - 1
     }
 }
 

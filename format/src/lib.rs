@@ -12,6 +12,7 @@ mod record;
 mod array;
 mod boxes;
 mod error;
+mod flat;
 mod geo;
 mod hash;
 mod header;

@@ -1,4 +1,4 @@
-//! An artifact mapped into memory. All of this crate's `unsafe` is here.
+//! An artifact mapped into memory.
 #![expect(unsafe_code)]
 
 use std::fs::File;

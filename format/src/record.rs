@@ -1,12 +1,24 @@
 //! Plain values that are the same in memory and on disk, and the typed ids among them.
 
-use rkyv::Archive;
+use rkyv::Portable;
 
-/// A value that is its own archived form. All its bit patterns are valid, which is what lets rkyv
-/// check an array of them without reading it.
-pub trait Record: Archive<Archived = Self> + Copy + Default {}
+use crate::{i32_le, i64_le, u16_le, u32_le, u64_le};
 
-impl<T: Archive<Archived = T> + Copy + Default> Record for T {}
+/// A value that is the same in memory and in a file.
+///
+/// # Safety
+/// It must have no padding, and every bit pattern must be a valid value.
+#[expect(unsafe_code)]
+pub unsafe trait Record: Portable + Copy + Default {}
+
+macro_rules! plain {
+    ($([$($generics:tt)*] $type:ty),+) => {$(
+        #[expect(unsafe_code)]
+        // SAFETY: Integers and arrays of records have no padding and no invalid values.
+        unsafe impl<$($generics)*> Record for $type {}
+    )+};
+}
+plain!([] u8, [] u16_le, [] u32_le, [] u64_le, [] i32_le, [] i64_le, [T: Record] [T; 2]);
 
 /// A position in the arrays of one kind of thing.
 pub trait Id: Copy {
@@ -34,16 +46,28 @@ impl Id for usize {
     }
 }
 
-/// Declares a [`Record`]. Order the fields so that there is no padding.
+/// Declares a [`Record`]. It does not compile if a field is no record, or if there is padding.
 macro_rules! record {
-    ($(#[$meta:meta])* pub struct $name:ident $($body:tt)*) => {
-        $(#[$meta])*
+    ($(#[$meta:meta])* pub struct $name:ident($type:ty);) => {
+        record!(@declare [$(#[$meta])*] $name [$type] ($type););
+    };
+    ($(#[$meta:meta])* pub struct $name:ident { $($(#[$doc:meta])* $vis:vis $field:ident: $type:ty,)+ }) => {
+        record!(@declare [$(#[$meta])*] $name [$($type),+] { $($(#[$doc])* $vis $field: $type,)+ });
+    };
+    (@declare [$($meta:tt)*] $name:ident [$($type:ty),+] $($body:tt)+) => {
+        $($meta)*
         #[derive(Clone, Copy, Debug, Default, PartialEq, Eq, Hash)]
         #[derive(rkyv::Archive, rkyv::Serialize, rkyv::Portable, rkyv::bytecheck::CheckBytes)]
         #[rkyv(as = Self)]
         #[bytecheck(crate = rkyv::bytecheck)]
         #[repr(C)]
-        pub struct $name $($body)*
+        pub struct $name $($body)+
+
+        const _: () = assert!(size_of::<$name>() == 0 $(+ size_of::<$type>())+);
+
+        #[expect(unsafe_code)]
+        // SAFETY: The assertion rules out padding, and the bounds make every field a record.
+        unsafe impl $crate::Record for $name where $($type: $crate::Record),+ {}
     };
 }
 

@@ -7,9 +7,10 @@ use rkyv::api::high::{HighSerializer, to_bytes_in};
 use rkyv::rancor::{BoxedError, Fallible};
 use rkyv::ser::allocator::ArenaHandle;
 use rkyv::ser::writer::IoWriter;
-use rkyv::vec::{ArchivedVec, VecResolver};
+
 use rkyv::{Archive, Place, Serialize};
 
+use crate::flat::ArchivedFlat;
 use crate::header::{self, HEADER_LENGTH};
 use crate::{Artifact, Hash};
 
@@ -68,11 +69,11 @@ impl Streamed {
 }
 
 impl Archive for Streamed {
-    type Archived = ArchivedVec<u8>;
+    type Archived = ArchivedFlat<u8>;
     type Resolver = ();
 
     fn resolve(&self, (): (), out: Place<Self::Archived>) {
-        ArchivedVec::resolve_from_len(self.0, VecResolver::from_pos(0), out);
+        ArchivedFlat::resolve(0, self.0, out);
     }
 }
 

@@ -44,5 +44,11 @@ pub use transit::{Journey, Leg, Location, Mode, Plan, Ride, Stops};
 pub mod internal {
     pub use crate::dice::Dice;
     pub use crate::road::{ChSearch, Labels, Queue, Roads, Seed};
+    pub use crate::scratch::IdSet;
     pub use crate::transit::{Access, Days, Lines, Raptor, Reached, Walking, stops_within};
 }
+
+/// Compiles the README's example.
+#[cfg(doctest)]
+#[doc = include_str!("../../README.md")]
+struct Readme;

@@ -1,7 +1,7 @@
 //! Working memory that is indexed by ids read from a file.
 
 use std::marker::PhantomData;
-use std::ops::{Index, IndexMut};
+use std::ops::{Index, IndexMut, Range};
 
 use wayfold_format::Id;
 
@@ -36,5 +36,53 @@ impl<I: Id, T> IndexMut<I> for IdMap<I, T> {
     #[inline]
     fn index_mut(&mut self, id: I) -> &mut T {
         self.items.get_mut(id.index()).unwrap_or(&mut self.spare)
+    }
+}
+
+/// A set of ids that is filled without branches and emptied in order.
+pub struct IdSet<I> {
+    words: IdMap<usize, u64>,
+    id: PhantomData<I>,
+}
+
+impl<I: Id> IdSet<I> {
+    /// An empty set with room for `count` ids.
+    pub fn new(count: usize) -> Self {
+        Self { words: IdMap::new(count.div_ceil(64), 0), id: PhantomData }
+    }
+
+    /// Adds `id` if the condition holds.
+    #[inline]
+    pub fn insert_if(&mut self, id: I, condition: bool) {
+        self.words[id.index() / 64] |= u64::from(condition) << (id.index() % 64);
+    }
+
+    /// Removes and gives the first member in `range`.
+    #[inline]
+    pub fn take_first(&mut self, range: Range<usize>) -> Option<I> {
+        let mut from = range.start;
+        while from < range.end {
+            let word = self.words.items.get_mut(from / 64)?;
+            let rest = *word >> (from % 64);
+            if rest != 0 {
+                let first = Some(from + rest.trailing_zeros() as usize)
+                    .filter(|&first| first < range.end)?;
+                *word &= !(1 << (first % 64));
+                return Some(I::at(first));
+            }
+            from = (from / 64 + 1) * 64;
+        }
+        None
+    }
+
+    /// Removes all members, and visits each.
+    #[inline]
+    pub fn drain(&mut self, mut visit: impl FnMut(I)) {
+        for (index, word) in self.words.items.iter_mut().enumerate() {
+            while *word != 0 {
+                visit(I::at(index * 64 + word.trailing_zeros() as usize));
+                *word &= *word - 1;
+            }
+        }
     }
 }

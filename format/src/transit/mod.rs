@@ -10,7 +10,8 @@ mod transfers;
 
 pub use calendar::{ArchivedCalendar, Calendar, DayClass, ZoneId};
 pub use schedule::{
-    ArchivedSchedule, Call, Line, LineId, LineStop, Link, RunId, Schedule, Through, Timing, Visit,
+    ArchivedSchedule, Call, Entrance, Line, LineId, LineStop, Link, RunId, Schedule, Through,
+    Timing, Visit,
 };
 pub use stops::{ArchivedStops, BayId, FeedId, STOPS_PER_LEAF, Stop, StopId, Stops};
 pub use time::{Direction, Seconds};

@@ -7,10 +7,12 @@
 use rkyv::{Archive, Serialize};
 
 use super::{BayId, Seconds, StopId};
-use crate::{Array, Artifact, Id, Kind, Streamed, i64_le, u64_le};
+use crate::{Array, Artifact, Id, Kind, Streamed, i64_le, u32_le, u64_le};
 
 /// The most rides that a pattern may have.
 pub const MAX_RIDES: usize = 16;
+/// More patterns than this between two stops can only be damage.
+const MAX_PATTERNS: usize = 1 << 16;
 
 /// One ride of a pattern, without its vehicle or time.
 #[derive(Clone, Copy, Debug, Default, PartialEq, Eq)]
@@ -75,28 +77,74 @@ pub struct Block {
     pub endings: Vec<Vec<(Alighting, Hours)>>,
 }
 
-const WORD: usize = 4;
-/// A boarding is the alighting before it and a bay; an ending is an alighting and its hours.
-const ROW: usize = 3;
-const FIRST: u32 = u32::MAX;
+/// How many bits a block gives to a boarding's position and to a bay.
+#[derive(Clone, Copy)]
+struct Widths {
+    boarding: u32,
+    bay: u32,
+}
+
+impl Widths {
+    /// The bytes of a row: a word, then an alighting packed from its lowest bit up.
+    #[inline]
+    fn row(self) -> usize {
+        4 + (self.boarding + self.bay + 1).div_ceil(8) as usize
+    }
+
+    /// A position is stored plus one, so that zero is no alighting.
+    fn pack(self, ride: Option<Alighting>) -> u64 {
+        ride.map_or(0, |ride| {
+            let bay = (ride.bay.index() as u64) << 1 | u64::from(ride.seated);
+            bay << self.boarding | u64::from(ride.boarding + 1)
+        })
+    }
+
+    #[inline]
+    fn unpack(self, bits: u64) -> Option<Alighting> {
+        let low = |bits: u64, count: u32| bits & ((1 << count) - 1);
+        let (boarding, rest) = (low(bits, self.boarding) as u32, bits >> self.boarding);
+        let bay = BayId::at(low(rest >> 1, self.bay) as usize);
+        Some(Alighting { boarding: boarding.checked_sub(1)?, bay, seated: rest & 1 == 1 })
+    }
+}
 
 impl Block {
-    /// Little-endian words: the row at which each target's endings start and the last ones end,
-    /// then the boardings, then the endings.
-    pub fn encode(&self) -> Vec<u8> {
-        let row = |ride: Alighting, last: u32| {
-            [ride.boarding, (ride.bay.index() as u32) << 1 | u32::from(ride.seated), last]
-        };
-        let mut words = vec![self.boardings.len() as u32];
-        for endings in &self.endings {
-            words.push(words[words.len() - 1] + endings.len() as u32);
+    /// The row at which each target's endings start, and where the last ones end, as words. Then
+    /// the rows: boardings with their bay as the word, and endings with their hours.
+    pub fn encode(&self, bays: usize) -> (Vec<u8>, Layout) {
+        let bits = |count: usize| usize::BITS - count.leading_zeros();
+        let widths = Widths { boarding: bits(self.boardings.len()), bay: bits(bays) };
+        let (mut bytes, mut start) = (Vec::new(), self.boardings.len());
+        for length in self.endings.iter().map(Vec::len).chain([0]) {
+            bytes.extend((start as u32).to_le_bytes());
+            start += length;
         }
-        for boarding in &self.boardings {
-            let bay = boarding.bay.index() as u32;
-            words.extend(boarding.after.map_or([FIRST, 0, bay], |ride| row(ride, bay)));
+        let boardings = self.boardings.iter().map(|node| (node.bay.index() as u32, node.after));
+        let endings = self.endings.iter().flatten().map(|&(ride, hours)| (hours.0, Some(ride)));
+        for (word, ride) in boardings.chain(endings) {
+            bytes.extend(word.to_le_bytes());
+            bytes.extend(&widths.pack(ride).to_le_bytes()[..widths.row() - 4]);
         }
-        words.extend(self.endings.iter().flatten().flat_map(|&(ride, hours)| row(ride, hours.0)));
-        words.into_iter().flat_map(u32::to_le_bytes).collect()
+        // A reader loads eight bytes at a time.
+        bytes.extend([0; 8]);
+        (
+            bytes,
+            Layout {
+                start: 0.into(),
+                boarding_bits: widths.boarding.into(),
+                bay_bits: widths.bay.into(),
+            },
+        )
+    }
+}
+
+record! {
+    /// Where a block is, and how to read it.
+    pub struct Layout {
+        /// Its first byte among all blocks.
+        pub start: u64_le,
+        boarding_bits: u32_le,
+        bay_bits: u32_le,
     }
 }
 
@@ -105,8 +153,8 @@ impl Block {
 pub struct Patterns {
     /// The blocks, end to end.
     pub blocks: Streamed,
-    /// Where each stop's block starts.
-    pub block_starts: Array<StopId, u64_le>,
+    /// The block of each stop.
+    pub layouts: Array<StopId, Layout>,
     /// The Unix time of the first departure that was searched.
     pub start: i64_le,
     /// The Unix time just past the last question covered; departures go on for a horizon more.
@@ -127,35 +175,36 @@ impl ArchivedPatterns {
         hour: Option<Hours>,
         mut visit: impl FnMut(&[Hop]),
     ) {
-        let block = self.blocks.get(self.block_starts.get(source).to_native() as usize..);
-        let (words, _) = block.unwrap_or_default().as_chunks::<WORD>();
-        let Some((starts, rows)) = words.split_at_checked(self.block_starts.len() + 1) else {
+        let layout = self.layouts.get(source);
+        let widths = Widths {
+            boarding: layout.boarding_bits.to_native().min(32),
+            bay: layout.bay_bits.to_native().min(31),
+        };
+        let block = self.blocks.get(layout.start.to_native() as usize..).unwrap_or_default();
+        let Some((starts, rows)) = block.split_at_checked(4 * (self.layouts.len() + 1)) else {
             return;
         };
-        let (rows, _) = rows.as_chunks::<ROW>();
-        let start = |stop: usize| starts.get(stop).map_or(0, |&at| u32::from_le_bytes(at) as usize);
-        let endings = rows.get(start(target.index())..start(target.index() + 1));
+        let start =
+            |stop: usize| starts.as_chunks().0.get(stop).map_or(0, |&at| u32::from_le_bytes(at));
+        let row = |position: u32| {
+            let (word, rest) = rows.get(position as usize * widths.row()..)?.split_first_chunk()?;
+            Some((
+                u32::from_le_bytes(*word),
+                widths.unpack(u64::from_le_bytes(*rest.first_chunk()?)),
+            ))
+        };
         let wanted = hour.unwrap_or_default().0;
+        let endings =
+            (start(target.index())..start(target.index() + 1)).take(MAX_PATTERNS).map_while(row);
         let mut hops = [Hop::default(); MAX_RIDES];
-        for ending in endings.unwrap_or_default() {
-            let [mut boarding, mut alight, hours] = ending.map(u32::from_le_bytes);
-            if hours & wanted != wanted {
-                continue;
+        for (_, mut ride) in endings.filter(|(hours, _)| hours & wanted == wanted) {
+            let mut first = MAX_RIDES;
+            while let Some(Alighting { boarding, bay, seated }) = ride.filter(|_| first > 0) {
+                let Some((board, before)) = row(boarding) else { return };
+                (first, ride) = (first - 1, before);
+                hops[first] = Hop { board: BayId::at(board as usize), alight: bay, seated };
             }
-            for first in (0..MAX_RIDES).rev() {
-                let Some(row) = rows.get(boarding as usize) else { break };
-                let [earlier, earlier_alight, board] = row.map(u32::from_le_bytes);
-                hops[first] = Hop {
-                    board: BayId::at(board as usize),
-                    alight: BayId::at(alight as usize >> 1),
-                    seated: alight & 1 == 1,
-                };
-                if earlier == FIRST {
-                    visit(&hops[first..]);
-                    break;
-                }
-                (boarding, alight) = (earlier, earlier_alight);
-            }
+            visit(&hops[first..]);
         }
     }
 }

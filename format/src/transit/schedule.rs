@@ -92,6 +92,16 @@ record! {
     }
 }
 
+record! {
+    /// A position at which a line can be boarded.
+    pub struct Entrance {
+        /// The line.
+        pub line: LineId,
+        /// The position among the stops of all lines.
+        pub slot: u32_le,
+    }
+}
+
 impl Visit {
     /// The position along the line.
     #[inline]
@@ -149,6 +159,8 @@ pub struct Schedule {
     /// The calls at each bay, in order of line and position. Two of these lists, merged, give the
     /// direct connections between two bays.
     pub visits: Lists<BayId, Visit>,
+    /// Those of them that pick riders up, as RAPTOR needs them.
+    pub entrances: Lists<BayId, Entrance>,
     /// The timing of each run.
     pub timings: Array<RunId, Timing>,
     /// The trip of each run.

@@ -161,7 +161,7 @@ impl Merge<'_> {
         let number = value.as_float().or(value.as_integer().map(|whole| whole as f64));
         *known = match (&mut *known, value, number) {
             (Value::Table(known), Value::Table(layer), _) => return self.table(known, layer),
-            (Value::Integer(_) | Value::Float(_), _, Some(number)) => {
+            (known @ (Value::Integer(_) | Value::Float(_)), _, Some(number)) => {
                 let [least, most] = range(&self.key);
                 if !(least..=most).contains(&number) {
                     return Err(self.error(
@@ -169,10 +169,15 @@ impl Merge<'_> {
                         format!("Give a number from {least} to {most}"),
                     ));
                 }
-                if number.fract() == 0.0 {
-                    Value::Integer(number as i64)
-                } else {
-                    Value::Float(number)
+                match known {
+                    // Any number of a profile may have a fraction, however its default is written.
+                    Value::Integer(_) if self.key[0] != "profile" && number.fract() != 0.0 => {
+                        return Err(
+                            self.error(format!("is {number}"), "Give a whole number".into())
+                        );
+                    }
+                    Value::Integer(_) if self.key[0] != "profile" => Value::Integer(number as i64),
+                    _ => Value::Float(number),
                 }
             }
             (Value::Array(_), Value::String(list), _)

@@ -11,6 +11,9 @@ use encoding_rs_io::DecodeReaderBytesBuilder;
 use crate::error::Result;
 use crate::{Error, limits};
 
+/// Follows every file, so that its last line ends, and so that a value which takes in the end shows it.
+pub(super) const END: &[u8] = b"\n\n\n";
+
 /// Converts UTF-16 to UTF-8, drops a byte-order mark, and ends every line with one `\n`.
 /// Other bytes pass through, so a code page is left for whoever knows which it is.
 pub(super) fn plain<'a>(mut reader: impl Read + 'a) -> io::Result<impl Read + 'a> {
@@ -24,7 +27,7 @@ pub(super) fn plain<'a>(mut reader: impl Read + 'a) -> io::Result<impl Read + 'a
     let mut decoder = DecodeReaderBytesBuilder::new();
     decoder.encoding(unmarked).utf8_passthru(true).strip_bom(true);
     let decoded = decoder.build(Cursor::new(start).chain(reader));
-    Ok(Newlines { inner: decoded, after_return: false, line_length: 0 }.chain(&b"\n"[..]))
+    Ok(Newlines { inner: decoded, after_return: false, line_length: 0 }.chain(END))
 }
 
 /// The whole of a small file.

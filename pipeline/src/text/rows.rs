@@ -6,7 +6,7 @@ use std::io::{self, BufRead, BufReader, Cursor, Read};
 use csv::ByteRecord;
 use encoding_rs::Encoding;
 
-use super::decode::plain;
+use super::decode::{END, plain};
 use crate::error::Result;
 use crate::{Error, limits};
 
@@ -88,7 +88,7 @@ impl Rows<'_> {
             let bytes = self.row.as_slice();
             let inner_lines = bytes.iter().filter(|&&byte| byte == b'\n').count();
             // Every row ends in a newline, unless an open quote has swallowed the last one.
-            let swallowed = bytes.ends_with(b"\n\n") && self.reader.is_done();
+            let swallowed = bytes.ends_with(END);
             let end = self.skipped + self.reader.position().line();
             self.line = end.saturating_sub(inner_lines as u64 + u64::from(!swallowed));
             if swallowed || inner_lines > limits::ROW_LINES {

@@ -4,8 +4,8 @@ use std::collections::BTreeMap;
 
 use rustc_hash::{FxHashMap, FxHashSet};
 use wayfold_format::transit::{
-    Call, Direction, Line, LineId, LineStop, Link, RunId, Schedule, Seconds, Through, Timing,
-    TripId, Visit,
+    Call, Direction, Entrance, Line, LineId, LineStop, Link, RunId, Schedule, Seconds, Through,
+    Timing, TripId, Visit,
 };
 use wayfold_format::{Id, Lists};
 
@@ -90,6 +90,10 @@ pub(super) fn build(parts: &Parts, direction: Direction) -> Schedule {
         })
     });
 
+    let entrances = visits.clone().zip(0u32..).filter(|((_, visit), _)| visit.can_board());
+    let entrances = entrances
+        .map(|((bay, visit), slot)| (bay, Entrance { line: visit.line, slot: slot.into() }));
+
     let links = links(parts, direction, &trip_runs);
     let mut operating =
         vec![Bits::with_room(timings.len() + links.len()); parts.days.classes.len()];
@@ -116,6 +120,7 @@ pub(super) fn build(parts: &Parts, direction: Direction) -> Schedule {
     };
     Schedule {
         visits: Lists::grouped(parts.bays, visits),
+        entrances: Lists::grouped(parts.bays, entrances),
         throughs: Lists::grouped(lines.len(), throughs.into_iter()),
         links: links.keys().map(link).collect(),
         operating: operating.iter().map(|bits| bits.0.iter().map(Into::into)).collect(),

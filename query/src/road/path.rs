@@ -27,8 +27,12 @@ pub(super) fn draw<'a>(
         let [low, high] = if edge.is_backward() { [end, start] } else { [start, end] };
 
         let points = network.points.get(edge.edge());
-        let inner = low.map_or(1, |snap| snap.segment + 1)
-            ..high.map_or(points.len().saturating_sub(1), |snap| snap.segment + 1);
+        // A snap on a node of the edge stands for that node.
+        let is_on = |snap: &Snap, node: usize| usize::from(points.get(node) == Some(&snap.point));
+        let first = low.map_or(1, |snap| snap.segment + 1 + is_on(snap, snap.segment + 1));
+        let inner = first..high.map_or(points.len().saturating_sub(1), |snap| {
+            snap.segment + 1 - is_on(snap, snap.segment)
+        });
         let inner = points.get(inner).unwrap_or_default().iter().map(lon_lat);
         let last = if edge.is_backward() {
             route.geometry.extend(inner.rev());

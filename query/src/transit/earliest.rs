@@ -94,9 +94,9 @@ impl Search<'_> {
             }
             let mut best = None;
             for (target, access) in question.ends.access(direction.opposite()).iter().enumerate() {
-                if let Some((arrival, reached)) = raptor.arrival(access.bay)
-                    && arrival + access.time < self.bound
-                {
+                // An arrival of an earlier round has already lowered the bound.
+                let (arrival, reached) = raptor.arrival(access.bay);
+                if arrival + access.time < self.bound {
                     self.bound = arrival + access.time;
                     best = Some(Optimum { arrival: self.bound, rides, reached, target });
                 }
@@ -112,10 +112,14 @@ impl Search<'_> {
         let mut itinerary = Itinerary::new(self.direction, optimum.rides);
         let mut reached = optimum.reached;
         for slot in itinerary.passages_mut().iter_mut().rev() {
-            (*slot, reached) = raptor.passage(reached).ok()?;
+            (*slot, reached) = raptor.passage(self.question.lines(self.direction), reached)?;
         }
         let ends = self.question.ends;
-        let first = ends.access(self.direction).get(raptor.passage(reached).err()?)?;
+        let first = ends
+            .access(self.direction)
+            .iter()
+            .filter(|access| access.bay == reached.bay)
+            .min_by_key(|access| access.time)?;
         itinerary.access = [*first, ends.access(self.direction.opposite())[optimum.target]];
         Some(itinerary)
     }

@@ -10,7 +10,7 @@ use std::sync::atomic::{AtomicUsize, Ordering};
 use jiff::civil::Date;
 use jiff::tz::TimeZone;
 use wayfold_format::Id;
-use wayfold_format::transit::patterns::Patterns;
+use wayfold_format::transit::patterns::{Layout, Patterns};
 use wayfold_format::transit::{ArchivedTimetable, ArchivedTransfers, Seconds, StopId};
 use wayfold_query::internal::Days;
 
@@ -29,8 +29,8 @@ pub(super) fn period(zone: &TimeZone, [first, last]: [Date; 2]) -> [i64; 2] {
 struct Output<'a, 'j> {
     job: &'a mut Job<'j>,
     /// Blocks that are finished before their turn.
-    early: BTreeMap<usize, Vec<u8>>,
-    starts: Vec<u64>,
+    early: BTreeMap<usize, (Vec<u8>, Layout)>,
+    layouts: Vec<Layout>,
     length: u64,
     patterns: usize,
 }
@@ -50,7 +50,7 @@ pub(super) fn build(
     let output = Mutex::new(Output {
         job,
         early: BTreeMap::new(),
-        starts: Vec::new(),
+        layouts: Vec::new(),
         length: 0,
         patterns: 0,
     });
@@ -63,30 +63,31 @@ pub(super) fn build(
             }
             let block =
                 timetable.stops.is_end(StopId::at(stop)).then(|| profiler.search(StopId::at(stop)));
-            let (patterns, bytes) = block
-                .map(|block| (block.endings.iter().map(Vec::len).sum(), block.encode()))
-                .unwrap_or((0, Vec::new()));
+            let patterns = block.map_or(0, |block| block.endings.iter().map(Vec::len).sum());
+            let encoded =
+                block.map(|block| block.encode(timetable.bay_scopes.len())).unwrap_or_default();
             let output = &mut *output.lock().unwrap_or_else(|poisoned| poisoned.into_inner());
             output.patterns += patterns;
-            output.early.insert(stop, bytes);
-            while let Some(bytes) = output.early.remove(&output.starts.len()) {
-                output.starts.push(output.length);
+            output.early.insert(stop, encoded);
+            while let Some((bytes, mut layout)) = output.early.remove(&output.layouts.len()) {
+                layout.start = output.length.into();
+                output.layouts.push(layout);
                 output.length = output
                     .job
                     .stream(&bytes)
                     .inspect_err(|_| next.store(count, Ordering::Relaxed))?
                     .end();
             }
-            meter(output.starts.len(), count);
+            meter(output.layouts.len(), count);
         }
     };
     rayon::broadcast(work).into_iter().collect::<Result<()>>()?;
-    let Output { job, starts, patterns, .. } =
+    let Output { job, layouts, patterns, .. } =
         output.into_inner().unwrap_or_else(|poisoned| poisoned.into_inner());
     job.count("patterns", patterns);
     Ok(Patterns {
         blocks: job.stream(&[])?,
-        block_starts: starts.iter().map(Into::into).collect(),
+        layouts: layouts.into(),
         start: start.into(),
         end: end.into(),
     })

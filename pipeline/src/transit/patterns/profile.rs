@@ -4,13 +4,15 @@
 //! on them is optimal by departure, arrival and rides, which serves `arrive_by` and windows too. It
 //! is the answer for riders who set out up to its departure, back until another replaces it.
 
+use std::hint::select_unpredictable;
+
 use rustc_hash::FxHashMap;
 use wayfold_format::Id;
 use wayfold_format::transit::patterns::{Alighting, Block, Boarding, Hours};
 use wayfold_format::transit::{
     ArchivedTimetable, ArchivedTransfers, BayId, Direction, Seconds, StopId,
 };
-use wayfold_query::internal::{Access, Days, Lines, Raptor, Reached};
+use wayfold_query::internal::{Access, Days, IdSet, Lines, Raptor, Reached};
 
 const UNKNOWN: u32 = u32::MAX;
 
@@ -37,7 +39,8 @@ pub(super) struct Profiler<'a> {
     /// For each stop, and then each number of rides.
     reigning: Vec<Reigning>,
     /// The stops that this round improves, and by a ride to which bay.
-    improved: Vec<StopId>,
+    improved: IdSet<StopId>,
+    targets: Vec<StopId>,
     improved_by: Vec<BayId>,
     block: Block,
     known_boardings: FxHashMap<Boarding, u32>,
@@ -63,7 +66,8 @@ impl<'a> Profiler<'a> {
             max_rides,
             arrivals: vec![vec![Seconds::NEVER; stops]; max_rides],
             reigning: vec![NO_PATTERN; stops * max_rides],
-            improved: Vec::new(),
+            improved: IdSet::new(stops),
+            targets: Vec::new(),
             improved_by: vec![BayId::NONE; stops],
             block: Block { boardings: Vec::new(), endings: vec![Vec::new(); stops] },
             known_boardings: FxHashMap::default(),
@@ -89,6 +93,7 @@ impl<'a> Profiler<'a> {
                 if !self.raptor.ride(self.lines, bound) {
                     break;
                 }
+                self.ride_boardings.resize(self.raptor.ride_count(), UNKNOWN);
                 self.walk_to_targets(round, bound);
                 self.record(round, departure);
                 if round + 1 < self.max_rides {
@@ -122,30 +127,32 @@ impl<'a> Profiler<'a> {
 
     fn walk_to_targets(&mut self, round: usize, bound: Seconds) {
         let arrivals = &mut self.arrivals[round];
+        let walks = &self.transfers.walks[Direction::Forward as usize];
         for &bay in self.raptor.improved() {
-            let Some((time, _)) = self.raptor.arrival(bay) else { continue };
-            for walk in self.transfers.walks[Direction::Forward as usize]
-                .get(self.timetable.stops.bay_stops.get(bay))
-            {
-                let (target, arrival) = (walk.to.index(), time + walk.time);
-                if arrival < arrivals[target] && arrival < bound {
-                    arrivals[target] = arrival;
-                    if std::mem::replace(&mut self.improved_by[target], bay) == BayId::NONE {
-                        self.improved.push(walk.to);
-                    }
-                }
+            let (time, _) = self.raptor.arrival(bay);
+            for walk in walks.get(self.timetable.stops.bay_stops.get(bay)) {
+                let (arrival, best, by) = (
+                    time + walk.time,
+                    &mut arrivals[walk.to.index()],
+                    &mut self.improved_by[walk.to.index()],
+                );
+                let is_better = arrival < bound.min(*best);
+                (*best, *by) = (
+                    select_unpredictable(is_better, arrival, *best),
+                    select_unpredictable(is_better, bay, *by),
+                );
+                self.improved.insert_if(walk.to, is_better);
             }
         }
+        self.improved.drain(|stop| self.targets.push(stop));
     }
 
     fn record(&mut self, round: usize, departure: Seconds) {
-        while let Some(target) = self.improved.pop().map(Id::index) {
-            let bay = std::mem::replace(&mut self.improved_by[target], BayId::NONE);
-            let Some(ride) =
-                self.raptor.arrival(bay).and_then(|(_, reached)| self.alighting(reached))
-            else {
-                continue;
-            };
+        while let Some(target) = self.targets.pop().map(Id::index) {
+            let (_, reached) = self.raptor.arrival(self.improved_by[target]);
+            let Some(boarding) = self.boarding(reached) else { continue };
+            let ride =
+                Alighting { boarding, bay: reached.bay, seated: self.raptor.stays_seated(reached) };
             let arrival = self.arrivals[round][target];
             for later in round..self.max_rides {
                 if arrival > self.arrivals[later][target] {
@@ -177,18 +184,23 @@ impl<'a> Profiler<'a> {
         }
     }
 
-    /// The last ride of the journey that ends in `reached`, with all before it entered in the DAG.
-    fn alighting(&mut self, reached: Reached) -> Option<Alighting> {
-        let ((hop, before), ride) = (self.raptor.hop(self.lines, reached)?, reached.ride()?);
-        self.ride_boardings.resize(self.raptor.ride_count(), UNKNOWN);
+    /// The DAG's node for the boarding of the ride that ends in `reached`; none for a seed.
+    fn boarding(&mut self, reached: Reached) -> Option<u32> {
+        let ride = reached.ride()?;
         if self.ride_boardings[ride] == UNKNOWN {
-            let boarding = Boarding { after: self.alighting(before), bay: hop.board };
+            let (bay, before) = self.raptor.boarding(self.lines, reached)?;
+            let after = self.boarding(before).map(|boarding| Alighting {
+                boarding,
+                bay: before.bay,
+                seated: self.raptor.stays_seated(before),
+            });
+            let boarding = Boarding { after, bay };
             self.ride_boardings[ride] =
                 *self.known_boardings.entry(boarding).or_insert_with(|| {
                     self.block.boardings.push(boarding);
                     self.block.boardings.len() as u32 - 1
                 });
         }
-        Some(Alighting { boarding: self.ride_boardings[ride], bay: hop.alight, seated: hop.seated })
+        Some(self.ride_boardings[ride])
     }
 }

@@ -1,0 +1,77 @@
+//! Whole builds, each in a process of its own, and the opening of a set.
+
+use std::path::Path;
+use std::process::{Command, Stdio};
+use std::time::{Duration, Instant};
+
+use wayfold_format::Manifest;
+use wayfold_query::Wayfold;
+
+use crate::report::{Contestant, race};
+use crate::{Args, Result};
+
+pub const CAR_ONLY: &str = "road.profiles=car";
+
+/// What a process took.
+#[derive(Clone, Copy, Default)]
+pub struct Usage {
+    pub seconds: f64,
+    /// Its most resident memory. Not a number where there is no `/proc`.
+    pub megabytes: f64,
+}
+
+pub fn measure(command: &mut Command) -> Result<Usage> {
+    let (start, mut megabytes) = (Instant::now(), f64::NAN);
+    let mut child = command.stdout(Stdio::null()).stderr(Stdio::null()).spawn()?;
+    loop {
+        let status =
+            std::fs::read_to_string(format!("/proc/{}/status", child.id())).unwrap_or_default();
+        let peak = status
+            .lines()
+            .find_map(|line| line.strip_prefix("VmHWM:")?.split_whitespace().next()?.parse().ok());
+        megabytes = peak.map_or(megabytes, |kibibytes: f64| kibibytes * 1024.0 / 1e6);
+        match child.try_wait()? {
+            Some(exit) if exit.success() => {
+                return Ok(Usage { seconds: start.elapsed().as_secs_f64(), megabytes });
+            }
+            Some(exit) => return Err(format!("{command:?} failed: {exit}").into()),
+            None => std::thread::sleep(
+                (start.elapsed() / 200).clamp(Duration::from_millis(1), Duration::from_millis(20)),
+            ),
+        }
+    }
+}
+
+pub fn opening(set: &Path) -> Result<()> {
+    let bytes: u64 = Manifest::read(set)?.artifacts.iter().map(|entry| entry.bytes).sum();
+    Wayfold::open(set)?;
+    let title = format!("Opening and closing a set of {:.1} MB", bytes as f64 / 1e6);
+    race(&title, 100, vec![Contestant::new("wayfold", |_| Wayfold::open(set))]);
+    Ok(())
+}
+
+pub fn threads(args: &Args) -> Result<()> {
+    println!(
+        "\nBuilding all stages\n  {:28}{:>11}{:>11}{:>11}",
+        "", "seconds", "peak MB", "speed-up"
+    );
+    let mut alone = None;
+    std::fs::create_dir_all(&args.out)?;
+    for threads in ["1", "2"] {
+        let (out, mut build) = (tempfile::tempdir_in(&args.out)?, Command::new(&args.wayfold));
+        build
+            .args(["build", "--threads", threads, "--days", &args.days.to_string(), "--out"])
+            .arg(out.path());
+        for (flag, path) in [("--osm", &args.osm), ("--gtfs", &args.gtfs)] {
+            build.args(path.iter().flat_map(|path| [Path::new(flag), path]));
+        }
+        let Usage { seconds, megabytes } =
+            measure(build.args(args.from.map(|date| format!("--from={date}"))))?;
+        println!(
+            "  {:28}{seconds:>11.2}{megabytes:>11.0}{:>11.2}",
+            format!("threads: {threads}"),
+            *alone.get_or_insert(seconds) / seconds
+        );
+    }
+    Ok(())
+}

@@ -1,0 +1,248 @@
+//! The rounds of RAPTOR (Delling, Pajor and Werneck, 2012): round `k` finds the earliest arrivals
+//! with `k` rides. Its callers drive it and decide what is a target.
+//!
+//! With one layer of labels it answers one departure time. With a layer for each round, and no
+//! reset between ever earlier departures, it is the range search that finds transfer patterns.
+//!
+//! Whether a label improves is a coin toss to the processor, so the inner loops select and set
+//! bits where they could branch.
+
+mod layer;
+mod scan;
+
+use std::hint::select_unpredictable;
+
+use wayfold_format::transit::{
+    ArchivedSchedule, ArchivedTransfers, BayId, Direction, LineId, Seconds,
+};
+
+use self::layer::Layer;
+use self::scan::Scan;
+use super::Access;
+use super::lines::{Event, Lines, Passage, Run};
+use crate::scratch::{IdMap, IdSet};
+
+/// How a rider came to a bay: by a ride of this search, or from a seed.
+#[derive(Clone, Copy, Debug, Default)]
+pub struct Reached {
+    /// The bay.
+    pub bay: BayId,
+    /// A position in `Round::rides`, or [`Reached::SEED`].
+    ride: u32,
+}
+
+impl Reached {
+    const SEED: u32 = u32::MAX;
+
+    /// A number for the ride, below [`Raptor::ride_count`]; none for a seed.
+    #[inline]
+    pub fn ride(self) -> Option<usize> {
+        (self.ride != Self::SEED).then_some(self.ride as usize)
+    }
+}
+
+/// A boarding, and the run that the rider is on in the end.
+#[derive(Clone, Copy)]
+struct Ride {
+    after: Reached,
+    board: Event,
+    last: (LineId, Run),
+}
+
+impl Ride {
+    fn stays_seated(&self) -> bool {
+        (self.board.line, self.board.run) != self.last
+    }
+}
+
+/// A rider at a bay, ready to board in the next round.
+#[derive(Clone, Copy, Default)]
+struct Waiting {
+    since: Seconds,
+    /// The time of the change or walk that led here.
+    effort: Seconds,
+    after: Reached,
+}
+
+/// What one round hands to the next. An entry counts only while its bay is in the set beside it.
+struct Round {
+    rides: Vec<Ride>,
+    is_waiting: IdSet<BayId>,
+    waiting: IdMap<BayId, Waiting>,
+    is_improved: IdSet<BayId>,
+    arrived_by: IdMap<BayId, u32>,
+    /// The positions, among those of all lines, at which boarding may gain something.
+    entrances: IdSet<usize>,
+}
+
+/// The working memory of searches in one direction.
+pub struct Raptor {
+    layers: Vec<Layer>,
+    /// The rides taken so far.
+    depth: usize,
+    round: Round,
+    queue: IdSet<LineId>,
+    improved: Vec<BayId>,
+}
+
+impl Raptor {
+    /// For a range search, `layers` is one more than the most rides; otherwise it is 1.
+    pub fn new(schedule: &ArchivedSchedule, layers: usize) -> Self {
+        let bays = schedule.visits.len();
+        let round = Round {
+            rides: Vec::new(),
+            is_waiting: IdSet::new(bays),
+            waiting: IdMap::new(bays, Waiting::default()),
+            is_improved: IdSet::new(bays),
+            arrived_by: IdMap::new(bays, 0),
+            entrances: IdSet::new(schedule.stops.items().len()),
+        };
+        let layers = (0..layers.max(1)).map(|_| Layer::new(schedule)).collect();
+        Self {
+            layers,
+            depth: 0,
+            round,
+            queue: IdSet::new(schedule.lines.len()),
+            improved: Vec::new(),
+        }
+    }
+
+    /// Forgets all earlier searches.
+    pub fn reset(&mut self, schedule: &ArchivedSchedule) {
+        self.layers.iter_mut().for_each(|layer| layer.reset(schedule));
+    }
+
+    /// Sets out at `time`.
+    pub fn start(&mut self, seeds: &[Access], time: Seconds) {
+        self.depth = 0;
+        self.round.is_waiting.drain(drop);
+        self.round.rides.clear();
+        for seed in seeds {
+            let after = Reached { bay: seed.bay, ride: Reached::SEED };
+            let waiting = Waiting { since: time + seed.time, effort: seed.time, after };
+            self.round.wait(&mut self.layers[0], seed.bay, waiting);
+        }
+    }
+
+    /// Takes one more ride, to arrivals before `bound`, which must never rise between resets.
+    /// Tells whether any bay is reached sooner than before.
+    pub fn ride(&mut self, lines: Lines, bound: Seconds) -> bool {
+        self.depth += 1;
+        let current = self.layer();
+        let (layers, round) = (&mut self.layers[current..], &mut self.round);
+        round.is_waiting.drain(|bay| {
+            let since = round.waiting[bay].since;
+            lower(layers.iter_mut().map(|layer| &mut layer.ready[bay]), since);
+            for entrance in lines.schedule.entrances.get(bay) {
+                let slot = entrance.slot.to_native() as usize;
+                let may_gain =
+                    layers[0].deadlines.get(slot).is_some_and(|&deadline| since <= deadline);
+                round.entrances.insert_if(slot, may_gain);
+                self.queue.insert_if(entrance.line, may_gain);
+            }
+        });
+        let Some((layer, later)) = layers.split_first_mut() else { return false };
+        let mut scan = Scan { lines, layer, round, bound };
+        self.queue.drain(|line| scan.line(line));
+
+        self.improved.clear();
+        round.is_improved.drain(|bay| {
+            self.improved.push(bay);
+            lower(later.iter_mut().map(|layer| &mut layer.arrivals[bay]), layer.arrivals[bay]);
+        });
+        !self.improved.is_empty()
+    }
+
+    /// Changes vehicles after this round's arrivals that pass the test, to be ready before `bound`.
+    pub fn change(
+        &mut self,
+        transfers: &ArchivedTransfers,
+        direction: Direction,
+        bound: Seconds,
+        is_useful: impl Fn(BayId, Seconds) -> bool,
+    ) {
+        let current = self.layer();
+        let layer = &mut self.layers[current];
+        for &bay in &self.improved {
+            let (arrival, after) =
+                (layer.arrivals[bay], Reached { bay, ride: self.round.arrived_by[bay] });
+            if !is_useful(bay, arrival) {
+                continue;
+            }
+            let changes = transfers.changes[direction as usize].get(bay).iter();
+            for change in changes.take_while(|change| arrival + change.time < bound) {
+                self.round.wait(
+                    layer,
+                    change.to,
+                    Waiting { since: arrival + change.time, effort: change.time, after },
+                );
+            }
+        }
+    }
+
+    #[inline]
+    fn layer(&self) -> usize {
+        self.depth.min(self.layers.len() - 1)
+    }
+
+    /// The bays that this round reached sooner than any before.
+    pub fn improved(&self) -> &[BayId] {
+        &self.improved
+    }
+
+    /// The earliest arrival at a bay and, if it is among the improved, how it came about.
+    #[inline]
+    pub fn arrival(&self, bay: BayId) -> (Seconds, Reached) {
+        (self.layers[self.layer()].arrivals[bay], Reached { bay, ride: self.round.arrived_by[bay] })
+    }
+
+    /// The earliest time at which a rider was ready to board at a bay.
+    #[inline]
+    pub(super) fn ready(&self, bay: BayId) -> Seconds {
+        self.layers[self.layer()].ready[bay]
+    }
+
+    /// How many rides were begun since the start.
+    pub fn ride_count(&self) -> usize {
+        self.round.rides.len()
+    }
+
+    /// Whether the ride that ends in `reached` spans several trips.
+    #[inline]
+    pub fn stays_seated(&self, reached: Reached) -> bool {
+        self.round.rides.get(reached.ride as usize).is_some_and(Ride::stays_seated)
+    }
+
+    /// Where the ride that ends in `reached` began, and what came before it.
+    pub fn boarding(&self, lines: Lines, reached: Reached) -> Option<(BayId, Reached)> {
+        let Ride { board, after, .. } = self.round.rides.get(reached.ride as usize)?;
+        Some((lines.schedule.stops.get(board.line).get(board.position as usize)?.bay, *after))
+    }
+
+    /// The whole of that ride, and what came before it.
+    pub(super) fn passage(&self, lines: Lines, reached: Reached) -> Option<(Passage, Reached)> {
+        let ride @ &Ride { board, last: (line, run), after } =
+            self.round.rides.get(reached.ride as usize)?;
+        let first = if ride.stays_seated() { 0 } else { board.position + 1 };
+        let mut stops = (0..).zip(lines.schedule.stops.get(line)).skip(first as usize);
+        let (position, _) = stops.find(|(_, stop)| stop.bay == reached.bay && stop.can_alight())?;
+        Some((Passage { board, alight: Event { line, run, position } }, after))
+    }
+}
+
+impl Round {
+    #[inline]
+    fn wait(&mut self, layer: &mut Layer, bay: BayId, waiting: Waiting) {
+        let is_sooner = waiting.since < layer.ready[bay];
+        layer.ready[bay] = layer.ready[bay].min(waiting.since);
+        let mut discarded = Waiting::default();
+        *select_unpredictable(is_sooner, &mut self.waiting[bay], &mut discarded) = waiting;
+        self.is_waiting.insert_if(bay, is_sooner);
+    }
+}
+
+/// Lowers labels that never rise from one to the next.
+#[inline]
+fn lower<'a>(labels: impl Iterator<Item = &'a mut Seconds>, time: Seconds) {
+    labels.for_each(|label| *label = time.min(*label));
+}

@@ -1,0 +1,161 @@
+//! Rides along one line, from the positions at which someone waits.
+
+use std::hint::select_unpredictable;
+
+use wayfold_format::transit::{BayId, LineId, LineStop, Seconds};
+
+use super::layer::Layer;
+use super::{Ride, Round, Waiting};
+use crate::scratch::IdMap;
+use crate::transit::lines::{Event, Line, Lines, Run, Times};
+
+/// One round's scanning.
+pub(super) struct Scan<'a> {
+    pub lines: Lines<'a>,
+    pub layer: &'a mut Layer,
+    pub round: &'a mut Round,
+    pub bound: Seconds,
+}
+
+/// The run that a scan is following.
+#[derive(Clone, Copy)]
+struct Aboard<'a> {
+    /// None if even the line's last run has gone.
+    run: Option<Run>,
+    rank: u32,
+    times: Times<'a>,
+    previous: Times<'a>,
+    effort: Seconds,
+    ride: u32,
+}
+
+impl<'a> Aboard<'a> {
+    #[inline]
+    fn earliest(line: &Line<'a>, position: usize, time: Seconds) -> Self {
+        let run = line.earliest(position, time);
+        let times = |run: Option<Run>| run.map(|run| line.times(run)).unwrap_or_default();
+        let rank = run.map_or(u32::MAX - 1, |run| line.rank(run));
+        Self {
+            run,
+            rank,
+            times: times(run),
+            previous: times(line.before(run)),
+            effort: Seconds::NEVER,
+            ride: 0,
+        }
+    }
+}
+
+impl Scan<'_> {
+    pub fn line(&mut self, id: LineId) {
+        let (line, slots) = (self.lines.line(id), self.lines.schedule.stops.range(id));
+        let (layer, round) = (&mut *self.layer, &mut *self.round);
+        layer.touched.insert_if(id, true);
+        let (Some(ranks), Some(deadlines)) =
+            (layer.ranks.get_mut(slots.clone()), layer.deadlines.get_mut(slots.clone()))
+        else {
+            return;
+        };
+        let (mut aboard, mut entrance) =
+            (None::<Aboard>, round.entrances.take_first(slots.clone()));
+        while let Some(slot) = entrance {
+            let position = slot - slots.start;
+            let waiting = round.waiting[line.stops[position].bay];
+            let mut current = match aboard {
+                Some(aboard) if waiting.since > aboard.previous.departure(position) => aboard,
+                _ => Aboard::earliest(&line, position, waiting.since),
+            };
+            round.board(&mut current, id, position, waiting);
+
+            entrance = round.entrances.take_first(slot + 1..slots.end);
+            let end = entrance.unwrap_or(slots.end - 1) - slots.start;
+            aboard = Some(current);
+            for position in position..end {
+                if ranks[position] <= current.rank {
+                    aboard = None;
+                    break;
+                }
+                (ranks[position], deadlines[position]) =
+                    (current.rank, current.previous.departure(position));
+                let arrival = current.times.arrival(position + 1);
+                if arrival < self.bound {
+                    round.arrive(
+                        &mut layer.arrivals,
+                        &line.stops[position + 1],
+                        arrival,
+                        current.ride,
+                    );
+                } else if current.run.is_some() {
+                    break;
+                }
+            }
+        }
+        if let Some(Aboard { run: Some(run), ride, times, .. }) = aboard
+            && times.arrival(line.stops.len() - 1) < self.bound
+            && let Some(&ride) = self.round.rides.get(ride as usize)
+        {
+            self.stay_seated(line, run, ride);
+        }
+    }
+
+    /// Rides on from the end of a line, as whatever its vehicles become.
+    fn stay_seated(&mut self, line: Line, first: Run, ride: Ride) {
+        let Self { lines, layer, round, bound } = self;
+        for through in lines.schedule.throughs.get(line.id) {
+            let Some((run, onward_run)) = lines.stay_seated(line, first, through, *bound) else {
+                continue;
+            };
+            let onward = lines.line(through.line);
+            let (rank, times) = (onward.rank(onward_run), onward.times(onward_run));
+            if rank >= layer.entered[onward.id] {
+                continue;
+            }
+            layer.entered[onward.id] = rank;
+            layer.touched.insert_if(onward.id, true);
+            let number = round.rides.len() as u32;
+            round.rides.push(Ride {
+                board: Event { run, ..ride.board },
+                last: (onward.id, onward_run),
+                ..ride
+            });
+            let ranks = layer.ranks.get(lines.schedule.stops.range(onward.id)).unwrap_or_default();
+            for ((position, stop), &ridden) in onward.stops.iter().enumerate().skip(1).zip(ranks) {
+                if ridden <= rank || times.arrival(position) >= *bound {
+                    break;
+                }
+                round.arrive(&mut layer.arrivals, stop, times.arrival(position), number);
+            }
+        }
+    }
+}
+
+impl Round {
+    /// Begins a ride here if the run is new, or if this is the same run with less of a walk.
+    #[inline]
+    fn board(&mut self, aboard: &mut Aboard, line: LineId, position: usize, waiting: Waiting) {
+        if (waiting.effort < aboard.effort) & (waiting.since <= aboard.times.departure(position))
+            && let Some(run) = aboard.run
+        {
+            (aboard.effort, aboard.ride) = (waiting.effort, self.rides.len() as u32);
+            let board = Event { line, run, position: position as u32 };
+            self.rides.push(Ride { after: waiting.after, board, last: (line, run) });
+        }
+    }
+
+    #[inline]
+    fn arrive(
+        &mut self,
+        arrivals: &mut IdMap<BayId, Seconds>,
+        stop: &LineStop,
+        time: Seconds,
+        ride: u32,
+    ) {
+        let (best, by) = (&mut arrivals[stop.bay], &mut self.arrived_by[stop.bay]);
+        let is_sooner = (time < *best) & stop.can_alight();
+        (*best, *by) = (
+            select_unpredictable(is_sooner, time, *best),
+            select_unpredictable(is_sooner, ride, *by),
+        );
+        self.is_improved.insert_if(stop.bay, is_sooner);
+    }
+}

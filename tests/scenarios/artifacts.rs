@@ -1,0 +1,199 @@
+//! The files of a set: how they are published, and what happens when they are wrong.
+
+use std::fs;
+
+use wayfold_format::{MANIFEST_FILE, Manifest};
+use wayfold_pipeline::Stage;
+use wayfold_query::internal::Dice;
+use wayfold_query::{ErrorKind, Wayfold, check};
+
+use crate::support::{Project, feed, map, says};
+
+fn small() -> Project {
+    let mut project = map("a b c\n\nd e f")
+        .ways("abc def ad be cf", "")
+        .restriction("ad def cf", "restriction=no_u_turn")
+        .set("road.profiles=car")
+        .project();
+    feed("t1 block=k: A 08:00, B 08:10 | t2 block=k: B 08:15, C 08:30 | t3: C 08:40, D 08:50, A 09:00").place("D", 300.0).add_to(&mut project, "feed");
+    project.run();
+    project
+}
+
+#[track_caller]
+fn refuses(project: &Project, parts: &[&str]) {
+    let error = Wayfold::open(&project.build.out).err().expect("the set opens");
+    assert_eq!(error.kind(), ErrorKind::Artifact);
+    says(error, parts);
+}
+
+fn manifest_text(project: &Project) -> String {
+    fs::read_to_string(project.build.out.join(MANIFEST_FILE)).unwrap()
+}
+
+#[test]
+fn a_wrong_file_gives_the_expected_and_the_found_value() {
+    let project = small();
+    let (file, whole) =
+        (project.artifact("timetable"), fs::read(project.artifact("timetable")).unwrap());
+    let replace = |bytes: &[u8]| fs::write(&file, bytes).unwrap();
+    replace(b"GIF89a, and more");
+    refuses(&project, &["timetable.", "not a Wayfold file", "WAYFOLD", "GIF89a"]);
+    for length in [0, 20, whole.len() - 1] {
+        replace(&whole[..length]);
+        refuses(&project, &[&format!("expected length {}, found {length}", whole.len())]);
+    }
+    replace(&[&whole[..24], &[9], &whole[25..]].concat());
+    refuses(&project, &["expected version 1, found 9", "Upgrade"]);
+    replace(&fs::read(project.artifact("transfers")).unwrap());
+    refuses(&project, &["expected kind \"timetable\", found \"transfers\""]);
+    let other = feed("x: A 08:00, B 08:10").project();
+    other.run();
+    replace(&fs::read(other.artifact("timetable")).unwrap());
+    refuses(&project, &["another build", "expected recipe"]);
+    fs::remove_file(&file).unwrap();
+    refuses(&project, &["timetable.", "cannot be read"]);
+}
+
+#[test]
+fn a_wrong_manifest_does_too() {
+    let project = small();
+    let (text, roads) =
+        (manifest_text(&project), Manifest::read(&project.build.out).unwrap().artifacts.remove(0));
+    for (wrong, parts) in [
+        (
+            text.replace("\"wayfold_manifest\": 1", "\"wayfold_manifest\": 7"),
+            ["expected version 1, found 7", "Upgrade"],
+        ),
+        (text[..text.len() / 2].into(), ["is damaged", "line"]),
+        ("{\"name\": \"an app\"}".into(), ["not a Wayfold file", "manifest.json"]),
+        (text.replace(&roads.file, "../elsewhere.wf"), ["a plain file name", "../elsewhere.wf"]),
+        (
+            text.replace(&format!("\"hash\": \"{}\"", roads.hash), "\"hash\": \"ff\""),
+            ["another build", "from which roads-car was built"],
+        ),
+    ] {
+        project.write("set/manifest.json", wrong);
+        refuses(&project, &parts);
+    }
+}
+
+#[test]
+fn a_damaged_artifact_fails_verify_and_never_panics_or_hangs() {
+    let (project, mut dice) = (small(), Dice::new(1));
+    for entry in Manifest::read(&project.build.out).unwrap().artifacts {
+        let (file, mut opened) = (project.artifact(&entry.name), 0);
+        let whole = fs::read(&file).unwrap();
+        for _ in 0..300 {
+            let mut bytes = whole.clone();
+            for _ in 0..=dice.below(4) {
+                // Big tables of little consequence would take most of the hits, so aim at the end too.
+                let from_end =
+                    if dice.below(2) == 0 { whole.len() } else { whole.len().min(4_000) };
+                bytes[whole.len() - 1 - dice.below(from_end)] =
+                    [0, 1, 0x7f, 0x80, 0xff][dice.below(5)];
+            }
+            fs::write(&file, &bytes).unwrap();
+            if let Ok(set) = Wayfold::open(&project.build.out) {
+                assert_eq!(set.verify().is_ok(), bytes == whole);
+                // Any answer or error will do.
+                let _ = (check::run(&set, 5, 1), check::examples(&set));
+                opened += 1;
+            }
+        }
+        assert!(opened > 30, "{} was searched only {opened} times", entry.name);
+        fs::write(&file, whole).unwrap();
+    }
+}
+
+#[test]
+fn the_same_inputs_give_the_same_bytes_whatever_the_threads_and_path() {
+    let manifests = [1, 3].map(|threads| {
+        let mut project = Project::sample();
+        project.build.threads = Some(threads);
+        project.run();
+        manifest_text(&project)
+    });
+    assert_eq!(manifests[0], manifests[1]);
+}
+
+#[test]
+fn a_rebuild_redoes_what_changed_and_leaves_an_open_set_working() {
+    let mut project = small();
+    let (old, old_patterns) = (project.open(), project.artifact("patterns"));
+    let notes = project.write("set/notes.wf", "mine");
+    assert!(project.run().started.lock().unwrap().is_empty());
+    project.build.set.push("transit.change_time=900".into());
+    assert_eq!(*project.run().started.lock().unwrap(), ["transfers", "patterns"]);
+    assert!(!old_patterns.exists() && notes.exists());
+    assert!(check::run(&old, 20, 1).unwrap().iter().all(|comparison| comparison.different == 0));
+
+    fs::write(project.artifact("roads-car"), "damaged").unwrap();
+    assert_eq!(*project.run().started.lock().unwrap(), ["roads-car"]);
+    project.open().verify().unwrap();
+}
+
+#[test]
+fn a_failed_build_leaves_the_directory_as_it_was() {
+    let mut project = small();
+    let listing = |project: &Project| {
+        let mut names: Vec<_> = fs::read_dir(&project.build.out)
+            .unwrap()
+            .map(|file| file.unwrap().file_name())
+            .collect();
+        names.sort();
+        (names, manifest_text(project))
+    };
+    let before = listing(&project);
+    project.build.set.push("profile.car.speeds.residential=30".into());
+    project.write("feed/stops.txt", "nonsense");
+    project.fails_with(&["stops.txt"]);
+    assert_eq!(listing(&project), before);
+    Wayfold::open(&project.build.out).unwrap().verify().unwrap();
+}
+
+#[test]
+fn a_build_overwrites_no_strangers_manifest_and_waits_for_no_other_build() {
+    let project = feed("t: A 08:00, B 08:10").project();
+    let theirs = project.write("set/manifest.json", "{}");
+    project.fails_with(&["manifest.json", "did not write"]);
+    fs::remove_file(theirs).unwrap();
+    let lock = fs::File::open(&project.build.out).unwrap();
+    lock.lock().unwrap();
+    project.fails_with(&["another build"]);
+}
+
+#[test]
+fn only_builds_the_stages_named_and_what_they_need() {
+    let mut project = small();
+    project.build.only = vec![Stage::Transfers, Stage::Roads];
+    let set = project.open();
+    let names: Vec<_> = Manifest::read(&project.build.out)
+        .unwrap()
+        .artifacts
+        .into_iter()
+        .map(|entry| entry.name)
+        .collect();
+    assert_eq!(names, ["roads", "roads-car", "timetable", "transfers"]);
+    assert!(
+        check::run(&set, 20, 1)
+            .unwrap()
+            .iter()
+            .all(|comparison| comparison.latencies.len() == 1 && comparison.found > 0)
+    );
+    project.build.osm = None;
+    project.fails_with(&["--only roads", "--osm"]);
+}
+
+#[test]
+fn a_set_can_be_shared_among_threads() {
+    let set = small().open();
+    let found = || {
+        check::run(&set, 20, 1)
+            .unwrap()
+            .iter()
+            .map(|comparison| comparison.found)
+            .collect::<Vec<_>>()
+    };
+    std::thread::scope(|scope| assert_eq!(scope.spawn(found).join().unwrap(), found()));
+}

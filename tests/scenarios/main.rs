@@ -1,0 +1,16 @@
+//! End-to-end scenarios. Each writes real input files, builds them with the real pipeline, and
+//! asks every engine. They are one test program, so that the pipeline is linked once.
+
+mod artifacts;
+mod cli;
+mod gtfs_files;
+mod journeys;
+mod layering;
+mod osm_files;
+mod random_roads;
+mod random_transit;
+mod roads;
+mod settings;
+mod stops;
+mod support;
+mod transfers;

@@ -1,0 +1,82 @@
+//! Random street grids: every engine against Dijkstra, and every route against the map's own rules.
+
+use proptest::prelude::*;
+
+use crate::support::{map, seeded};
+
+const SIDE: usize = 5;
+const DRAWING: &str = "a1b c d e\n2\nf g3h i j\n\nk l m n o\n      4\np q r s t\n\nu v w x5y";
+const TAGS: [&str; 8] = [
+    "",
+    "",
+    "highway=primary",
+    "oneway=yes",
+    "oneway=-1",
+    "highway=footway",
+    "access=destination",
+    "highway=proposed",
+];
+
+fn letter(node: usize) -> char {
+    (b'a' + node as u8) as char
+}
+
+fn way(a: usize, b: usize) -> String {
+    [a.min(b), a.max(b)].map(letter).iter().collect()
+}
+
+/// The nodes of a walk through the grid that never turns back, as far as it stays inside.
+fn walk(start: usize, steps: &[usize]) -> Vec<usize> {
+    let mut nodes = vec![start];
+    for step in steps {
+        let at = nodes[nodes.len() - 1];
+        let next = [
+            (at % SIDE > 0).then(|| at - 1),
+            (at % SIDE < SIDE - 1).then_some(at + 1),
+            at.checked_sub(SIDE),
+            Some(at + SIDE),
+        ][*step];
+        nodes.extend(next.filter(|next| *next < SIDE * SIDE && !nodes.contains(next)));
+    }
+    nodes
+}
+
+proptest! {
+    #![proptest_config(seeded(40))]
+
+    #[test]
+    fn engines_agree_and_routes_are_legal(
+        tags in prop::collection::vec(prop::sample::select(&TAGS[..]), 2 * SIDE * (SIDE - 1)),
+        bans in prop::collection::vec((0..SIDE * SIDE, prop::collection::vec(0..4usize, 2..6)), 0..25),
+        gate in 0..SIDE * SIDE,
+        questions in prop::collection::vec(prop::sample::subsequence("12345agmsy".chars().collect::<Vec<_>>(), 2).prop_shuffle(), 12),
+    ) {
+        let across = (0..SIDE * SIDE).filter(|node| node % SIDE < SIDE - 1).map(|node| (node, node + 1));
+        let ways: Vec<_> = across.chain((SIDE..SIDE * SIDE).map(|node| (node - SIDE, node))).zip(tags).collect();
+        let mut drawn = map(DRAWING).node(letter(gate), "barrier=gate access=private");
+        let mut illegal = Vec::new();
+        for &((a, b), tags) in &ways {
+            drawn = drawn.ways(&way(a, b), tags);
+            let closed = ["highway=footway", "highway=proposed"].contains(&tags);
+            illegal.extend((closed || tags == "oneway=-1").then(|| way(a, b)));
+            illegal.extend((closed || tags == "oneway=yes").then(|| way(a, b).chars().rev().collect()));
+        }
+        for nodes in bans.iter().map(|(start, steps)| walk(*start, steps)).filter(|nodes| nodes.len() > 2) {
+            let mut members: Vec<_> = nodes.windows(2).map(|ends| way(ends[0], ends[1])).collect();
+            if members.len() == 2 {
+                members.insert(1, letter(nodes[1]).into());
+            }
+            drawn = drawn.restriction(&members.join(" "), "restriction=no_entry");
+            illegal.push(nodes.into_iter().map(letter).collect());
+        }
+
+        let mut roads = drawn.build();
+        for profile in ["foot", "bicycle", "car"] {
+            roads = roads.by(profile);
+            for route in questions.iter().flat_map(|ends| roads.routes(ends[0], ends[1])).filter(|_| profile == "car") {
+                let path = roads.spell(&route);
+                prop_assert_eq!(illegal.iter().find(|part| path.contains(*part)), None, "in {}", path);
+            }
+        }
+    }
+}

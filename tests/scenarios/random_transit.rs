@@ -1,0 +1,270 @@
+//! Random feeds: every engine against a brute force that knows nothing of lines, bays or links.
+
+use std::collections::BTreeSet;
+
+use proptest::prelude::*;
+
+use crate::support::{Feed, feed, seeded};
+
+const STOPS: usize = 6;
+const MAX_RIDES: usize = 3;
+const CHANGE: i64 = 2;
+const DAY: i64 = 24 * 60;
+/// Times are minutes from the start of Tuesday 2027-03-02 in Berlin, which is this Unix time.
+const TUESDAY: i64 = 1_803_942_000;
+const SERVICES: [&str; 4] = ["daily", "mon", "tue", "wed"];
+
+#[derive(Clone, Debug)]
+struct Trip {
+    route: usize,
+    service: usize,
+    block: Option<usize>,
+    /// Stop, arrival, departure, pickup, drop-off.
+    calls: Vec<(usize, i64, i64, bool, bool)>,
+}
+
+#[derive(Clone, Copy, Debug)]
+struct Rule {
+    stops: [usize; 2],
+    /// None forbids the change.
+    minutes: Option<i64>,
+    from_route: Option<usize>,
+    to_trip: Option<usize>,
+}
+
+#[derive(Debug)]
+struct Network {
+    trips: Vec<Trip>,
+    rules: Vec<Rule>,
+}
+
+fn network() -> impl Strategy<Value = Network> {
+    let rarely = || prop::bool::weighted(0.9);
+    let courses =
+        prop::collection::vec(prop::collection::vec((0..STOPS, rarely(), rarely()), 2..5), 5);
+    // Starts cluster round both ends of the day, so that service days interleave.
+    let start = prop_oneof![0..90i64, DAY - 60..DAY + 60];
+    let trip = (
+        0..5usize,
+        prop_oneof![Just(0), 0..SERVICES.len()],
+        prop::option::of(0..2usize),
+        start,
+        prop::collection::vec((0..12i64, 0..2i64), 5),
+    );
+    let rule = (
+        [0..STOPS, 0..STOPS],
+        prop::option::weighted(0.8, 0..9i64),
+        prop::option::weighted(0.3, 0..5usize),
+        prop::option::weighted(0.3, 0..8usize),
+    );
+    (courses, prop::collection::vec(trip, 8..30), prop::collection::vec(rule, 0..8)).prop_map(
+        |(courses, trips, rules)| {
+            let trips = trips.into_iter().map(|(route, service, block, mut time, pace)| {
+                let calls = courses[route].iter().zip(pace).map(
+                    |(&(stop, pickup, drop_off), (ride, dwell))| {
+                        time += ride + dwell;
+                        (stop, time - dwell, time, pickup, drop_off)
+                    },
+                );
+                Trip { route, service, block, calls: calls.collect() }
+            });
+            let rules = rules.into_iter().map(|(stops, minutes, from_route, to_trip)| Rule {
+                stops,
+                minutes,
+                from_route,
+                to_trip,
+            });
+            Network { trips: trips.collect(), rules: rules.collect() }
+        },
+    )
+}
+
+impl Network {
+    fn feed(&self) -> Feed {
+        let clock = |minutes: i64| format!("{:02}:{:02}", minutes / 60, minutes % 60);
+        let or_blank = |prefix: &str, number: Option<usize>| {
+            number.map(|number| format!("{prefix}{number}")).unwrap_or_default()
+        };
+        let trips = self.trips.iter().enumerate().map(|(id, trip)| {
+            let calls = trip.calls.iter().map(|&(stop, arrival, departure, pickup, drop_off)| {
+                let bans = [(pickup, "nopickup"), (drop_off, "nodropoff")]
+                    .map(|(allowed, ban)| if allowed { "" } else { ban });
+                format!("S{stop} {}/{} {}", clock(arrival), clock(departure), bans.join(" "))
+            });
+            let head = format!(
+                "t{id} route=r{} service={} block={}",
+                trip.route,
+                SERVICES[trip.service],
+                or_blank("k", trip.block)
+            );
+            format!("{head}: {}", calls.collect::<Vec<_>>().join(","))
+        });
+        let rules =
+            self.rules.iter().map(|Rule { stops: [from, to], minutes, from_route, to_trip }| {
+                let kind = minutes.map_or("3,".into(), |minutes| format!("2,{}", minutes * 60));
+                format!(
+                    "S{from},S{to},{kind},{},,,{}",
+                    or_blank("r", *from_route),
+                    or_blank("t", *to_trip)
+                )
+            });
+        let feed = feed(&trips.collect::<Vec<_>>().join("|"))
+            .transfers(&rules.collect::<Vec<_>>().join("|"));
+        (0..STOPS)
+            .fold(feed, |feed, stop| feed.place(&format!("S{stop}"), 2000.0 * stop as f64))
+            .set(&format!("transit.max_rides={MAX_RIDES}"))
+    }
+
+    /// The minutes for a change between two trips or, given none, for a walk at a journey's end.
+    fn change(&self, stops: [usize; 2], trips: Option<[usize; 2]>) -> Option<i64> {
+        let applies = |rule: &&Rule| {
+            rule.stops == stops
+                && rule.from_route.is_none_or(|route| {
+                    trips.is_some_and(|trips| self.trips[trips[0]].route == route)
+                })
+                && rule.to_trip.is_none_or(|trip| trips.is_some_and(|trips| trips[1] == trip))
+        };
+        match self
+            .rules
+            .iter()
+            .filter(applies)
+            .max_by_key(|rule| (rule.to_trip.is_some(), rule.from_route.is_some()))
+        {
+            _ if stops[0] == stops[1] && trips.is_none() => Some(0),
+            Some(rule) => rule.minutes,
+            None => (stops[0] == stops[1]).then_some(CHANGE),
+        }
+    }
+
+    /// The trips of a day, which counts from Tuesday.
+    fn running(&self, day: i64) -> impl Iterator<Item = usize> {
+        (0..self.trips.len())
+            .filter(move |&trip| [0, day + 2].contains(&(self.trips[trip].service as i64)))
+    }
+
+    /// Each place and time at which a rider who boards here can get off, and from which trip.
+    fn exits(
+        &self,
+        (day, mut trip, mut position): (i64, usize, usize),
+    ) -> Vec<(usize, usize, i64)> {
+        let mut exits = Vec::new();
+        loop {
+            let Trip { calls, block, .. } = &self.trips[trip];
+            exits.extend(
+                calls[position + 1..]
+                    .iter()
+                    .filter(|call| call.4)
+                    .map(|call| (trip, call.0, day * DAY + call.1)),
+            );
+            let key = |trip: usize| {
+                (self.trips[trip].calls[0].2, self.trips[trip].calls.last().unwrap().1, trip)
+            };
+            let later = self.running(day).filter(|&other| {
+                block.is_some() && self.trips[other].block == *block && key(other) > key(trip)
+            });
+            let end = calls.last().unwrap();
+            match later.min_by_key(|&other| key(other)) {
+                Some(next) if self.trips[next].calls[0].0 == end.0 && key(next).0 >= end.1 => {
+                    (trip, position) = (next, 0)
+                }
+                _ => return exits,
+            }
+        }
+    }
+
+    /// Departure, arrival and rides of every journey.
+    fn journeys(&self, from: usize, to: usize) -> BTreeSet<(i64, i64, u32)> {
+        let mut boardings = Vec::new();
+        for (day, trip) in (-2..=2).flat_map(|day| self.running(day).map(move |trip| (day, trip))) {
+            let calls = &self.trips[trip].calls;
+            let open = calls[..calls.len() - 1].iter().enumerate().filter(|(_, call)| call.3);
+            boardings.extend(open.map(|(position, call)| {
+                (trip, call.0, day * DAY + call.2, self.exits((day, trip, position)))
+            }));
+        }
+        let first = boardings
+            .iter()
+            .map(|&(_, stop, time, _)| Some(time - self.change([from, stop], None)?));
+        let (mut latest, mut journeys) = (first.collect::<Vec<_>>(), BTreeSet::new());
+        for rides in 1..=MAX_RIDES as u32 {
+            let mut next = vec![None; boardings.len()];
+            for (departure, (.., exits)) in latest
+                .iter()
+                .zip(&boardings)
+                .filter_map(|(latest, boarding)| Some(((*latest)?, boarding)))
+            {
+                for &(trip, stop, arrival) in exits {
+                    journeys.extend(
+                        self.change([stop, to], None)
+                            .map(|walk| (departure, arrival + walk, rides)),
+                    );
+                    for (next, &(onward, there, leaves, _)) in next.iter_mut().zip(&boardings) {
+                        if arrival <= leaves
+                            && self
+                                .change([stop, there], Some([trip, onward]))
+                                .is_some_and(|change| arrival + change <= leaves)
+                        {
+                            *next = Some(departure).max(*next);
+                        }
+                    }
+                }
+            }
+            latest = next;
+        }
+        journeys
+    }
+}
+
+/// The right answer, going forward in time, with a walk of `walk` minutes on offer.
+fn best(
+    all: &BTreeSet<(i64, i64, u32)>,
+    at: i64,
+    window: Option<i64>,
+    walk: Option<i64>,
+) -> BTreeSet<(i64, i64, u32)> {
+    let walked = walk.map(|walk| (at, at + walk, 0));
+    let possible: Vec<_> =
+        all.iter().copied().filter(|journey| journey.0 >= at && journey.1 <= at + DAY).collect();
+    let is_beaten = |this: (i64, i64, u32)| {
+        let beats = |&other: &(i64, i64, u32)| {
+            let no_worse = other.1 <= this.1 && other.2 <= this.2 && other != this;
+            no_worse
+                && (other.0 >= this.0
+                    || (window.is_none() && (other.1, other.2) != (this.1, this.2)))
+        };
+        let set_out = if window.is_some() { this.0 } else { at };
+        possible.iter().any(beats) || walk.is_some_and(|walk| set_out + walk <= this.1)
+    };
+    let in_window = possible
+        .iter()
+        .copied()
+        .filter(|journey| window.is_none_or(|window| journey.0 <= at + window));
+    in_window.filter(|&journey| !is_beaten(journey)).chain(walked).collect()
+}
+
+proptest! {
+    #![proptest_config(seeded(150))]
+
+    #[test]
+    fn every_engine_gives_the_brute_forces_answer(
+        network in network(),
+        questions in prop::collection::vec(([0..STOPS, 0..STOPS], prop_oneof![0..120i64, DAY - 90..DAY], any::<bool>(), prop::option::weighted(0.3, 0..120i64)), 8),
+    ) {
+        let mut asked = network.feed().build();
+        for ([from, to], at, arrive_by, window) in questions {
+            let (all, walk) = (network.journeys(from, to), network.change([from, to], None));
+            let mirror = |journeys: BTreeSet<(i64, i64, u32)>| journeys.into_iter().map(|(leaves, arrives, rides)| (-arrives, -leaves, rides)).collect();
+            let expected = if arrive_by { mirror(best(&mirror(all), -at, window, walk)) } else { best(&all, at, window, walk) };
+
+            asked = asked.plan(&format!("S{from}"), &format!("S{to}"), &format!("{:02}:{:02}", at / 60, at % 60));
+            asked = if arrive_by { asked.arrive_by() } else { asked };
+            asked = if let Some(minutes) = window { asked.window(minutes as u32) } else { asked };
+            for (engine, journeys) in asked.answers() {
+                let minutes = |moment: wayfold_query::Moment| (moment.timestamp().as_second() - TUESDAY) / 60;
+                let mut found: Vec<_> = journeys.iter().map(|journey| (minutes(journey.depart), minutes(journey.arrive), journey.rides)).collect();
+                found.sort_unstable();
+                prop_assert!(found.iter().eq(&expected), "{engine} from {from} to {to} at {at}: found {found:?}, expected {expected:?}");
+            }
+        }
+    }
+}

@@ -1,0 +1,89 @@
+//! Finding stops by name, id and place.
+
+use wayfold_query::{Error, ErrorKind, PlanRequest, StopsRequest, Wayfold};
+
+use crate::support::{Feed, feed, says};
+
+fn town() -> Feed {
+    feed("t: A 08:00, B 08:10, C 08:20, D 08:30, E 08:40, F 08:50, Z 09:00 | u: A2 08:05, Z 08:30")
+        .name("A", "Café Müller")
+        .name("A2", "CAFE MULLER")
+        .place("A2", 450.0)
+        .name("B", "Große Straße")
+        .name("C", "Łódź Žaliasis")
+        .name("D", "Church")
+        .name("E", "Church")
+        .name("F", "Church Lane")
+}
+
+/// The stop from which the fastest journey to Z leaves.
+fn start(set: &Wayfold, place: &str) -> Result<String, Error> {
+    let request = PlanRequest::new(place.parse()?, "stop:Z".parse()?, "2027-03-02T07:00".parse()?);
+    Ok(set.searcher().plan(&request)?.journeys[0].legs[0].from.stop_id.unwrap().into())
+}
+
+#[test]
+fn a_name_is_found_whatever_its_case_and_accents() {
+    let set = town().build().set;
+    for (name, stop) in [
+        ("grosse strasse", "B"),
+        ("GROẞE  STRASSE", "B"),
+        ("lodz zaliasis", "C"),
+        ("Z\u{30c}alias", "C"),
+        ("church la", "F"),
+    ] {
+        assert_eq!(start(&set, name).unwrap(), stop, "{name}");
+    }
+}
+
+#[test]
+fn neighbours_of_one_name_are_one_place() {
+    assert_eq!(start(&town().build().set, "café müller").unwrap(), "A2");
+}
+
+#[test]
+fn an_ambiguous_name_lists_the_candidates() {
+    let set = town().build().set;
+    let error = start(&set, "church").unwrap_err();
+    assert_eq!(error.kind(), ErrorKind::AmbiguousStop);
+    says(error, &["2 stops", "stop:D  Church", "stop:E  Church"]);
+    for unknown in ["cathedral", "stop:Y", "!!"] {
+        assert_eq!(start(&set, unknown).unwrap_err().kind(), ErrorKind::UnknownStop);
+    }
+}
+
+#[test]
+fn an_id_that_two_feeds_share_must_be_qualified() {
+    let mut project = feed("t: A 08:00, Z 08:10 | u: x:y 08:00, Z 08:10").project();
+    feed("t: A 08:00, Q 08:10").place("A", 50_000.0).add_to(&mut project, "other");
+    let set = project.open();
+    says(start(&set, "stop:A").unwrap_err(), &["stop:feed:A", "stop:other:A"]);
+    assert_eq!(
+        ["stop:feed:A", "stop:x:y", "stop:feed:x:y"].map(|id| start(&set, id).unwrap()),
+        ["A", "x:y", "x:y"]
+    );
+}
+
+#[test]
+fn stops_are_listed_by_closeness_of_name_or_place() {
+    let set = town().build().set;
+    let list = |name: Option<&str>, near: Option<f64>, count| {
+        let mut request = StopsRequest::default();
+        (request.name, request.near, request.count) = (
+            name.map(Into::into),
+            near.map(|metres| Feed::coordinate(metres).parse().unwrap()),
+            count,
+        );
+        set.searcher()
+            .stops(&request)
+            .unwrap()
+            .stops
+            .iter()
+            .map(|stop| stop.stop_id.unwrap())
+            .collect::<Vec<_>>()
+    };
+    assert_eq!(list(Some("church"), None, 9)[2..], ["F"]);
+    assert_eq!(list(None, Some(2900.0), 3), ["B", "C", "A2"]);
+    assert_eq!(list(Some("church"), Some(99_000.0), 2), ["F", "E"]);
+    assert_eq!(list(None, Some(0.0), 0), [""; 0]);
+}

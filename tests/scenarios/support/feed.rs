@@ -1,0 +1,277 @@
+//! A feed written on one line: `"t1: A 08:00, B 08:10 | t2 route=r: B 08:15, C 08:30"`.
+//!
+//! A trip may have `route=`, `block=` and `service=` (`daily`, or `mon` to `sun`). A call may have
+//! `ARRIVAL/DEPARTURE`, `-` for no time, `nopickup` and `nodropoff`. Stops lie 2 km apart unless they
+//! are placed. A time with no date is on Tuesday 2027-03-02, in Berlin.
+
+use std::collections::BTreeMap;
+
+use wayfold_format::METRES_PER_DEGREE;
+use wayfold_query::{Engine, Journey, Location, Moment, Place, PlanRequest, Wayfold};
+
+use super::Project;
+
+const DAY: &str = "2027-03-02";
+const WEEKDAYS: [&str; 7] = ["mon", "tue", "wed", "thu", "fri", "sat", "sun"];
+
+#[derive(Clone, Debug, Default)]
+pub struct Feed {
+    pub files: BTreeMap<String, String>,
+    /// Metres north, name, station.
+    stops: BTreeMap<String, (f64, String, String)>,
+    settings: Vec<String>,
+    from: Option<&'static str>,
+}
+
+pub fn feed(trips: &str) -> Feed {
+    let mut feed = Feed::default()
+        .rows("agency", "agency_name,agency_url,agency_timezone | Example,https://example.org,Europe/Berlin")
+        .rows("calendar", "service_id,monday,tuesday,wednesday,thursday,friday,saturday,sunday,start_date,end_date")
+        .rows("routes", "route_id,route_short_name,route_type")
+        .rows("trips", "trip_id,route_id,service_id,block_id")
+        .rows("stop_times", "trip_id,arrival_time,departure_time,stop_id,stop_sequence,pickup_type,drop_off_type");
+    for service in WEEKDAYS.into_iter().chain(["daily"]) {
+        let days =
+            WEEKDAYS.map(|day| if [day, "daily"].contains(&service) { "1" } else { "0" }).join(",");
+        feed = feed.rows("calendar", &format!("{service},{days},20270101,20271231"));
+    }
+    for (head, calls) in trips.split('|').map(|trip| trip.trim().split_once(": ").unwrap()) {
+        let trip = head.split(' ').next().unwrap();
+        let option = |key: &str, default| {
+            head.split(' ').find_map(|word| word.strip_prefix(key)).unwrap_or(default)
+        };
+        let route = format!("{0},{0},3", option("route=", trip));
+        if !feed.files["routes"].lines().any(|line| line == route) {
+            feed = feed.rows("routes", &route);
+        }
+        feed = feed.rows(
+            "trips",
+            &format!(
+                "{trip},{},{},{}",
+                option("route=", trip),
+                option("service=", "daily"),
+                option("block=", "")
+            ),
+        );
+        for (sequence, call) in calls.split(',').enumerate() {
+            let words: Vec<_> = call.split_whitespace().collect();
+            let whole = |time: &str| match time.matches(':').count() {
+                0 => String::new(),
+                1 => format!("{time}:00"),
+                _ => time.into(),
+            };
+            let (arrival, departure) = words[1].split_once('/').unwrap_or((words[1], words[1]));
+            let [pickup, drop_off] =
+                ["nopickup", "nodropoff"].map(|ban| u8::from(words.contains(&ban)));
+            feed = feed.rows(
+                "stop_times",
+                &format!(
+                    "{trip},{},{},{},{sequence},{pickup},{drop_off}",
+                    whole(arrival),
+                    whole(departure),
+                    words[0]
+                ),
+            );
+            let metres = 2000.0 * feed.stops.len() as f64;
+            feed.stops.entry(words[0].into()).or_insert((
+                metres,
+                format!("Stop {}", words[0]),
+                String::new(),
+            ));
+        }
+    }
+    feed
+}
+
+impl Feed {
+    /// The coordinate so many metres north of the first stop.
+    pub fn coordinate(metres: f64) -> String {
+        format!("{:.7},8", 50.0 + metres / METRES_PER_DEGREE)
+    }
+
+    /// Appends rows, separated by `|`, to a table.
+    pub fn rows(mut self, table: &str, rows: &str) -> Self {
+        self.files
+            .entry(table.into())
+            .or_default()
+            .extend(rows.split('|').map(|row| format!("{}\n", row.trim())));
+        self
+    }
+
+    /// Rows of `from_stop,to_stop,type,time,from_route,to_route,from_trip,to_trip`.
+    pub fn transfers(self, rows: &str) -> Self {
+        let header = "from_stop_id,to_stop_id,transfer_type,min_transfer_time,from_route_id,to_route_id,from_trip_id,to_trip_id";
+        self.rows("transfers", &format!("{header} | {rows}"))
+    }
+
+    /// Puts a stop so many metres north of the first.
+    pub fn place(mut self, stop: &str, metres: f64) -> Self {
+        self.stops.entry(stop.into()).or_default().0 = metres;
+        self
+    }
+
+    pub fn name(mut self, stop: &str, name: &str) -> Self {
+        self.stops.get_mut(stop).unwrap().1 = name.into();
+        self
+    }
+
+    pub fn station(mut self, station: &str, platforms: &[&str]) -> Self {
+        self.stops.insert(
+            station.into(),
+            (self.stops[platforms[0]].0, format!("Station {station}"), String::new()),
+        );
+        platforms
+            .iter()
+            .for_each(|&platform| self.stops.get_mut(platform).unwrap().2 = station.into());
+        self
+    }
+
+    pub fn set(mut self, setting: &str) -> Self {
+        self.settings.push(setting.into());
+        self
+    }
+
+    /// The first of the four dates to build for.
+    pub fn from(self, date: &'static str) -> Self {
+        Self { from: Some(date), ..self }
+    }
+
+    /// Every file's name and text.
+    pub fn texts(&self) -> BTreeMap<String, String> {
+        let stops = self.stops.iter().map(|(id, (metres, name, station))| {
+            let is_station = self.stops.values().any(|other| other.2 == *id);
+            format!(
+                "{id},\"{}\",{},{},{station}\n",
+                name.replace('"', "\"\""),
+                Self::coordinate(*metres),
+                u8::from(is_station)
+            )
+        });
+        let stops = ["stop_id,stop_name,stop_lat,stop_lon,location_type,parent_station\n".into()]
+            .into_iter()
+            .chain(stops);
+        let tables = self.files.iter().map(|(table, text)| (format!("{table}.txt"), text.clone()));
+        tables.chain([("stops.txt".into(), stops.collect())]).collect()
+    }
+
+    /// Writes the feed as a folder of a project, and adds it to the build.
+    pub fn add_to(&self, project: &mut Project, folder: &str) {
+        for (name, text) in self.texts() {
+            project.write(&format!("{folder}/{name}"), text);
+        }
+        project.build.gtfs.push(project.path(folder));
+        project.build.set.extend(self.settings.clone());
+        project.build.from = self.from.map(|date| date.parse().unwrap()).or(project.build.from);
+    }
+
+    pub fn project(&self) -> Project {
+        let mut project = Project::new();
+        self.add_to(&mut project, "feed");
+        project
+    }
+
+    pub fn build(self) -> Journeys {
+        Journeys::of(self.project())
+    }
+
+    pub fn plan(self, from: &str, to: &str, at: &str) -> Journeys {
+        self.build().plan(from, to, at)
+    }
+}
+
+/// A built feed, and the question that is being put to it.
+pub struct Journeys {
+    pub set: Wayfold,
+    request: Option<PlanRequest>,
+    _project: Project,
+}
+
+impl Journeys {
+    #[track_caller]
+    pub fn of(project: Project) -> Self {
+        Self { set: project.open(), request: None, _project: project }
+    }
+
+    /// Places are stop ids or coordinates.
+    pub fn plan(self, from: &str, to: &str, at: &str) -> Self {
+        let place = |text: &str| {
+            if text.contains(',') { text.parse().unwrap() } else { Place::StopId(text.into()) }
+        };
+        let at = if at.contains('T') { at.into() } else { format!("{DAY}T{at}") };
+        Self {
+            request: Some(PlanRequest::new(place(from), place(to), at.parse().unwrap())),
+            ..self
+        }
+    }
+
+    pub fn arrive_by(mut self) -> Self {
+        self.request.as_mut().unwrap().arrive_by = true;
+        self
+    }
+
+    pub fn window(mut self, minutes: u32) -> Self {
+        self.request.as_mut().unwrap().window = Some(minutes);
+        self
+    }
+
+    /// The journeys of each engine that is meant to answer.
+    pub fn answers(&self) -> Vec<(Engine, Vec<Journey<'_>>)> {
+        let mut request = self.request.clone().unwrap();
+        let has_coordinate = [&request.from, &request.to]
+            .iter()
+            .any(|place| matches!(place, Place::Coordinate { .. }));
+        let answers =
+            [Engine::Raptor, if has_coordinate { Engine::Auto } else { Engine::Patterns }].map(
+                |engine| {
+                    request.engine = engine;
+                    (engine, self.set.searcher().plan(&request).unwrap().journeys)
+                },
+            );
+        answers.into()
+    }
+
+    /// Every engine gives these journeys, separated by `|`. A leg is `A 08:00 t1 08:10 B`, with
+    /// `walk` for a walk and `+t2` for a trip that the rider stays seated into.
+    #[track_caller]
+    pub fn is(self, expected: &str) -> Self {
+        for (engine, journeys) in self.answers() {
+            assert_eq!(
+                journeys.iter().map(spell).collect::<Vec<_>>().join(" | "),
+                expected,
+                "by {engine}"
+            );
+        }
+        self
+    }
+}
+
+fn spell(journey: &Journey) -> String {
+    let clock = |moment: Moment| {
+        let local = moment.local();
+        let day = if local.date().to_string() == DAY { "" } else { "%a " };
+        local
+            .strftime(&format!("{day}%H:%M{}", if local.second() == 0 { "" } else { ":%S" }))
+            .to_string()
+    };
+    let stop = |location: &Location| location.stop_id.unwrap_or("here").to_owned();
+    let legs = journey.legs.iter().map(|leg| {
+        let how = leg.ride.as_ref().map_or("walk".into(), |ride| {
+            format!("{}{}", if ride.stay_seated { "+" } else { "" }, ride.trip_id)
+        });
+        format!(
+            "{} {} {how} {} {}",
+            stop(&leg.from),
+            clock(leg.depart),
+            clock(leg.arrive),
+            stop(&leg.to)
+        )
+    });
+    let boardings =
+        journey.legs.iter().flat_map(|leg| &leg.ride).filter(|ride| !ride.stay_seated).count();
+    assert_eq!(boardings, journey.rides as usize);
+    if journey.legs.is_empty() {
+        "already there".into()
+    } else {
+        legs.collect::<Vec<_>>().join(", ")
+    }
+}

@@ -1,0 +1,185 @@
+//! A road network drawn in text. Letters are nodes and digits are places; a character is 100 m.
+
+use std::collections::BTreeMap;
+
+use wayfold_format::{METRES_PER_DEGREE, Point};
+use wayfold_pipeline::internal::{Member, PbfWriter};
+use wayfold_query::{Engine, Place, Route, RouteRequest, TableRequest, Wayfold};
+
+use super::Project;
+
+const ENGINES: [Engine; 2] = [Engine::Dijkstra, Engine::Ch];
+
+#[derive(Clone, Debug, Default)]
+pub struct Map {
+    points: BTreeMap<char, Point>,
+    ways: Vec<(String, String)>,
+    node_tags: BTreeMap<char, String>,
+    restrictions: Vec<(String, String)>,
+    settings: Vec<String>,
+    pub first_id: i64,
+}
+
+pub fn map(drawing: &str) -> Map {
+    let degrees = |steps: usize| steps as f64 * 100.0 / METRES_PER_DEGREE;
+    let rows = drawing.lines().enumerate();
+    let cells =
+        rows.flat_map(|(y, row)| row.chars().enumerate().map(move |(x, name)| (name, x, y)));
+    let points = cells
+        .filter(|cell| cell.0.is_alphanumeric())
+        .map(|(name, x, y)| (name, Point::from_degrees(-degrees(y), degrees(x)).unwrap()));
+    Map { points: points.collect(), ..Map::default() }
+}
+
+/// `key=value` pairs, in which `~` stands for a space.
+fn with_tags<T>(text: &str, write: impl FnOnce(&[(&str, &str)]) -> T) -> T {
+    let pairs: Vec<_> = text.split_whitespace().map(|tag| tag.replace('~', " ")).collect();
+    write(&pairs.iter().map(|tag| tag.split_once('=').unwrap()).collect::<Vec<_>>())
+}
+
+impl Map {
+    /// Ways named by their nodes, as in `"ab bcd"`. They are residential unless the tags say otherwise.
+    pub fn ways(mut self, ways: &str, tags: &str) -> Self {
+        let class = if tags.contains("highway=") || tags.contains("route=") {
+            ""
+        } else {
+            "highway=residential"
+        };
+        self.ways
+            .extend(ways.split_whitespace().map(|way| (way.into(), format!("{class} {tags}"))));
+        self
+    }
+
+    pub fn node(mut self, node: char, tags: &str) -> Self {
+        self.node_tags.insert(node, tags.into());
+        self
+    }
+
+    /// From a way, via a node or ways, to a way: `"ab b bc"`.
+    pub fn restriction(mut self, members: &str, tags: &str) -> Self {
+        self.restrictions.push((members.into(), format!("type=restriction {tags}")));
+        self
+    }
+
+    pub fn set(mut self, setting: &str) -> Self {
+        self.settings.push(setting.into());
+        self
+    }
+
+    /// Ways come before nodes, as they may in an unsorted file.
+    pub fn pbf(&self) -> Vec<u8> {
+        let mut bytes = Vec::new();
+        let mut pbf = PbfWriter::new(&mut bytes, "a test").unwrap();
+        let node_id = |name: char| self.first_id + name as i64;
+        for (id, (nodes, tags)) in (0..).zip(&self.ways) {
+            let nodes: Vec<_> = nodes.chars().map(node_id).collect();
+            with_tags(tags, |tags| pbf.way(self.first_id + id, &nodes, tags)).unwrap();
+        }
+        for (&name, &point) in self.points.iter().rev().filter(|node| node.0.is_alphabetic()) {
+            with_tags(self.node_tags.get(&name).map_or("", String::as_str), |tags| {
+                pbf.node(node_id(name), point, tags)
+            })
+            .unwrap();
+        }
+        for (id, (members, tags)) in (0..).zip(&self.restrictions) {
+            let member = |name: &str| match self.ways.iter().position(|way| way.0 == name) {
+                Some(way) => Member::Way(self.first_id + way as i64),
+                None => Member::Node(node_id(name.chars().next().unwrap())),
+            };
+            let mut members: Vec<_> =
+                members.split(' ').map(|name| ("via", member(name))).collect();
+            (members[0].0, members.last_mut().unwrap().0) = ("from", "to");
+            with_tags(tags, |tags| pbf.relation(id, &members, tags)).unwrap();
+        }
+        pbf.finish().unwrap();
+        bytes
+    }
+
+    pub fn project(&self) -> Project {
+        let mut project = Project::new();
+        project.build.osm = Some(project.write("map.osm.pbf", self.pbf()));
+        project.build.set.clone_from(&self.settings);
+        project
+    }
+
+    pub fn build(self) -> Roads {
+        let project = self.project();
+        Roads { set: project.open(), map: self, profile: "car", _project: project }
+    }
+}
+
+pub struct Roads {
+    pub set: Wayfold,
+    map: Map,
+    profile: &'static str,
+    _project: Project,
+}
+
+impl Roads {
+    /// The profile for the questions that follow.
+    pub fn by(self, profile: &'static str) -> Self {
+        Self { profile, ..self }
+    }
+
+    pub fn place(&self, name: char) -> Place {
+        self.map.points[&name].into()
+    }
+
+    pub fn request(&self, from: char, to: char) -> RouteRequest {
+        let mut request = RouteRequest::new(self.place(from), self.place(to));
+        request.profile = self.profile.into();
+        request
+    }
+
+    /// Each engine's route, after seeing that all routes and tables agree on time and length.
+    #[track_caller]
+    pub fn routes(&self, from: char, to: char) -> Vec<Route<'_>> {
+        let (mut searcher, mut routes, mut costs) = (self.set.searcher(), Vec::new(), Vec::new());
+        for engine in ENGINES {
+            let (mut request, mut table) =
+                (self.request(from, to), TableRequest::new(vec![self.place(from), self.place(to)]));
+            (request.engine, table.engine, table.profile) = (engine, engine, self.profile.into());
+            let (answer, table) =
+                (searcher.route(&request).unwrap(), searcher.table(&table).unwrap());
+            assert_eq!((answer.engine, table.engine), (engine, engine));
+            costs.push(answer.routes.first().map(|route| (route.duration, route.distance)));
+            costs.push(table.durations[0][1].zip(table.distances[0][1]));
+            routes.extend(answer.routes);
+        }
+        assert!(costs.iter().all(|cost| *cost == costs[0]), "{from} to {to}: {costs:?}");
+        routes
+    }
+
+    /// The letters and digits of a route's geometry, with `?` for a point that has none.
+    pub fn spell(&self, route: &Route) -> String {
+        let name = |&[lon, lat]: &[f64; 2]| {
+            let is_here =
+                |point: &Point| point.metres_to(Point::from_degrees(lat, lon).unwrap()) < 1.0;
+            self.map.points.iter().find(|node| is_here(node.1)).map_or('?', |node| *node.0)
+        };
+        route.geometry.iter().map(name).collect()
+    }
+
+    /// The route between the ends of `path` is that path, and as long as it is drawn.
+    #[track_caller]
+    pub fn takes(self, path: &str) -> Self {
+        let points: Vec<_> = path.chars().map(|name| self.map.points[&name]).collect();
+        let metres: f64 = points.windows(2).map(|ends| ends[0].metres_to(ends[1])).sum();
+        let routes = self.routes(path.chars().next().unwrap(), path.chars().last().unwrap());
+        assert!(!routes.is_empty(), "no route for {path}");
+        for route in routes {
+            assert_eq!(self.spell(&route), path);
+            let by_street: f64 = route.streets.iter().map(|street| street.distance).sum();
+            assert!(
+                (route.distance - metres).abs() < 1.0 && (by_street - metres).abs() < 1.0,
+                "{path}: {route:?}"
+            );
+        }
+        self
+    }
+
+    #[track_caller]
+    pub fn seconds(&self, from: char, to: char) -> f64 {
+        self.routes(from, to)[0].duration.round()
+    }
+}
