@@ -144,7 +144,7 @@ fn a_restriction_bans_one_turn_or_all_but_one() {
         .takes("1x3")
         .takes("1x4")
         .takes("3x2")
-        .takes("1xtswpn2");
+        .takes("1xertx2");
     crossroads()
         .restriction("wx x xt", "restriction=only_right_turn")
         .build()
