@@ -42,6 +42,9 @@ pub struct BuildArgs {
     /// A feed; repeat it for several
     #[arg(long, value_name = "ZIP|FOLDER", num_args = 1..)]
     gtfs: Vec<PathBuf>,
+    /// A file of from_osm_id,to_osm_id,km/h for the car; of several, the later wins. Given alone, it updates the set in --out
+    #[arg(long, value_name = "CSV", num_args = 1..)]
+    speeds: Vec<PathBuf>,
     /// The first date that transfer patterns cover, as YYYY-MM-DD [default: today]
     #[arg(long, value_name = "DATE")]
     from: Option<Date>,
@@ -76,6 +79,7 @@ pub fn build(args: BuildArgs) -> Result<(), Error> {
     (build.osm, build.gtfs, build.from, build.days) = (args.osm, args.gtfs, args.from, args.days);
     (build.only, build.threads, build.set, build.strict) =
         (args.only, args.threads.map(usize::from), args.set, args.strict);
+    build.speeds = args.speeds;
     build.run(&Display {
         terminal: io::stderr().is_terminal().then(MultiProgress::new),
         running: Mutex::default(),

@@ -117,7 +117,7 @@ pub struct Road {
     /// One of the set's profiles
     #[arg(long, default_value = "car")]
     profile: String,
-    /// auto, ch or dijkstra
+    /// auto, ch, crp or dijkstra
     #[arg(long, default_value = "auto")]
     engine: Engine,
 }

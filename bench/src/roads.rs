@@ -13,7 +13,7 @@ pub fn run(args: &Args) -> Result<()> {
     let (network, graph) =
         (files.require::<Network>("roads")?, files.require::<Graph>("roads-car")?);
     let (roads, hierarchy) =
-        (Roads { network: &network, graph: &graph }, files.require::<Hierarchy>("hierarchy-car")?);
+        (Roads::new(&network, &graph, None), files.require::<Hierarchy>("hierarchy-car")?);
     let usable: Vec<_> =
         EdgeId::all(network.edges.len()).filter(|&edge| graph.snappable.get(edge) != 0).collect();
     let mut dice = Dice::new(1);

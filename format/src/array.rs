@@ -21,6 +21,13 @@ impl<I, T> From<Vec<T>> for Array<I, T> {
     }
 }
 
+impl<I, T> Array<I, T> {
+    /// All items, in the order of their ids.
+    pub fn items(&self) -> &[T] {
+        &self.items.0
+    }
+}
+
 impl<I, T> FromIterator<T> for Array<I, T> {
     fn from_iter<It: IntoIterator<Item = T>>(items: It) -> Self {
         Vec::from_iter(items).into()

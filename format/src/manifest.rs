@@ -40,7 +40,7 @@ pub struct Dates {
 /// A source file.
 #[derive(Clone, Debug, Serialize, Deserialize)]
 pub struct Input {
-    /// `osm` or `gtfs`.
+    /// `osm`, `gtfs` or `speeds`.
     pub kind: String,
     /// Its name, without the directory.
     pub name: String,

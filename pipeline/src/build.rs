@@ -1,6 +1,6 @@
 //! A whole build: settle what is wanted, run the stages, and publish the set.
 
-use std::path::{Path, PathBuf};
+use std::path::PathBuf;
 
 use jiff::civil::Date;
 use jiff::{Timestamp, ToSpan};
@@ -23,6 +23,9 @@ pub struct Build {
     pub osm: Option<PathBuf>,
     /// GTFS zips or folders, in place of the config's.
     pub gtfs: Vec<PathBuf>,
+    /// Speed files for the car, in place of the config's; a later one wins. With no other input,
+    /// they update the set that is in `out`.
+    pub speeds: Vec<PathBuf>,
     /// The first date that patterns cover; by default today, where the first feed is.
     pub from: Option<Date>,
     /// How many dates they cover.
@@ -40,21 +43,49 @@ pub struct Build {
 impl Build {
     /// A build into `out` with no inputs yet.
     pub fn new(out: impl Into<PathBuf>) -> Self {
-        let (config, osm, gtfs, from, only, threads, set, strict) = Default::default();
-        Self { out: out.into(), config, osm, gtfs, from, days: 7, only, threads, set, strict }
+        let (config, osm, gtfs, speeds, from, only, threads, set, strict) = Default::default();
+        Self {
+            out: out.into(),
+            config,
+            osm,
+            gtfs,
+            speeds,
+            from,
+            days: 7,
+            only,
+            threads,
+            set,
+            strict,
+        }
     }
 
     /// Builds and publishes the set. If it fails, the set that was in `out` stays as it was.
     pub fn run(&self, progress: &dyn Progress) -> std::result::Result<(), Error> {
-        let settings = Settings::load(self.config.as_deref(), &self.set)?;
-        let osm = self.osm.as_deref().or(settings.osm.as_deref());
-        let gtfs = if self.gtfs.is_empty() { &settings.gtfs } else { &self.gtfs };
-        self.check(osm.is_some(), !gtfs.is_empty())?;
+        let mut settings = Settings::load(self.config.as_deref(), &self.set)?;
+        settings.osm = self.osm.clone().or(settings.osm);
+        for (paths, given) in
+            [(&mut settings.gtfs, &self.gtfs), (&mut settings.speeds, &self.speeds)]
+        {
+            if !given.is_empty() {
+                paths.clone_from(given);
+            }
+        }
+        let only_speeds =
+            settings.osm.is_none() && settings.gtfs.is_empty() && !settings.speeds.is_empty();
+        if !only_speeds {
+            self.check(&settings)?;
+        }
         let pool = rayon::ThreadPoolBuilder::new().num_threads(self.threads.unwrap_or(0)).build();
         let pool = pool.map_err(|cause| Error::new("--threads", cause, "Ask for fewer"))?;
 
         let workshop = Workshop::open(&self.out, progress)?;
-        let manifest = pool.install(|| self.run_stages(&workshop, &settings, osm, gtfs));
+        let manifest = pool.install(|| {
+            if only_speeds {
+                road::update_speeds(&workshop, &settings.speeds, self)
+            } else {
+                self.run_stages(&workshop, &settings)
+            }
+        });
         let published = manifest.and_then(|manifest| workshop.publish(&manifest));
         workshop.sweep();
         published
@@ -70,7 +101,13 @@ impl Build {
         [first, first.saturating_add(i64::from(self.days - 1).days())]
     }
 
-    fn check(&self, has_osm: bool, has_gtfs: bool) -> Result<()> {
+    fn check(&self, settings: &Settings) -> Result<()> {
+        let (has_osm, has_gtfs) = (settings.osm.is_some(), !settings.gtfs.is_empty());
+        let has_car = settings.profiles().iter().any(|profile| profile.0 == road::CAR);
+        if !settings.speeds.is_empty() && !(has_osm && has_car && self.wants(Stage::Metric)) {
+            let cure = "Give --osm, keep car in road.profiles, and keep metric in --only";
+            return Err(Error::new("--speeds", "this build makes no metric for the car", cure));
+        }
         if !has_osm && !has_gtfs {
             return Err(Error::new(
                 "build",
@@ -99,15 +136,10 @@ impl Build {
         Ok(())
     }
 
-    fn run_stages(
-        &self,
-        workshop: &Workshop,
-        settings: &Settings,
-        osm: Option<&Path>,
-        gtfs: &[PathBuf],
-    ) -> Result<Manifest> {
-        let osm = osm.filter(|_| self.wants(Stage::Roads));
-        let gtfs = Some(gtfs).filter(|feeds| !feeds.is_empty() && self.wants(Stage::Timetable));
+    fn run_stages(&self, workshop: &Workshop, settings: &Settings) -> Result<Manifest> {
+        let osm = settings.osm.as_deref().filter(|_| self.wants(Stage::Roads));
+        let gtfs =
+            Some(&settings.gtfs).filter(|feeds| !feeds.is_empty() && self.wants(Stage::Timetable));
         // Both readers go first, so that a bad input fails the build before the long stages start.
         let (roads, timetable) = rayon::join(
             || osm.map(|file| road::read(workshop, settings, file)).transpose(),

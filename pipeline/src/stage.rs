@@ -11,6 +11,10 @@ use crate::Error;
 pub enum Stage {
     /// The streets, and each profile's graph of turns.
     Roads,
+    /// The nested partition, and each profile's overlay on it.
+    Partition,
+    /// The weights of each overlay, with any speed files.
+    Metric,
     /// A contraction hierarchy for each profile.
     Hierarchy,
     /// Stops, lines and calendars.
@@ -25,6 +29,8 @@ impl Stage {
     /// Each stage with its name and the one that it is built from.
     const ALL: &[(Self, &str, Option<Self>)] = &[
         (Self::Roads, "roads", None),
+        (Self::Partition, "partition", Some(Self::Roads)),
+        (Self::Metric, "metric", Some(Self::Partition)),
         (Self::Hierarchy, "hierarchy", Some(Self::Roads)),
         (Self::Timetable, "timetable", None),
         (Self::Transfers, "transfers", Some(Self::Timetable)),

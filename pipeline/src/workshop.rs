@@ -119,10 +119,25 @@ impl<'a> Workshop<'a> {
 
     /// The artifact that is already there, if it has this recipe and is whole.
     fn existing<A: Artifact>(&self, recipe: &Recipe) -> Option<Built<A>> {
-        let set = self.previous.as_ref()?;
-        let entry = set.manifest.entry(&recipe.name).filter(|entry| entry.recipe == recipe.hash)?;
-        let map = Mapped::open(self.directory, entry).ok()?;
-        set.verify(entry).ok().map(|()| Built { entry: entry.clone(), map })
+        self.previous()?.entry(&recipe.name).filter(|entry| entry.recipe == recipe.hash)?;
+        self.reuse(&recipe.name).ok()?
+    }
+
+    /// The manifest of the set that is there.
+    pub fn previous(&self) -> Option<&Manifest> {
+        self.previous.as_ref().map(|set| &set.manifest)
+    }
+
+    /// An artifact of the set that is there, if it has one of that name.
+    pub fn reuse<A: Artifact>(&self, name: &str) -> Result<Option<Built<A>>> {
+        let Some((set, entry)) =
+            self.previous.as_ref().and_then(|set| Some((set, set.manifest.entry(name)?)))
+        else {
+            return Ok(None);
+        };
+        let map = Mapped::open(self.directory, entry)?;
+        set.verify(entry)?;
+        Ok(Some(Built { entry: entry.clone(), map }))
     }
 
     /// Whether [`Workshop::make`] would have nothing to do.

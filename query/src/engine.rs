@@ -17,6 +17,8 @@ pub enum Engine {
     Auto,
     /// Roads, by contraction hierarchy.
     Ch,
+    /// Roads, by customizable route planning. It knows the speeds of speed files.
+    Crp,
     /// Roads, with no preparation.
     Dijkstra,
     /// Transit, by transfer patterns.
@@ -28,13 +30,14 @@ pub enum Engine {
 }
 
 impl Engine {
-    const ROAD: &[Self] = &[Self::Ch, Self::Dijkstra];
+    const ROAD: &[Self] = &[Self::Ch, Self::Crp, Self::Dijkstra];
     const TRANSIT: &[Self] = &[Self::Patterns, Self::Raptor];
 
     fn name(self) -> &'static str {
         match self {
             Self::Auto => "auto",
             Self::Ch => "ch",
+            Self::Crp => "crp",
             Self::Dijkstra => "dijkstra",
             Self::Patterns => "patterns",
             Self::Raptor => "raptor",

@@ -43,7 +43,9 @@ pub use transit::{Journey, Leg, Location, Mode, Plan, Ride, Stops};
 #[doc(hidden)]
 pub mod internal {
     pub use crate::dice::Dice;
-    pub use crate::road::{ChSearch, Labels, Queue, Roads, Seed};
+    pub use crate::road::{
+        ChSearch, CrpSearch, Customizer, Instructions, Labels, Queue, Roads, Seed, Weighted,
+    };
     pub use crate::scratch::IdSet;
     pub use crate::transit::{Access, Days, Lines, Raptor, Reached, Walking, stops_within};
 }

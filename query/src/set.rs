@@ -5,7 +5,7 @@ use std::path::Path;
 use jiff::civil::Date;
 use jiff::tz::TimeZone;
 use jiff::{SignedDuration, Timestamp};
-use wayfold_format::road::{Graph, Hierarchy, Network};
+use wayfold_format::road::{ArchivedSpeeds, Graph, Hierarchy, Metric, Network, Overlay, Partition};
 use wayfold_format::transit::patterns::Patterns;
 use wayfold_format::transit::{Timetable, Transfers};
 use wayfold_format::{Mapped, Set};
@@ -25,6 +25,24 @@ pub(crate) struct Profile {
     pub name: String,
     pub graph: Mapped<Graph>,
     pub hierarchy: Option<Mapped<Hierarchy>>,
+    pub customized: Option<(Mapped<Overlay>, Mapped<Metric>)>,
+}
+
+impl Profile {
+    fn open(files: &Set, name: &str) -> Result<Self, Error> {
+        let overlay = files.map(&format!("partition-{name}"))?;
+        Ok(Self {
+            name: name.into(),
+            graph: files.require(&format!("roads-{name}"))?,
+            hierarchy: files.map(&format!("hierarchy-{name}"))?,
+            customized: overlay.zip(files.map(&format!("metric-{name}"))?),
+        })
+    }
+
+    /// What speed files have changed, if the set was built with any.
+    pub fn speeds(&self) -> Option<&ArchivedSpeeds> {
+        self.customized.as_ref()?.1.live_speeds()
+    }
 }
 
 pub(crate) struct Transit {
@@ -43,17 +61,11 @@ impl Wayfold {
     /// depend on the set's size, and leaves the content to [`Wayfold::verify`].
     pub fn open(directory: impl AsRef<Path>) -> Result<Self, Error> {
         let files = Set::open(directory.as_ref())?;
-        let mut profiles = Vec::new();
-        for entry in &files.manifest.artifacts {
-            if let Some(name) = entry.name.strip_prefix("roads-") {
-                let hierarchy = files.map(&format!("hierarchy-{name}"))?;
-                profiles.push(Profile {
-                    name: name.into(),
-                    graph: files.require(&entry.name)?,
-                    hierarchy,
-                });
-            }
-        }
+        let names =
+            files.manifest.artifacts.iter().filter_map(|entry| entry.name.strip_prefix("roads-"));
+        let profiles = names.map(|name| Profile::open(&files, name)).collect::<Result<_, _>>()?;
+        // No search reads it, but a wrong file in a set is an error whichever it is.
+        files.map::<Partition>("partition")?;
         let transit = files.map("timetable")?.map(|timetable| Transit::open(&files, timetable));
         Ok(Self { network: files.map("roads")?, profiles, transit: transit.transpose()?, files })
     }

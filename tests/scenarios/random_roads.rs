@@ -49,12 +49,14 @@ proptest! {
         tags in prop::collection::vec(prop::sample::select(&TAGS[..]), 2 * SIDE * (SIDE - 1)),
         bans in prop::collection::vec((0..SIDE * SIDE, prop::collection::vec(0..4usize, 2..6)), 0..25),
         gate in 0..SIDE * SIDE,
+        speeds in prop::collection::vec((0..2 * SIDE * (SIDE - 1), any::<bool>(), prop_oneof![Just(0), 1..120]), 0..20),
+        has_speeds in any::<bool>(),
         questions in prop::collection::vec(prop::sample::subsequence("12345agmsy".chars().collect::<Vec<_>>(), 2).prop_shuffle(), 12),
     ) {
         let across = (0..SIDE * SIDE).filter(|node| node % SIDE < SIDE - 1).map(|node| (node, node + 1));
         let ways: Vec<_> = across.chain((SIDE..SIDE * SIDE).map(|node| (node - SIDE, node))).zip(tags).collect();
         let mut drawn = map(DRAWING).node(letter(gate), "barrier=gate access=private");
-        let mut illegal = Vec::new();
+        let (mut illegal, mut closed) = (Vec::new(), Vec::new());
         for &((a, b), tags) in &ways {
             drawn = drawn.ways(&way(a, b), tags);
             let closed = ["highway=footway", "highway=proposed"].contains(&tags);
@@ -69,6 +71,15 @@ proptest! {
             drawn = drawn.restriction(&members.join(" "), "restriction=no_entry");
             illegal.push(nodes.into_iter().map(letter).collect());
         }
+
+        for (position, backward, speed) in speeds.into_iter().filter(|_| has_speeds) {
+            let (a, b) = ways[position].0;
+            let ends: String = if backward { [b, a] } else { [a, b] }.map(letter).iter().collect();
+            drawn = drawn.speeds(&format!("{ends}={speed}"));
+            closed.retain(|other| *other != ends);
+            closed.extend((speed == 0).then_some(ends));
+        }
+        illegal.extend(closed);
 
         let mut roads = drawn.build();
         for profile in ["foot", "bicycle", "car"] {

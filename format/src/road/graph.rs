@@ -8,7 +8,7 @@ use std::ops::Range;
 
 use rkyv::{Archive, Serialize};
 
-use super::{ArchivedNetwork, Cost, DirectedEdge, EdgeId, JunctionId};
+use super::{Cost, DirectedEdge, EdgeId, JunctionId};
 use crate::{Array, Artifact, Id, Kind, Lists, u16_le, u32_le};
 
 ids! {
@@ -52,18 +52,11 @@ impl Artifact for Graph {
 impl Graph {
     /// The time along an edge that the profile may not use.
     pub const CLOSED: u32 = u32::MAX;
+    /// The longest time along an open edge: twelve days.
+    pub const SLOWEST: u32 = u32::MAX / 4;
 }
 
 impl ArchivedGraph {
-    /// The cost of following an edge from end to end.
-    #[inline]
-    pub fn edge_cost(&self, network: &ArchivedNetwork, edge: DirectedEdge) -> Cost {
-        match self.milliseconds.get(edge).to_native() {
-            Graph::CLOSED => Cost::INFINITE,
-            time => Cost::new(time, network.edges.get(edge.edge()).decimetres.to_native()),
-        }
-    }
-
     /// The arcs that leave a state, each with the cost of the turn alone.
     #[inline]
     pub fn turns_from(&self, state: StateId) -> impl Iterator<Item = (Turn, Cost)> {

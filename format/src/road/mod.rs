@@ -1,13 +1,20 @@
-//! The road artifacts: one network, and for each profile a graph of turns and its hierarchy.
+//! The road artifacts: one network with its partition, and for each profile a graph of turns, its
+//! hierarchy, its overlay and its metric.
 
 mod cost;
 mod graph;
 mod hierarchy;
+mod metric;
 mod network;
+mod overlay;
+mod partition;
 
 pub use cost::Cost;
 pub use graph::{ArchivedGraph, Graph, StateId, Turn};
 pub use hierarchy::{ArchivedHierarchy, Hierarchy, NodeId, Shortcut, Via};
+pub use metric::{ArchivedMetric, ArchivedSpeeds, Metric, Speeds};
 pub use network::{
     ArchivedNetwork, DirectedEdge, Edge, EdgeId, JunctionId, NameId, Network, POINTS_PER_LEAF,
 };
+pub use overlay::{ArchivedOverlay, Cell, Gate, Overlay, VertexId};
+pub use partition::{ArchivedPartition, CellId, Partition};

@@ -113,6 +113,13 @@ impl ArchivedNetwork {
         self.tail(edge.reversed())
     }
 
+    /// Where a junction is.
+    pub fn point(&self, junction: JunctionId) -> Point {
+        let exit = self.exits.get(junction).first().copied().unwrap_or_default();
+        let points = self.points.get(exit.edge());
+        if exit.is_backward() { points.last() } else { points.first() }.copied().unwrap_or_default()
+    }
+
     /// The OSM id of each of an edge's points.
     pub fn osm_node_ids(&self, edge: EdgeId) -> impl Iterator<Item = i64> {
         self.osm_nodes.get(edge).split_inclusive(|&byte| byte < 0x80).scan(0i64, |id, bytes| {

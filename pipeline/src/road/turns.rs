@@ -71,7 +71,7 @@ impl Rules<'_> {
             .map_or(f64::from(details.metres) * 3.6 / f64::from(passage.km_per_hour), f64::from);
         let waiting =
             f64::from(details.signals[usize::from(edge.is_backward())]) * self.profile.signal_time;
-        (((moving + waiting) * 1000.0).round() as u32).clamp(1, Graph::CLOSED / 4)
+        (((moving + waiting) * 1000.0).round() as u32).clamp(1, Graph::SLOWEST)
     }
 
     pub fn positions(self) -> Positions {

@@ -53,7 +53,7 @@ impl Layers {
             }
         };
         for (_, value) in
-            table.iter_mut().filter(|(key, _)| ["osm", "gtfs"].contains(&key.as_str()))
+            table.iter_mut().filter(|(key, _)| ["osm", "gtfs", "speeds"].contains(&key.as_str()))
         {
             match value {
                 Value::Array(paths) => paths.iter_mut().for_each(anchor),

@@ -21,6 +21,8 @@ pub(crate) struct Settings {
     #[serde(skip_serializing)]
     pub gtfs: Vec<PathBuf>,
     #[serde(skip_serializing)]
+    pub speeds: Vec<PathBuf>,
+    #[serde(skip_serializing)]
     pub attribution: Vec<String>,
     pub road: RoadSettings,
     pub transit: TransitSettings,
@@ -31,6 +33,7 @@ pub(crate) struct Settings {
 pub(crate) struct RoadSettings {
     profiles: Vec<String>,
     pub snap_radius: u32,
+    pub cell_size: usize,
 }
 
 #[derive(Debug, Deserialize, Serialize)]
@@ -50,6 +53,7 @@ fn range(key: &[String]) -> [f64; 2] {
     let key: Vec<_> = key.iter().map(String::as_str).collect();
     match key[..] {
         [.., "snap_radius"] => [1.0, 20_000_000.0],
+        [.., "cell_size"] => [1.0, 4096.0],
         [.., "change_time"] => [0.0, 86_400.0],
         [.., "transfer_radius" | "access_radius"] => [0.0, 20_000.0],
         [.., "max_rides"] => [1.0, MAX_RIDES as f64],

@@ -29,8 +29,9 @@ pub(super) fn check(
             let share = if dice.below(8) == 0 { 0.0 } else { dice.unit() };
             Some(Place::from(segment[0].towards(segment[1], share)))
         };
-        let engines = [profile.hierarchy.as_ref().map(|_| Engine::Ch), Some(Engine::Dijkstra)];
-        let engines: Vec<_> = engines.into_iter().flatten().collect();
+        let ch = (profile.hierarchy.is_some() && profile.speeds().is_none()).then_some(Engine::Ch);
+        let crp = profile.customized.is_some().then_some(Engine::Crp);
+        let engines: Vec<_> = ch.into_iter().chain(crp).chain([Engine::Dijkstra]).collect();
         let name = &profile.name;
         let route = |from, to, engine| RouteRequest {
             profile: name.clone(),

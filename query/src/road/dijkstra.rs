@@ -41,16 +41,17 @@ impl Dijkstra {
         })
     }
 
-    /// Labels every state that can be reached.
-    pub fn flood(&mut self, roads: Roads, sources: &[Seed]) {
+    /// Visits every state that can be reached.
+    pub fn explore(
+        &mut self,
+        roads: Roads,
+        sources: &[Seed],
+        mut visit: impl FnMut(StateId, Cost),
+    ) {
         self.start(roads, sources);
-        while self.step(roads).is_some() {}
-    }
-
-    /// The cost of the best of some targets, after a flood.
-    pub fn cost_to(&self, targets: &[Seed]) -> Cost {
-        let costs = targets.iter().map(|target| self.0.labels.cost(target.state) + target.cost);
-        costs.min().unwrap_or(Cost::INFINITE)
+        while let Some((state, cost)) = self.step(roads) {
+            visit(state, cost);
+        }
     }
 
     fn start(&mut self, roads: Roads, sources: &[Seed]) {

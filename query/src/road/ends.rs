@@ -25,16 +25,6 @@ impl Seed {
 }
 
 impl Roads<'_> {
-    /// The cost of `edge` from its start to `snap`, and from there to its end.
-    fn split(self, edge: DirectedEdge, snap: &Snap) -> [Cost; 2] {
-        let whole = self.edge_cost(edge);
-        if !whole.is_finite() {
-            return [Cost::INFINITE; 2];
-        }
-        let before = whole.share(if edge.is_backward() { 1.0 - snap.along } else { snap.along });
-        [before, whole - before]
-    }
-
     /// The first states after setting out from `snap`.
     pub(super) fn sources(self, snap: &Snap, seeds: &mut Vec<Seed>) {
         seeds.clear();
@@ -55,7 +45,7 @@ impl Roads<'_> {
                 .edge
                 .directions()
                 .into_iter()
-                .for_each(|edge| leave(edge, self.split(edge, snap)[1])),
+                .for_each(|edge| leave(edge, self.stretch(edge, Some(snap), None))),
         }
     }
 
@@ -67,7 +57,7 @@ impl Roads<'_> {
             return seeds.extend(self.graph.states_at(junction).map(there));
         }
         for edge in snap.edge.directions() {
-            let [before, _] = self.split(edge, snap);
+            let before = self.stretch(edge, None, Some(snap));
             for state in
                 self.graph.states_at(self.network.tail(edge)).filter(|_| before.is_finite())
             {
@@ -89,10 +79,10 @@ impl Roads<'_> {
             let ahead =
                 if edge.is_backward() { to.along <= from.along } else { from.along <= to.along };
             let cost = match from.junction {
-                Some(junction) if junction == self.network.tail(edge) => self.split(edge, to)[0],
-                None if ahead && self.edge_cost(edge).is_finite() => {
-                    self.split(edge, to)[0] - self.split(edge, from)[0]
+                Some(junction) if junction == self.network.tail(edge) => {
+                    self.stretch(edge, None, Some(to))
                 }
+                None if ahead => self.stretch(edge, Some(from), Some(to)),
                 _ => Cost::INFINITE,
             };
             cost.is_finite().then_some((cost, edge))

@@ -2,6 +2,8 @@
 
 mod buckets;
 mod ch;
+mod context;
+mod crp;
 mod dijkstra;
 mod ends;
 mod labels;
@@ -9,10 +11,16 @@ mod path;
 mod result;
 mod router;
 mod snap;
+mod stretch;
+mod table;
 
-use wayfold_format::road::{ArchivedGraph, ArchivedNetwork, Cost, DirectedEdge};
+use wayfold_format::road::{
+    ArchivedGraph, ArchivedNetwork, ArchivedSpeeds, Cost, DirectedEdge, Graph,
+};
+use wayfold_format::{Id, u32_le};
 
 pub use ch::ChSearch;
+pub use crp::{CrpSearch, Customizer, Instructions, Weighted};
 pub use ends::Seed;
 pub use labels::{Labels, Queue};
 pub use result::{Nearest, Route, Routes, Street, Table};
@@ -25,13 +33,37 @@ pub struct Roads<'a> {
     pub network: &'a ArchivedNetwork,
     /// The profile's states and turns.
     pub graph: &'a ArchivedGraph,
+    /// The time along each directed edge.
+    milliseconds: &'a [u32_le],
+    speeds: Option<&'a ArchivedSpeeds>,
 }
 
-impl Roads<'_> {
+impl<'a> Roads<'a> {
+    /// At the speeds of any speed files, or else the profile's.
+    pub fn new(
+        network: &'a ArchivedNetwork,
+        graph: &'a ArchivedGraph,
+        speeds: Option<&'a ArchivedSpeeds>,
+    ) -> Self {
+        let milliseconds =
+            speeds.map_or(&graph.milliseconds, |speeds| &speeds.milliseconds).items();
+        Self { network, graph, milliseconds, speeds }
+    }
+
+    /// With other times for whole edges.
+    pub fn with_milliseconds(self, milliseconds: &'a [u32_le]) -> Self {
+        Self { milliseconds, speeds: None, ..self }
+    }
+
     /// The cost of following an edge from end to end.
     #[inline]
     pub fn edge_cost(self, edge: DirectedEdge) -> Cost {
-        self.graph.edge_cost(self.network, edge)
+        match self.milliseconds.get(edge.index()).map(|time| time.to_native()) {
+            None | Some(Graph::CLOSED) => Cost::INFINITE,
+            Some(time) => {
+                Cost::new(time, self.network.edges.get(edge.edge()).decimetres.to_native())
+            }
+        }
     }
 }
 

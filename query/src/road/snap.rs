@@ -14,6 +14,8 @@ pub(super) struct Snap {
     pub edge: EdgeId,
     /// It lies between this point of the edge and the next.
     pub segment: usize,
+    /// How far along that segment, from 0 to 1.
+    pub share: f64,
     pub point: Point,
     /// How much of the edge's length lies before it, from 0 to 1.
     pub along: f64,
@@ -49,7 +51,7 @@ impl Roads<'_> {
                 for (segment, ends) in in_leaf.skip(leaf_points.start.saturating_sub(first)) {
                     let (square, share) =
                         foot_of_origin(plane.project(ends[0]), plane.project(ends[1]));
-                    if square < reach {
+                    if square < reach && self.is_open(edge, segment) {
                         (reach, best) = (square, Some(Candidate { edge, segment, share }));
                     }
                 }
@@ -77,6 +79,7 @@ impl Roads<'_> {
         Snap {
             edge,
             segment,
+            share,
             point: points[segment].towards(points[segment + 1], share),
             along: if total > 0.0 { before / total } else { 0.0 },
             junction: (before == 0.0).then_some(first).or((before == total).then_some(last)),

@@ -8,7 +8,7 @@ use wayfold_query::{Engine, Place, Route, RouteRequest, TableRequest, Wayfold};
 
 use super::Project;
 
-const ENGINES: [Engine; 2] = [Engine::Dijkstra, Engine::Ch];
+const ENGINES: [Engine; 3] = [Engine::Dijkstra, Engine::Crp, Engine::Ch];
 
 #[derive(Clone, Debug, Default)]
 pub struct Map {
@@ -17,6 +17,7 @@ pub struct Map {
     node_tags: BTreeMap<char, String>,
     restrictions: Vec<(String, String)>,
     settings: Vec<String>,
+    speeds: Vec<String>,
     pub first_id: i64,
 }
 
@@ -66,6 +67,15 @@ impl Map {
         self
     }
 
+    /// Adds a speed file. `"ab=36 ba=0"` gives the km/h from a to b, and closes the way back.
+    pub fn speeds(mut self, speeds: &str) -> Self {
+        let rows = speeds.split_whitespace().map(|speed| {
+            format!("{},{},{}\n", speed.as_bytes()[0], speed.as_bytes()[1], &speed[3..])
+        });
+        self.speeds.push(rows.collect::<Vec<_>>().concat());
+        self
+    }
+
     /// Ways come before nodes, as they may in an unsorted file.
     pub fn pbf(&self) -> Vec<u8> {
         let mut bytes = Vec::new();
@@ -98,7 +108,13 @@ impl Map {
     pub fn project(&self) -> Project {
         let mut project = Project::new();
         project.build.osm = Some(project.write("map.osm.pbf", self.pbf()));
-        project.build.set.clone_from(&self.settings);
+        // Cells this small give even a drawn map an overlay of several levels.
+        project.build.set.push("road.cell_size=1".into());
+        project.build.set.extend(self.settings.clone());
+        project.build.speeds = (0..)
+            .zip(&self.speeds)
+            .map(|(number, rows)| project.write(&format!("speeds{number}.csv"), rows))
+            .collect();
         project
     }
 
@@ -135,7 +151,8 @@ impl Roads {
     #[track_caller]
     pub fn routes(&self, from: char, to: char) -> Vec<Route<'_>> {
         let (mut searcher, mut routes, mut costs) = (self.set.searcher(), Vec::new(), Vec::new());
-        for engine in ENGINES {
+        let has_speeds = self.profile == "car" && !self.map.speeds.is_empty();
+        for engine in ENGINES.into_iter().filter(|&engine| engine != Engine::Ch || !has_speeds) {
             let (mut request, mut table) =
                 (self.request(from, to), TableRequest::new(vec![self.place(from), self.place(to)]));
             (request.engine, table.engine, table.profile) = (engine, engine, self.profile.into());

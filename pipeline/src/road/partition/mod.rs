@@ -1,0 +1,81 @@
+//! The `partition` stage: cuts the junctions in two, again and again, and takes as a level's cells
+//! the largest pieces that are within its size.
+
+mod inertial;
+pub(super) mod overlay;
+mod piece;
+
+use std::sync::atomic::{AtomicUsize, Ordering};
+
+use wayfold_format::Id;
+use wayfold_format::road::{ArchivedNetwork, CellId, Partition};
+
+use self::piece::Piece;
+use crate::workshop::Job;
+
+/// How many times as large a cell may be as one of the level below.
+const GROWTH: usize = 6;
+
+/// The junctions of a lowest cell, and the number of levels on which it is the first of a cell.
+type Leaf = (Vec<u32>, usize);
+
+pub(super) fn build(network: &ArchivedNetwork, cell_size: usize, job: &mut Job) -> Partition {
+    let count = network.exits.len();
+    // A top level of fewer than about four cells would seldom let a search skip one.
+    let larger = |size: &usize| Some(size * GROWTH).filter(|size| size * 3 <= count);
+    let sizes: Vec<_> = std::iter::successors(Some(cell_size), larger).collect();
+    let (meter, done) = (job.meter(), AtomicUsize::new(0));
+    let report =
+        |junctions: usize| meter(done.fetch_add(junctions, Ordering::Relaxed) + junctions, count);
+    let leaves = divide(Piece::whole(network), &sizes, sizes.len(), &report);
+
+    let cells_on = |level: usize| leaves.iter().filter(|leaf| leaf.1 > level).count();
+    let starts: Vec<_> =
+        (0..=sizes.len()).map(|level| (0..level).map(cells_on).sum::<usize>()).collect();
+    let (mut cells, mut parents) =
+        (vec![CellId::NONE; count], vec![CellId::NONE; starts[sizes.len()]]);
+    let mut next = starts.clone();
+    for (junctions, opens) in &leaves {
+        next[..*opens].iter_mut().for_each(|next| *next += 1);
+        for level in 1..sizes.len() {
+            parents[next[level - 1] - 1] = CellId::at(next[level] - 1);
+        }
+        junctions.iter().for_each(|&junction| cells[junction as usize] = CellId::at(next[0] - 1));
+    }
+
+    let mut cut: Vec<_> =
+        network.edges.items().iter().map(|edge| edge.ends.map(|end| cells[end.index()])).collect();
+    for level in 0..sizes.len() {
+        cut.retain(|[a, b]| a != b);
+        job.count(&format!("level {} cells", level + 1), cells_on(level));
+        job.count(&format!("level {} cut edges", level + 1), cut.len());
+        cut.iter_mut().flatten().for_each(|cell| *cell = parents[cell.index()]);
+    }
+    Partition {
+        cells: cells.into(),
+        parents: parents.into(),
+        levels: starts.into_iter().map(CellId::at).collect(),
+    }
+}
+
+/// The lowest cells of a piece, in order. `opens` is for the first of them.
+fn divide(
+    piece: Piece,
+    sizes: &[usize],
+    opens: usize,
+    report: &(impl Fn(usize) + Sync),
+) -> Vec<Leaf> {
+    let too_large_for = sizes.iter().filter(|&&size| piece.len() > size).count();
+    if too_large_for == 0 {
+        report(piece.len());
+        return vec![(piece.junctions, opens)];
+    }
+    let sides = inertial::bisect(&piece);
+    let [first, second] = piece.split(&sides);
+    let (mut leaves, rest) = rayon::join(
+        || divide(first, sizes, opens, report),
+        || divide(second, sizes, too_large_for, report),
+    );
+    leaves.extend(rest);
+    leaves
+}

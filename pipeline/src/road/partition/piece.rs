@@ -1,0 +1,93 @@
+//! A part of the network as a graph of its own, with nodes numbered from zero.
+
+use std::ops::Range;
+
+use wayfold_format::road::{ArchivedNetwork, JunctionId};
+use wayfold_format::{Id, Plane};
+
+#[derive(Clone, Copy)]
+pub(super) struct HalfEdge {
+    pub head: u32,
+    /// The position of the same edge in the other direction.
+    pub twin: u32,
+}
+
+#[derive(Default)]
+pub(super) struct Piece {
+    pub junctions: Vec<u32>,
+    /// Metres east and north.
+    pub places: Vec<[f32; 2]>,
+    first: Vec<u32>,
+    pub halves: Vec<HalfEdge>,
+}
+
+impl Piece {
+    pub fn whole(network: &ArchivedNetwork) -> Self {
+        let bounds = network.index.bounds();
+        let (plane, exits) =
+            (Plane::around(bounds.min.towards(bounds.max, 0.5)), network.exits.items());
+        let mut positions = vec![0; exits.len()];
+        exits
+            .iter()
+            .enumerate()
+            .for_each(|(position, edge)| positions[edge.index()] = position as u32);
+        let junctions = JunctionId::all(network.exits.len());
+        Self {
+            junctions: (0..junctions.len() as u32).collect(),
+            places: junctions
+                .clone()
+                .map(|junction| plane.project(network.point(junction)).map(|metres| metres as f32))
+                .collect(),
+            first: junctions
+                .map(|junction| network.exits.range(junction).start as u32)
+                .chain([exits.len() as u32])
+                .collect(),
+            halves: exits
+                .iter()
+                .map(|&edge| HalfEdge {
+                    head: network.head(edge).index() as u32,
+                    twin: positions[edge.reversed().index()],
+                })
+                .collect(),
+        }
+    }
+
+    pub fn len(&self) -> usize {
+        self.junctions.len()
+    }
+
+    /// The positions of the half edges that leave a node.
+    #[inline]
+    pub fn leaving(&self, node: usize) -> Range<usize> {
+        self.first[node] as usize..self.first[node + 1] as usize
+    }
+
+    /// The nodes whose side is `false`, and those whose side is `true`, without the edges between.
+    pub fn split(self, sides: &[bool]) -> [Self; 2] {
+        let mut parts = [Self::default(), Self::default()];
+        let (mut nodes, mut positions) = (vec![0; self.len()], vec![0; self.halves.len()]);
+        for (node, &side) in sides.iter().enumerate() {
+            let part = &mut parts[usize::from(side)];
+            nodes[node] = part.len() as u32;
+            part.junctions.push(self.junctions[node]);
+            part.places.push(self.places[node]);
+            part.first.push(part.halves.len() as u32);
+            for half in
+                self.leaving(node).filter(|&half| sides[self.halves[half].head as usize] == side)
+            {
+                positions[half] = part.halves.len() as u32;
+                part.halves.push(self.halves[half]);
+            }
+        }
+        for part in &mut parts {
+            part.first.push(part.halves.len() as u32);
+            for half in &mut part.halves {
+                *half = HalfEdge {
+                    head: nodes[half.head as usize],
+                    twin: positions[half.twin as usize],
+                };
+            }
+        }
+        parts
+    }
+}

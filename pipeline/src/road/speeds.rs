@@ -1,0 +1,160 @@
+//! Speed files, in OSRM's form: rows of `from_osm_id,to_osm_id,km/h`.
+
+use std::fs::File;
+use std::path::{Path, PathBuf};
+use std::sync::atomic::{AtomicBool, Ordering};
+
+use encoding_rs::WINDOWS_1252;
+use rayon::prelude::*;
+use rustc_hash::FxHashMap;
+use wayfold_format::road::{DirectedEdge, EdgeId, Graph, Speeds};
+use wayfold_format::{Id, Lists, u32_le};
+use wayfold_query::internal::Roads;
+
+use crate::Error;
+use crate::error::Result;
+use crate::text::{DELIMITERS, Lines, Tally};
+use crate::workshop::Job;
+
+const MAX_KM_PER_HOUR: f32 = 1_000.0;
+
+struct Row {
+    km_per_hour: f32,
+    /// Set once its segment is found.
+    is_matched: AtomicBool,
+}
+
+/// By the OSM nodes that a segment leads from and to.
+type Rows = FxHashMap<[i64; 2], Row>;
+
+/// The times that some files give; nothing if there are no files.
+pub(super) fn read(roads: Roads, files: &[PathBuf], strict: bool, job: &mut Job) -> Result<Speeds> {
+    let (mut milliseconds, mut uneven_edges, mut segment_milliseconds) =
+        (Vec::new(), Vec::new(), Lists::default());
+    if !files.is_empty() {
+        let (mut rows, mut tally) = (Rows::default(), Tally::new(strict));
+        files.iter().try_for_each(|file| read_file(file, &mut rows, &mut tally))?;
+        let edges = (0..roads.network.edges.len()).into_par_iter().map(EdgeId::at);
+        let changed = edges.map_init(Vec::new, |nodes, edge| {
+            nodes.clear();
+            nodes.extend(roads.network.osm_node_ids(edge));
+            edge.directions().map(|edge| Some((edge, segment_times(roads, edge, nodes, &rows)?)))
+        });
+        milliseconds = roads.graph.milliseconds.items().to_vec();
+        for (edge, times) in
+            changed.flat_map_iter(|both| both.into_iter().flatten()).collect::<Vec<_>>()
+        {
+            let total = times.iter().fold(0, |sum: u32, &time| sum.saturating_add(time));
+            milliseconds[edge.index()] = if times.contains(&Graph::CLOSED) {
+                Graph::CLOSED
+            } else {
+                total.clamp(1, Graph::SLOWEST)
+            }
+            .into();
+            if times.len() > 1 {
+                uneven_edges.push(edge);
+                segment_milliseconds.push(times.into_iter().map(u32_le::from));
+            }
+        }
+        report(&rows, &tally, job);
+    }
+    Ok(Speeds {
+        milliseconds: milliseconds.into(),
+        uneven_edges: uneven_edges.into(),
+        segment_milliseconds,
+    })
+}
+
+fn report(rows: &Rows, tally: &Tally, job: &mut Job) {
+    let unmatched = || {
+        rows.iter()
+            .filter(|(_, row)| !row.is_matched.load(Ordering::Relaxed))
+            .map(|(nodes, _)| nodes)
+    };
+    let count = unmatched().count();
+    job.count("speeds applied", rows.len() - count);
+    job.count("speeds that match no segment", count);
+    job.count("rows left out", tally.total());
+    tally.warnings().for_each(|warning| job.warn(warning));
+    if let Some([from, to]) = unmatched().min() {
+        job.warn(format!("{count} of {} speeds match no segment that a car may drive in that direction, such as {from},{to}", rows.len()));
+    }
+}
+
+/// The time of each segment of an edge, if a row speaks of any. The others keep their share.
+fn segment_times(roads: Roads, edge: DirectedEdge, nodes: &[i64], rows: &Rows) -> Option<Vec<u32>> {
+    let usual = Some(roads.graph.milliseconds.get(edge).to_native())
+        .filter(|&time| time != Graph::CLOSED)?;
+    let row = |ends: &[i64]| {
+        rows.get(&if edge.is_backward() { [ends[1], ends[0]] } else { [ends[0], ends[1]] })
+    };
+    nodes.windows(2).find_map(row)?;
+    let lengths: Vec<_> = roads
+        .network
+        .points
+        .get(edge.edge())
+        .windows(2)
+        .map(|ends| ends[0].metres_to(ends[1]))
+        .collect();
+    let usual_per_metre =
+        f64::from(usual) / lengths.iter().sum::<f64>().max(f64::MIN_POSITIVE.sqrt());
+    let times = nodes.windows(2).zip(lengths).map(|(ends, metres)| {
+        let speed = row(ends)
+            .inspect(|row| row.is_matched.store(true, Ordering::Relaxed))
+            .map(|row| f64::from(row.km_per_hour));
+        let time = metres * speed.map_or(usual_per_metre, |speed| 3600.0 / speed);
+        if speed == Some(0.0) { Graph::CLOSED } else { (time.round() as u32).min(Graph::SLOWEST) }
+    });
+    Some(times.collect())
+}
+
+fn read_file(file: &Path, rows: &mut Rows, tally: &mut Tally) -> Result<()> {
+    let name = file.file_name().unwrap_or_default().to_string_lossy();
+    let lines =
+        Lines::open(file.display().to_string(), File::open(file).map_err(Error::reading(file))?)?;
+    // Rows begin with a number. What comes before the first is a title or a header.
+    let is_number = |value: &str| value.trim().trim_matches('"').parse::<f64>().is_ok();
+    let first_row = lines.opening().enumerate().find_map(|(index, line)| {
+        let end = line.find(DELIMITERS).filter(|&end| is_number(&line[..end]))?;
+        Some((index, line[end..].chars().next()?))
+    });
+    let Some((first, delimiter)) = first_row else {
+        let filled = lines.opening().enumerate().filter(|(_, line)| !line.trim().is_empty());
+        let mut not_header = filled
+            .enumerate()
+            .filter(|(count, (_, line))| *count > 0 || line.matches(DELIMITERS).count() < 2);
+        let Some((_, (index, line))) = not_header.next() else { return Ok(()) };
+        let problem = format!(
+            "expected from_osm_id,to_osm_id,km/h, found {:?}",
+            line.trim().chars().take(60).collect::<String>()
+        );
+        return Err(Error::new(
+            format!("{}, line {}", file.display(), index + 1),
+            problem,
+            "Give a CSV file with those three numbers in each row",
+        ));
+    };
+    let mut reader = lines.rows(first, delimiter, WINDOWS_1252);
+    while reader.advance()? {
+        let node = |column| {
+            reader
+                .value(column)
+                .parse()
+                .map_err(|_| format!("{:?} is not an OSM node id", reader.value(column)))
+        };
+        let speed = || {
+            let text = reader.value(2);
+            let speed = text.parse().or_else(|_| text.replace(',', ".").parse()).ok();
+            speed
+                .filter(|speed| (0.0..=MAX_KM_PER_HOUR).contains(speed))
+                .ok_or_else(|| format!("{text:?} is not a speed from 0 to {MAX_KM_PER_HOUR} km/h"))
+        };
+        match node(0).and_then(|from| Ok(([from, node(1)?], speed()?))) {
+            Ok((nodes, km_per_hour)) => {
+                drop(rows.insert(nodes, Row { km_per_hour, is_matched: AtomicBool::new(false) }))
+            }
+            Err(problem) => tally.leave_out("row", &name, reader.line, problem)?,
+        }
+    }
+    Ok(())
+}

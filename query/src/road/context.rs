@@ -1,0 +1,89 @@
+//! Finds the data that a request's profile and engine stand for.
+
+use wayfold_format::road::ArchivedHierarchy;
+
+use super::snap::Snap;
+use super::{Roads, Weighted};
+use crate::{Engine, Error, ErrorKind, Place, Wayfold, place, transit};
+
+/// An engine with the data that it searches.
+#[derive(Clone, Copy)]
+pub(super) enum Method<'a> {
+    Dijkstra,
+    Ch(&'a ArchivedHierarchy),
+    /// With its trees.
+    Crp(Weighted<'a>, &'a [u8]),
+}
+
+/// What a request's profile and engine come to.
+#[derive(Clone, Copy)]
+pub(super) struct Context<'a> {
+    set: &'a Wayfold,
+    profile: &'a str,
+    pub roads: Roads<'a>,
+    pub method: Method<'a>,
+}
+
+impl<'a> Context<'a> {
+    pub fn new(set: &'a Wayfold, profile: &str, engine: Engine) -> Result<Self, Error> {
+        let not_built = |message: String| Error::new(ErrorKind::NotBuilt, message);
+        let Some(network) = &set.network else {
+            return Err(not_built("this set has no roads; build it with --osm".into()));
+        };
+        let Some(profile) = set.profiles.iter().find(|known| known.name == profile) else {
+            let known = set.profiles().collect::<Vec<_>>().join(", ");
+            let cure = format!("use one of {known}, or add it to road.profiles and build again");
+            return Err(not_built(format!("this set has no profile {profile:?}; {cure}")));
+        };
+        let speeds = profile.speeds();
+        let roads = Roads::new(network, &profile.graph, speeds);
+        let ch = profile.hierarchy.as_deref().filter(|_| speeds.is_none()).map(Method::Ch);
+        let crp = profile.customized.as_ref().map(|(overlay, metric)| {
+            Method::Crp(
+                Weighted { roads, overlay, cliques: metric.cliques.items() },
+                metric.trees.items(),
+            )
+        });
+        let missing = |stage| {
+            not_built(format!("this set has no {stage}; build that stage, or use engine auto"))
+        };
+        let method = match engine {
+            Engine::Auto => ch.or(crp).unwrap_or(Method::Dijkstra),
+            Engine::Dijkstra => Method::Dijkstra,
+            Engine::Ch if speeds.is_some() => {
+                let message = "the hierarchy lacks the speeds of this set's speed files; use engine auto or crp";
+                return Err(Error::new(ErrorKind::Engine, message));
+            }
+            Engine::Ch => ch.ok_or_else(|| missing("hierarchy"))?,
+            Engine::Crp => crp.ok_or_else(|| missing("metric"))?,
+            _ => return Err(engine.cannot("find road routes")),
+        };
+        Ok(Self { set, profile: &profile.name, roads, method })
+    }
+
+    pub fn engine(self) -> Engine {
+        match self.method {
+            Method::Dijkstra => Engine::Dijkstra,
+            Method::Ch(_) => Engine::Ch,
+            Method::Crp(..) => Engine::Crp,
+        }
+    }
+
+    /// A place's point on a road, and the metres between the two.
+    pub fn snap(self, place: &Place) -> Result<(Snap, f64), Error> {
+        let point = match *place {
+            Place::Coordinate { lat, lon } => place::point(lat, lon)?,
+            _ => transit::point_of(&self.set.transit()?.timetable, place)?,
+        };
+        let (profile, radius) = (self.profile, self.roads.graph.snap_radius.to_native());
+        let message = match self.roads.snap(point).map(|snap| (snap, point.metres_to(snap.point))) {
+            Some((snap, metres)) if metres <= f64::from(radius) => return Ok((snap, metres)),
+            Some((_, metres)) => format!(
+                "{place} is {metres:.0} m from the nearest road for {profile}, and road.snap_radius \
+                 is {radius} m; check that it is LAT,LON and within the extract"
+            ),
+            None => format!("this set has no road for {profile}; build it from a larger extract"),
+        };
+        Err(Error::new(ErrorKind::FarFromRoads, message))
+    }
+}

@@ -1,0 +1,76 @@
+//! Tables: one search from each destination fills buckets, and one from each source reads them.
+
+use wayfold_format::road::Cost;
+
+use super::context::{Context, Method};
+use super::{Router, Table};
+use crate::{Error, ErrorKind, TableRequest, Wayfold, limits};
+
+impl Router {
+    pub fn table(&mut self, set: &Wayfold, request: &TableRequest) -> Result<Table, Error> {
+        let context @ Context { roads, method, .. } =
+            Context::new(set, &request.profile, request.engine)?;
+        let [sources, destinations] = request.sides();
+        let cells = sources.len().saturating_mul(destinations.len());
+        if !(1..=limits::TABLE_CELLS).contains(&cells) {
+            let (most, cure) = (limits::TABLE_CELLS, "give places, or sources and destinations");
+            let message =
+                format!("a table has from 1 to {most} cells, and this has {cells}; {cure}");
+            return Err(Error::new(ErrorKind::Request, message));
+        }
+        let square = std::ptr::eq(sources, destinations);
+        self.snap_all(context, sources.iter().chain(if square { &[] } else { destinations }))?;
+        let (rows, columns) =
+            (&self.snaps[..sources.len()], &self.snaps[self.snaps.len() - destinations.len()..]);
+
+        self.buckets.clear();
+        for (column, to) in columns.iter().enumerate() {
+            roads.targets(to, &mut self.targets);
+            let (targets, buckets) = (&self.targets, &mut self.buckets);
+            match method {
+                Method::Ch(hierarchy) => {
+                    self.ch.explore(hierarchy, targets, false, |node, cost| {
+                        buckets.add(node, column, cost)
+                    })
+                }
+                Method::Crp(weighted, _) => {
+                    self.backward
+                        .explore(weighted, targets, |state, cost| buckets.add(state, column, cost))
+                }
+                Method::Dijkstra => {
+                    targets.iter().for_each(|target| buckets.add(target.state, column, target.cost))
+                }
+            }
+        }
+        self.buckets.seal(roads.graph.turns.len());
+
+        let mut table =
+            Table { engine: context.engine(), micros: 0.0, durations: vec![], distances: vec![] };
+        for from in rows {
+            let row = &mut self.row;
+            row.clear();
+            row.extend(
+                columns.iter().map(|to| roads.direct(from, to).map_or(Cost::INFINITE, |way| way.0)),
+            );
+            roads.sources(from, &mut self.sources);
+            let (sources, buckets) = (&self.sources, &self.buckets);
+            match method {
+                Method::Ch(hierarchy) => self
+                    .ch
+                    .explore(hierarchy, sources, true, |node, cost| buckets.read(node, cost, row)),
+                Method::Crp(weighted, _) => self
+                    .crp
+                    .explore(weighted, sources, |state, cost| buckets.read(state, cost, row)),
+                Method::Dijkstra => self
+                    .dijkstra
+                    .explore(roads, sources, |state, cost| buckets.read(state, cost, row)),
+            }
+            let cells = |part: fn(Cost) -> f64| {
+                row.iter().map(|&cost| cost.is_finite().then(|| part(cost))).collect()
+            };
+            table.durations.push(cells(Cost::seconds));
+            table.distances.push(cells(Cost::metres));
+        }
+        Ok(table)
+    }
+}
