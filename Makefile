@@ -3,6 +3,7 @@
 # Set these on the command line; the environment is not read.
 OSM :=
 GTFS :=
+SPEEDS :=
 CONFIG :=
 FROM :=
 DAYS :=
@@ -10,6 +11,9 @@ FLAGS :=
 OUT := artifacts/$(if $(OSM)$(GTFS)$(CONFIG),city,sample)
 
 CARGO ?= cargo
+# For OSRM's wheel, which needs 3.12 or later.
+PYTHON ?= $(shell for python in python3.13 python3.12 "$$HOME"/.pyenv/versions/3.1[2-9]*/bin/python; do "$$python" -c '' 2>/dev/null && echo "$$python" && exit; done; echo python3)
+VENV := artifacts/bench/osrm
 RELEASE := $(or $(CARGO_TARGET_DIR),target)/release
 
 quote = '$(subst ','\'',$(1))'
@@ -28,7 +32,7 @@ demo: set ## Build a set, then show a route and a journey from it (the default)
 
 set: binary ## Build a set in OUT from OSM, GTFS or CONFIG, or else from the sample
 	$(if $(SAMPLE),$(WAYFOLD) sample $(SAMPLE))
-	$(WAYFOLD) build --out $(call quote,$(OUT)) $(call flag,config,$(if $(SAMPLE),$(SAMPLE)/wayfold.toml,$(CONFIG))) $(INPUTS) $(FLAGS)
+	$(WAYFOLD) build --out $(call quote,$(OUT)) $(call flag,config,$(if $(SAMPLE),$(SAMPLE)/wayfold.toml,$(CONFIG))) $(INPUTS) $(call flag,speeds,$(SPEEDS)) $(FLAGS)
 
 binary: ## Compile the wayfold command
 	$(CARGO) build --release --locked -p wayfold
@@ -42,11 +46,12 @@ test: ## Run the tests
 
 lint: ## Check the formatting, and run clippy on all code
 	$(CARGO) fmt --all --check
-	$(CARGO) clippy --locked --workspace --all-targets -- -D warnings
+	$(CARGO) clippy --locked --workspace --all-targets --all-features -- -D warnings
 
 bench: ## Measure beside other routers, on OSM and GTFS or else on the sample
-	$(CARGO) build --release --locked --workspace
-	$(call quote,$(RELEASE)/wayfold-bench) --out artifacts/bench --wayfold $(WAYFOLD) $(INPUTS) $(FLAGS)
+	$(CARGO) build --release --locked --workspace --all-features || $(CARGO) build --release --locked --workspace
+	-test -d $(VENV)/lib/python*/site-packages/osrm || { $(PYTHON) -m venv --clear $(VENV) && $(VENV)/bin/pip install --quiet 'osrm-bindings==26.10.*'; }
+	$(call quote,$(RELEASE)/wayfold-bench) --out artifacts/bench --wayfold $(WAYFOLD) --python $(VENV)/bin/python $(INPUTS) $(FLAGS)
 
 clean: ## Remove the compiled code, and the sample
 	$(CARGO) clean
@@ -54,4 +59,4 @@ clean: ## Remove the compiled code, and the sample
 
 help: ## List the targets and variables
 	@sed -n 's/^\([a-z]*\):.*## /\1\t/p' Makefile | expand -t 9
-	@echo; echo 'OSM=city.osm.pbf GTFS="a.zip b.zip" CONFIG=wayfold.toml FROM=YYYY-MM-DD DAYS=7 OUT=DIR FLAGS="more flags"'
+	@echo; echo 'OSM=city.osm.pbf GTFS="a.zip b.zip" SPEEDS=now.csv CONFIG=wayfold.toml FROM=YYYY-MM-DD DAYS=7 OUT=DIR FLAGS="more flags"'

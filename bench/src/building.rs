@@ -7,7 +7,7 @@ use std::time::{Duration, Instant};
 use wayfold_format::Manifest;
 use wayfold_query::Wayfold;
 
-use crate::report::{Contestant, race};
+use crate::report::{Contestant, heading, race, row};
 use crate::{Args, Result};
 
 pub const CAR_ONLY: &str = "road.profiles=car";
@@ -46,31 +46,22 @@ pub fn opening(set: &Path) -> Result<()> {
     let bytes: u64 = Manifest::read(set)?.artifacts.iter().map(|entry| entry.bytes).sum();
     Wayfold::open(set)?;
     let title = format!("Opening and closing a set of {:.1} MB", bytes as f64 / 1e6);
-    race(&title, 100, vec![Contestant::new("wayfold", |_| Wayfold::open(set))]);
-    Ok(())
+    race(&title, [Contestant::new("wayfold", [set; 100], |set| Wayfold::open(set))]).map(drop)
 }
 
 pub fn threads(args: &Args) -> Result<()> {
-    println!(
-        "\nBuilding all stages\n  {:28}{:>11}{:>11}{:>11}",
-        "", "seconds", "peak MB", "speed-up"
-    );
+    heading("Building all stages", &["seconds", "peak MB", "speed-up"]);
     let mut alone = None;
-    std::fs::create_dir_all(&args.out)?;
     for threads in ["1", "2"] {
-        let (out, mut build) = (tempfile::tempdir_in(&args.out)?, Command::new(&args.wayfold));
-        build
-            .args(["build", "--threads", threads, "--days", &args.days.to_string(), "--out"])
-            .arg(out.path());
+        let out = tempfile::tempdir_in(&args.out)?;
+        let mut build = args.build(out.path());
         for (flag, path) in [("--osm", &args.osm), ("--gtfs", &args.gtfs)] {
             build.args(path.iter().flat_map(|path| [Path::new(flag), path]));
         }
-        let Usage { seconds, megabytes } =
-            measure(build.args(args.from.map(|date| format!("--from={date}"))))?;
-        println!(
-            "  {:28}{seconds:>11.2}{megabytes:>11.0}{:>11.2}",
-            format!("threads: {threads}"),
-            *alone.get_or_insert(seconds) / seconds
+        let Usage { seconds, megabytes } = measure(build.args(["--threads", threads]))?;
+        row(
+            &format!("threads: {threads}"),
+            &[seconds, megabytes, *alone.get_or_insert(seconds) / seconds],
         );
     }
     Ok(())

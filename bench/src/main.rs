@@ -1,23 +1,28 @@
 //! Wayfold measured beside other routers. Every figure is a ratio within one run.
 
+mod bare;
 mod building;
+mod growth;
+mod osrm;
+mod plot;
 mod report;
 mod roads;
 mod transit;
 
 use std::error::Error;
-use std::path::PathBuf;
+use std::path::{Path, PathBuf};
+use std::process::{Command, ExitCode};
 
 use clap::{Parser, ValueEnum};
 use jiff::civil::Date;
-use wayfold_pipeline::{Build, Sample, Silent};
+use wayfold_pipeline::Sample;
 
 type Result<T> = std::result::Result<T, Box<dyn Error>>;
 
 /// Builds a set from the inputs, or from the generated sample, and measures it.
 #[derive(Parser)]
 struct Args {
-    /// The directory for the set, which is kept from one run to the next
+    /// The directory for sets, the plot and scratch files
     #[arg(long)]
     out: PathBuf,
     /// An .osm.pbf extract; the car profile is measured
@@ -32,60 +37,85 @@ struct Args {
     /// The dates to build patterns for
     #[arg(long, default_value_t = 7)]
     days: u32,
-    /// The towns of the sample, if there are no inputs
-    #[arg(long, default_value_t = 9)]
-    scale: u32,
+    /// The sizes of the generated networks on which growth is measured, in towns
+    #[arg(long, value_delimiter = ',', default_value = "70,700,4600")]
+    scales: Vec<u32>,
     /// Questions of each kind
-    #[arg(long, default_value_t = 2000)]
+    #[arg(long, default_value_t = 2000, value_parser = clap::builder::RangedU64ValueParser::<usize>::new().range(1..))]
     count: usize,
     /// What to measure
-    #[arg(long, value_delimiter = ',', default_value = "queries,building")]
+    #[arg(long, value_delimiter = ',', default_value = "roads,bare,transit,threads")]
     parts: Vec<Part>,
     /// The `wayfold` binary, for measuring whole builds
     #[arg(long, default_value = "target/release/wayfold")]
     wayfold: PathBuf,
+    /// A Python that has osrm-bindings
+    #[arg(long, default_value = "python3")]
+    python: PathBuf,
+}
+
+impl Args {
+    /// `wayfold build` into a directory.
+    fn build(&self, out: &Path) -> Command {
+        let mut command = Command::new(&self.wayfold);
+        command
+            .args(["build", "--days", &self.days.to_string(), "--out"])
+            .arg(out)
+            .args(self.from.map(|date| format!("--from={date}")));
+        command
+    }
+
+    /// Generates a sample, and gives its folder.
+    fn sample(&self, scale: u32) -> Result<PathBuf> {
+        let (mut sample, folder) = (Sample::default(), self.out.join("input"));
+        sample.scale = scale;
+        Ok(sample.write(&folder).map(|()| folder)?)
+    }
 }
 
 #[derive(Clone, Copy, PartialEq, ValueEnum)]
 enum Part {
-    Queries,
-    Building,
+    /// Building, routes, tables and new speeds, beside OSRM
+    Roads,
+    /// With roads: bare searches, beside fast_paths and RoutingKit
+    Bare,
+    /// Journeys beside vulture, and opening a set
+    Transit,
+    /// Building all stages with one thread and with two
+    Threads,
+    /// Generated road networks of growing size
+    Growth,
 }
 
-fn main() -> std::process::ExitCode {
+fn main() -> ExitCode {
     match run(Args::parse()) {
-        Ok(()) => std::process::ExitCode::SUCCESS,
+        Ok(()) => ExitCode::SUCCESS,
         Err(error) => {
             eprintln!("error: {error}");
-            std::process::ExitCode::FAILURE
+            ExitCode::FAILURE
         }
     }
 }
 
 fn run(mut args: Args) -> Result<()> {
+    std::fs::create_dir_all(&args.out)?;
     if args.osm.is_none() && args.gtfs.is_none() {
-        let (mut sample, folder) = (Sample::default(), args.out.join("input"));
-        sample.scale = args.scale;
-        sample.write(&folder)?;
+        let folder = args.sample(9)?;
         (args.osm, args.gtfs) = (Some(folder.join("roads.osm.pbf")), Some(folder.join("gtfs.zip")));
-        println!("Generated data: the sample at scale {}.", args.scale);
+        println!("Generated data: the sample.");
     }
-    if args.parts.contains(&Part::Queries) {
-        let mut build = Build::new(&args.out);
-        (build.osm, build.from, build.days) = (args.osm.clone(), args.from, args.days);
-        build.gtfs.extend(args.gtfs.clone());
-        build.set.push(building::CAR_ONLY.into());
-        build.run(&Silent)?;
-        building::opening(&args.out)?;
-        if args.osm.is_some() {
-            roads::run(&args)?;
-        }
-        if let Some(feed) = &args.gtfs {
-            transit::run(&args, feed)?;
-        }
+    let wants = |part| args.parts.contains(&part);
+    if let Some(osm) = args.osm.as_ref().filter(|_| wants(Part::Roads)) {
+        roads::run(&args, osm)?;
     }
-    if args.parts.contains(&Part::Building) {
+    if let Some(feed) = args.gtfs.as_ref().filter(|_| wants(Part::Transit)) {
+        transit::run(&args, feed)?;
+    }
+    if wants(Part::Threads) {
         building::threads(&args)?;
+    }
+    if wants(Part::Growth) {
+        growth::run(&args)?;
     }
     Ok(())
 }

@@ -10,6 +10,7 @@ use wayfold_format::transit::{Timetable, Transfers};
 use wayfold_query::internal::Dice;
 use wayfold_query::{Engine, Place, PlanRequest, Wayfold, When};
 
+use crate::building::{measure, opening};
 use crate::report::{Contestant, race};
 use crate::{Args, Result};
 
@@ -19,7 +20,11 @@ struct Question<'a> {
 }
 
 pub fn run(args: &Args, feed: &Path) -> Result<()> {
-    let (set, files) = (Wayfold::open(&args.out)?, Set::open(&args.out)?);
+    // The set is kept, since patterns are slow to build.
+    let folder = args.out.join("transit");
+    measure(args.build(&folder).arg("--gtfs").arg(feed))?;
+    opening(&folder)?;
+    let (set, files) = (Wayfold::open(&folder)?, Set::open(&folder)?);
     let (timetable, transfers) =
         (files.require::<Timetable>("timetable")?, files.require::<Transfers>("transfers")?);
     let date: Date = files.manifest.dates.as_ref().ok_or("the set has no dates")?.first.parse()?;
@@ -57,12 +62,11 @@ pub fn run(args: &Args, feed: &Path) -> Result<()> {
         let (requests, mut searcher) =
             (questions.iter().map(request).collect::<Vec<_>>(), set.searcher());
         searcher.plan(&requests[0])?;
-        Ok(Contestant::new(name, move |question| searcher.plan(&requests[question])))
+        Ok(Contestant::new(name, requests, move |request| searcher.plan(request)))
     };
     let (mut cache, most_rides) =
         (RaptorCache::for_timetable(&peer), transfers.max_rides.to_native() as u8);
-    let mut vulture = |question: usize| {
-        let Question { stops: [from, to], time } = questions[question];
+    let mut vulture = |&Question { stops: [from, to], time }: &Question| {
         let query = peer
             .query()
             .from(peer.stop_idx(from)?)
@@ -74,15 +78,16 @@ pub fn run(args: &Args, feed: &Path) -> Result<()> {
                 .run_with_cache(&mut cache),
         )
     };
-    let answered = (0..questions.len())
+    let answered = questions
+        .iter()
         .filter(|&question| vulture(question).is_some_and(|found| !found.is_empty()))
         .count();
     let contestants = vec![
         ours("wayfold raptor", Engine::Raptor)?,
         ours("wayfold patterns", Engine::Patterns)?,
-        Contestant::new("vulture", vulture),
+        Contestant::new("vulture", &questions, vulture),
     ];
-    race(&format!("Stop to stop on {date}, from 06:00 to 22:00"), questions.len(), contestants);
+    race(&format!("Stop to stop on {date}, from 06:00 to 22:00"), contestants)?;
     println!("  vulture finds a journey for {answered} of them");
     Ok(())
 }

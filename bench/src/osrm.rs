@@ -1,0 +1,141 @@
+//! OSRM from its wheel: its programs for building, and its binding for questions.
+
+use std::cell::RefCell;
+use std::fs;
+use std::io::{BufRead, BufReader, Write};
+use std::path::{Path, PathBuf};
+use std::process::{Child, ChildStdout, Command, Stdio};
+
+use serde_json::json;
+use tempfile::TempDir;
+use wayfold_format::Point;
+
+use crate::Result;
+use crate::building::{Usage, measure};
+use crate::report::Contestant;
+
+/// What `osrm-routed` does not read, with either algorithm.
+const ONLY_FOR_BUILDING: [&str; 6] =
+    ["cnbg", "cnbg_to_ebg", "ebg", "enw", "restrictions", "turn_penalties_index"];
+
+pub struct Osrm {
+    python: PathBuf,
+    programs: PathBuf,
+    folder: TempDir,
+    /// The four steps, one after the other.
+    pub building: Usage,
+    peer: RefCell<Option<(Child, BufReader<ChildStdout>)>>,
+}
+
+impl Osrm {
+    /// Builds an extract for the car, with the OSRM that `python` can import.
+    pub fn build(python: &Path, osm: &Path, scratch: &Path) -> Result<Self> {
+        let found =
+            Command::new(python).args(["-c", "import osrm; print(osrm.__path__[0])"]).output()?;
+        if !found.status.success() {
+            return Err("osrm-bindings is not installed".into());
+        }
+        let (package, folder) = (
+            PathBuf::from(String::from_utf8(found.stdout)?.trim()),
+            tempfile::tempdir_in(scratch)?,
+        );
+        let input = folder.path().join("map.osm.pbf");
+        fs::copy(osm, &input)?;
+        let mut osrm = Self {
+            python: python.into(),
+            programs: package.join("bin"),
+            folder,
+            building: Usage::default(),
+            peer: RefCell::new(None),
+        };
+        let mut extract = Command::new(osrm.programs.join("osrm-extract"));
+        osrm.building = measure(
+            extract.arg("--profile").arg(package.join("share/profiles/car.lua")).arg(&input),
+        )?;
+        fs::remove_file(input)?;
+        for step in ["osrm-partition", "osrm-customize", "osrm-contract"] {
+            let Usage { seconds, megabytes } = measure(&mut osrm.program(step))?;
+            osrm.building = Usage {
+                seconds: osrm.building.seconds + seconds,
+                megabytes: osrm.building.megabytes.max(megabytes),
+            };
+        }
+        Ok(osrm)
+    }
+
+    fn program(&self, name: &str) -> Command {
+        let mut command = Command::new(self.programs.join(name));
+        command.arg(self.folder.path().join("map.osrm"));
+        command
+    }
+
+    /// The bytes that serving both algorithms takes.
+    pub fn bytes(&self) -> Result<u64> {
+        let files = fs::read_dir(self.folder.path())?.flatten();
+        let served = files.filter(|file| {
+            !ONLY_FOR_BUILDING
+                .iter()
+                .any(|&kind| file.path().extension().is_some_and(|found| found == kind))
+        });
+        Ok(served.map(|file| Ok(file.metadata()?.len())).sum::<std::io::Result<u64>>()?)
+    }
+
+    /// This changes the files, so it comes after all questions.
+    pub fn customize(&self, speeds: &Path) -> Result<Usage> {
+        self.stop();
+        measure(self.program("osrm-customize").arg("--segment-speed-file").arg(speeds))
+    }
+
+    /// The microseconds and the metres of each route, or the microseconds of each table.
+    pub fn ask(
+        &self,
+        algorithm: &str,
+        table: bool,
+        questions: &[Vec<Point>],
+    ) -> Result<Vec<(f64, Option<f64>)>> {
+        let mut peer = self.peer.borrow_mut();
+        if peer.is_none() {
+            let mut command = Command::new(&self.python);
+            command
+                .args(["-c", include_str!("../osrm_peer.py")])
+                .arg(self.folder.path().join("map.osrm"));
+            let mut child = command.stdin(Stdio::piped()).stdout(Stdio::piped()).spawn()?;
+            *peer = child.stdout.take().map(|out| (child, BufReader::new(out)));
+        }
+        let (child, answers) = peer.as_mut().ok_or("OSRM did not start")?;
+        let questions: Vec<Vec<_>> = questions
+            .iter()
+            .map(|points| points.iter().map(|point| [point.lon(), point.lat()]).collect())
+            .collect();
+        let job = json!({ "algorithm": algorithm, "table": table, "questions": questions });
+        child
+            .stdin
+            .as_ref()
+            .ok_or("OSRM did not start")?
+            .write_all(format!("{job}\n").as_bytes())?;
+        Ok(serde_json::from_str(&answers.lines().next().ok_or("OSRM stopped")??)?)
+    }
+
+    pub fn contestant<'a>(
+        &'a self,
+        algorithm: &'a str,
+        table: bool,
+        questions: &'a [Vec<Point>],
+    ) -> Contestant<'a> {
+        let pass = move || {
+            Ok(self.ask(algorithm, table, questions)?.into_iter().map(|answer| answer.0).collect())
+        };
+        Contestant::timing_itself(&format!("OSRM {algorithm}"), pass)
+    }
+
+    /// Waiting closes its input, at which it ends.
+    fn stop(&self) {
+        let _ = self.peer.take().map(|(mut child, _)| child.wait());
+    }
+}
+
+impl Drop for Osrm {
+    fn drop(&mut self) {
+        self.stop();
+    }
+}
