@@ -159,10 +159,11 @@ impl<I: Id, T: Record> ArchivedLists<I, T> {
         &self.items
     }
 
-    /// The id whose list holds the item at `position`.
-    pub fn owner(&self, position: usize) -> I {
-        let after = self.starts.partition_point(|start| start.to_native() as usize <= position);
-        I::at(after.saturating_sub(1))
+    /// Starts to fetch the first three cache lines from the list of `id` on.
+    #[inline]
+    pub fn prefetch(&self, id: I) {
+        let first = self.items.as_ptr().wrapping_add(self.range(id).start);
+        (0..3).for_each(|line| crate::flat::prefetch(first.wrapping_byte_add(64 * line)));
     }
 
     /// The number of lists.

@@ -71,6 +71,9 @@ impl fmt::Display for Error {
             Problem::Damaged => ("is damaged", COPY),
         };
         let Self { file, expected, found, .. } = self;
+        if self.problem == Problem::Unreadable {
+            return write!(f, "{} {problem}: {found}. {cure}.", file.display());
+        }
         write!(f, "{} {problem}: expected {expected}, found {found}. {cure}.", file.display())
     }
 }

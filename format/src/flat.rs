@@ -85,3 +85,15 @@ impl<T: Record, S: Fallible + Writer + ?Sized> Serialize<S> for Flat<T> {
         Ok(position)
     }
 }
+
+/// Hints that an address will be read soon.
+#[inline]
+pub(crate) fn prefetch<T>(address: *const T) {
+    // SAFETY: Every x86-64 has this instruction, and it reads nothing, so any address will do.
+    #[cfg(target_arch = "x86_64")]
+    unsafe {
+        std::arch::x86_64::_mm_prefetch(address.cast(), std::arch::x86_64::_MM_HINT_T0);
+    }
+    #[cfg(not(target_arch = "x86_64"))]
+    let _ = address;
+}

@@ -3,7 +3,7 @@
 use rkyv::{Archive, Serialize};
 
 use super::{Cost, DirectedEdge, StateId};
-use crate::{Array, Artifact, Id, Kind, Lists, u32_le};
+use crate::{Array, Artifact, Id, Kind, Lists, u16_le, u32_le};
 
 ids! {
     /// A state's place in the hierarchy. Arcs lead to higher ids only.
@@ -49,6 +49,19 @@ record! {
     }
 }
 
+/// Shortest paths between all of the highest nodes. Each table has a row for each source.
+#[derive(Archive, Serialize)]
+pub struct Summit {
+    /// How many nodes it has.
+    pub size: u32_le,
+    /// The time to each.
+    pub milliseconds: Array<usize, u32_le>,
+    /// The length of that way. It is apart, since a search seldom needs it.
+    pub decimetres: Array<usize, u32_le>,
+    /// The node before each, counted from the summit's first.
+    pub parents: Array<usize, u16_le>,
+}
+
 /// The `hierarchy-PROFILE` artifact.
 #[derive(Archive, Serialize)]
 pub struct Hierarchy {
@@ -56,6 +69,8 @@ pub struct Hierarchy {
     pub nodes: Array<StateId, NodeId>,
     /// Two lists a node, side by side since a search reads both: arcs out of it, then into it.
     pub arcs: Lists<usize, Shortcut>,
+    /// The highest nodes.
+    pub summit: Summit,
 }
 
 impl Artifact for Hierarchy {
@@ -63,6 +78,56 @@ impl Artifact for Hierarchy {
 }
 
 impl ArchivedHierarchy {
+    /// Starts to fetch a node's arcs into the cache.
+    #[inline]
+    pub fn prefetch(&self, node: NodeId) {
+        self.arcs.prefetch(2 * node.index());
+    }
+
+    /// The lowest node of the summit.
+    #[inline]
+    pub fn summit_start(&self) -> NodeId {
+        NodeId::at(self.nodes.len().saturating_sub(self.summit.size.to_native() as usize))
+    }
+
+    #[inline]
+    fn summit_cell(&self, from: NodeId, to: NodeId) -> usize {
+        let [row, column] =
+            [from, to].map(|node| node.index().wrapping_sub(self.summit_start().index()));
+        row.wrapping_mul(self.summit.size.to_native() as usize).wrapping_add(column)
+    }
+
+    /// The cost from one node of the summit to another.
+    #[inline]
+    pub fn across(&self, from: NodeId, to: NodeId) -> Cost {
+        let cell = self.summit_cell(from, to);
+        Cost::new(
+            self.summit.milliseconds.get(cell).into(),
+            self.summit.decimetres.get(cell).into(),
+        )
+    }
+
+    /// The times from one node of the summit to the others.
+    #[inline]
+    pub fn times_from(&self, from: NodeId) -> impl Fn(NodeId) -> u32 {
+        let (first, start) = (self.summit_start(), self.summit_cell(from, self.summit_start()));
+        let row = self.summit.milliseconds.items().get(start..).unwrap_or_default();
+        move |to| {
+            row.get(to.index().wrapping_sub(first.index()))
+                .map_or(u32::MAX, |time| time.to_native())
+        }
+    }
+
+    /// The nodes of that path, from its last back to its first. Any node has one to itself.
+    pub fn way_back(&self, from: NodeId, to: NodeId) -> impl Iterator<Item = NodeId> {
+        let before = move |&node: &NodeId| {
+            let parent =
+                || usize::from(self.summit.parents.get(self.summit_cell(from, node)).to_native());
+            (node != from).then(|| NodeId::at(self.summit_start().index() + parent()))
+        };
+        std::iter::successors(Some(to), before).take(self.nodes.len())
+    }
+
     /// The arcs from a node to higher ones or, if not `outgoing`, from higher ones to it.
     #[inline]
     pub fn arcs(&self, node: NodeId, outgoing: bool) -> &[Shortcut] {

@@ -11,7 +11,7 @@ mod partition;
 
 pub use cost::Cost;
 pub use graph::{ArchivedGraph, Graph, StateId, Turn};
-pub use hierarchy::{ArchivedHierarchy, Hierarchy, NodeId, Shortcut, Via};
+pub use hierarchy::{ArchivedHierarchy, Hierarchy, NodeId, Shortcut, Summit, Via};
 pub use metric::{ArchivedMetric, ArchivedSpeeds, Metric, Speeds};
 pub use network::{
     ArchivedNetwork, DirectedEdge, Edge, EdgeId, JunctionId, NameId, Network, POINTS_PER_LEAF,

@@ -84,6 +84,6 @@ impl<'a> Context<'a> {
             ),
             None => format!("this set has no road for {profile}; build it from a larger extract"),
         };
-        Err(Error::new(ErrorKind::FarFromRoads, message))
+        Err(Error::new(ErrorKind::TooFar, message))
     }
 }

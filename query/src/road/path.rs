@@ -15,6 +15,11 @@ pub(super) fn draw<'a>(
     route: &mut Route<'a>,
 ) {
     let lon_lat = |point: &Point| [point.lon(), point.lat()];
+    // Asking for all of the memory first lets the fetches overlap.
+    for edge in edges {
+        network.points.prefetch(edge.edge());
+        std::hint::black_box(network.edges.get(edge.edge()));
+    }
     let points = edges.iter().map(|edge| network.points.range(edge.edge()).len());
     route.geometry.reserve(points.sum::<usize>() + 2);
     if route.geometry.last() != Some(&lon_lat(&from.point)) {

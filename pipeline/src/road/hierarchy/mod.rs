@@ -5,19 +5,24 @@
 //! found while doing so are the ones that are added. No result depends on the order of work, so
 //! any number of threads gives the same hierarchy.
 
+mod layout;
 mod remaining;
+mod summit;
 mod witness;
 
 use std::sync::Mutex;
 
 use rayon::prelude::*;
-use wayfold_format::road::{Hierarchy, NodeId, Shortcut, Via};
+use wayfold_format::road::{Hierarchy, NodeId, Shortcut};
 use wayfold_format::{Id, Lists};
 use wayfold_query::internal::Roads;
 
 use self::remaining::{Arc, Remaining};
 use self::witness::{Contraction, Witnesses};
 use crate::workshop::Job;
+
+/// What one level of depth adds to a priority. More gives a flatter hierarchy with more arcs.
+const DEPTH_WEIGHT: u32 = witness::UNIT / 6;
 
 pub(super) fn build(roads: Roads, job: &mut Job) -> Hierarchy {
     let (mut graph, meter) = (Remaining::new(roads), job.meter());
@@ -35,8 +40,11 @@ pub(super) fn build(roads: Roads, job: &mut Job) -> Hierarchy {
     let (mut order, mut arcs) = (Vec::with_capacity(count), Lists::<usize, Shortcut>::default());
     let (mut is_candidate, mut is_gone) = (vec![false; count], vec![false; count]);
     while !left.is_empty() {
+        let cutoff = ranking.cutoff(&left);
+        let is_next =
+            |ranking: &Ranking, node| ranking.key(node) <= cutoff && ranking.is_next(&graph, node);
         let candidates: Vec<_> =
-            left.par_iter().copied().filter(|&node| ranking.is_next(&graph, node)).collect();
+            left.par_iter().copied().filter(|&node| is_next(&ranking, node)).collect();
         candidates.iter().for_each(|&node| is_candidate[node as usize] = true);
         let trials = candidates.par_iter().with_max_len(64).map(|&node| {
             let searcher = &searchers[rayon::current_thread_index().unwrap_or(0)];
@@ -51,7 +59,7 @@ pub(super) fn build(roads: Roads, job: &mut Job) -> Hierarchy {
             is_candidate[trial.node as usize] = false;
             ranking.priorities[trial.node as usize] = trial.priority;
         }
-        trials.retain(|trial| ranking.is_next(&graph, trial.node));
+        trials.retain(|trial| is_next(&ranking, trial.node));
 
         for &Contraction { node, .. } in &trials {
             let depth = ranking.depths[node as usize] + 1;
@@ -75,7 +83,7 @@ pub(super) fn build(roads: Roads, job: &mut Job) -> Hierarchy {
     }
     drop(graph);
     job.count("arcs", arcs.items().len());
-    renumber(&order, &arcs, &ranking.depths)
+    layout::arrange(&order, &arcs)
 }
 
 struct Ranking {
@@ -89,35 +97,20 @@ impl Ranking {
     fn key(&self, node: u32) -> (u32, u32) {
         // Scrambled ids break ties, so that a long even road does not go one node a round.
         let scrambled = (node ^ node >> 15).wrapping_mul(0x9e37_79b1);
-        (self.priorities[node as usize] + self.depths[node as usize] * witness::UNIT, scrambled)
+        (self.priorities[node as usize] + self.depths[node as usize] * DEPTH_WEIGHT, scrambled)
+    }
+
+    /// The key below which about a fifth of the nodes lie. Without it, a quiet corner would be
+    /// contracted up to its main roads while a city still has its side streets.
+    fn cutoff(&self, left: &[u32]) -> (u32, u32) {
+        let mut sample: Vec<_> =
+            left.iter().step_by(left.len() / 1_000 + 1).map(|&node| self.key(node)).collect();
+        let rank = sample.len() / 5;
+        *sample.select_nth_unstable(rank).1
     }
 
     fn is_next(&self, graph: &Remaining, node: u32) -> bool {
         let key = self.key(node);
         graph.nodes[node as usize].iter().flatten().all(|arc: &Arc| key < self.key(arc.other))
     }
-}
-
-/// Numbers the nodes by depth, and within a depth by place, as their states are. A search then
-/// finds the nodes that it needs close together.
-fn renumber(order: &[u32], arcs: &Lists<usize, Shortcut>, depths: &[u32]) -> Hierarchy {
-    let mut ranked: Vec<_> = order
-        .iter()
-        .enumerate()
-        .map(|(turn, &state)| (depths[state as usize], state, turn as u32))
-        .collect();
-    ranked.par_sort_unstable();
-    let mut nodes = vec![NodeId::NONE; order.len()];
-    ranked
-        .iter()
-        .enumerate()
-        .for_each(|(node, &(_, state, _))| nodes[state as usize] = NodeId::at(node));
-    let renumbered = |arc: &Shortcut| Shortcut {
-        cost: arc.cost,
-        other: nodes[arc.other.index()],
-        via: arc.via.unpack().map_or_else(|middle| Via::node(nodes[middle.index()]), Via::edge),
-    };
-    let lists =
-        ranked.iter().flat_map(|&(.., turn)| [0, 1].map(|side| arcs.get(2 * turn as usize + side)));
-    Hierarchy { arcs: lists.map(|list| list.iter().map(renumbered)).collect(), nodes: nodes.into() }
 }

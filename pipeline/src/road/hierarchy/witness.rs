@@ -6,7 +6,7 @@ use wayfold_query::internal::{Labels, Queue};
 
 use super::remaining::{Arc, IN, OUT, Remaining};
 
-/// The weight of one level of depth in a priority.
+/// A priority is a sum of ratios, in these units.
 pub(super) const UNIT: u32 = 1_000;
 /// A search that gives up adds a shortcut that may not be needed, which is never wrong.
 const MAX_SETTLED: usize = 300;
