@@ -22,8 +22,10 @@ pub fn run(set: &Wayfold, input: impl Read, out: &mut impl Write) -> io::Result<
         let request = if line.len() as u64 == LINE_BYTES && !line.ends_with(b"\n") {
             input.skip_until(b'\n')?;
             Err(format!("line {number} is longer than {LINE_BYTES} bytes; split the request"))
-        } else if text.is_empty() {
+        } else if text.iter().all(|&byte| byte == 0 || byte.is_ascii_whitespace()) {
             continue;
+        } else if text.contains(&0) {
+            Err(format!("line {number} looks like UTF-16; save the requests as UTF-8"))
         } else {
             serde_json::from_slice::<Request>(text).map_err(|cause| {
                 format!(

@@ -75,7 +75,10 @@ pub fn sample(args: &SampleArgs) -> Result<(), Error> {
 
 pub fn build(args: BuildArgs) -> Result<(), Error> {
     let (start, mut build) = (Instant::now(), Build::new(args.out));
-    build.config = args.config.or(Some(PathBuf::from("wayfold.toml")).filter(|file| file.exists()));
+    let is_update = !args.speeds.is_empty() && args.osm.is_none() && args.gtfs.is_empty();
+    build.config = args
+        .config
+        .or(Some(PathBuf::from("wayfold.toml")).filter(|file| !is_update && file.exists()));
     (build.osm, build.gtfs, build.from, build.days) = (args.osm, args.gtfs, args.from, args.days);
     (build.only, build.threads, build.set, build.strict) =
         (args.only, args.threads.map(usize::from), args.set, args.strict);

@@ -93,7 +93,9 @@ fn ask(set: &Wayfold, request: &Request, format: Format, out: &mut impl Write) -
     let nothing = match (&answer, set.service_dates()) {
         (Answer::Route(answer), _) if answer.routes.is_empty() => "No route.".into(),
         (Answer::Plan(plan), Some([first, last])) if plan.journeys.is_empty() => {
-            format!("No journey near that time. The timetable covers {first} to {last}.")
+            format!(
+                "No journey joins them within the horizon of that time. (The timetable covers {first} to {last}.)"
+            )
         }
         (Answer::Stops(answer), _) if answer.stops.is_empty() => {
             print::note("No stop matches.");

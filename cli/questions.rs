@@ -39,13 +39,13 @@ pub enum Question {
         /// The artifact set
         dir: PathBuf,
         /// The rows and the columns: LAT,LON, stop:ID or a stop's name
-        #[arg(long, value_name = "PLACE", num_args = 1.., required_unless_present_all = ["sources", "destinations"])]
+        #[arg(long, value_name = "PLACE", num_args = 1.., required_unless_present_any = ["sources", "destinations"], conflicts_with_all = ["sources", "destinations"])]
         places: Vec<String>,
         /// The rows, in place of --places
-        #[arg(long, value_name = "PLACE", num_args = 1..)]
+        #[arg(long, value_name = "PLACE", num_args = 1.., requires = "destinations")]
         sources: Vec<String>,
         /// The columns, in place of --places
-        #[arg(long, value_name = "PLACE", num_args = 1..)]
+        #[arg(long, value_name = "PLACE", num_args = 1.., requires = "sources")]
         destinations: Vec<String>,
         #[command(flatten)]
         road: Road,

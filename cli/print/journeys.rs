@@ -71,7 +71,9 @@ fn legs(out: &mut impl Write, legs: &[Leg]) -> io::Result<()> {
 }
 
 fn seconds(from: Moment, to: Moment) -> f64 {
-    to.timestamp().duration_since(from.timestamp()).as_secs_f64()
+    // Between whole minutes where it can, so that it agrees with the clock times beside it.
+    let [from, to] = [from, to].map(|moment| moment.timestamp().as_second());
+    (if to - from < 60 { to - from } else { 60 * (to.div_euclid(60) - from.div_euclid(60)) }) as f64
 }
 
 fn place(location: &Location) -> String {

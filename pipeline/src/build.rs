@@ -74,6 +74,12 @@ impl Build {
             settings.osm.is_none() && settings.gtfs.is_empty() && !settings.speeds.is_empty();
         if !only_speeds {
             self.check(&settings)?;
+        } else if !self.set.is_empty()
+            || self.from.is_some()
+            || self.only.iter().any(|&stage| stage != Stage::Metric)
+        {
+            let cure = "Leave out --set, --from and --only, or give --osm for a whole build";
+            return Err(Error::new("--speeds", "alone, it only updates the car's metric", cure));
         }
         let pool = rayon::ThreadPoolBuilder::new().num_threads(self.threads.unwrap_or(0)).build();
         let pool = pool.map_err(|cause| Error::new("--threads", cause, "Ask for fewer"))?;
@@ -104,7 +110,8 @@ impl Build {
     fn check(&self, settings: &Settings) -> Result<()> {
         let (has_osm, has_gtfs) = (settings.osm.is_some(), !settings.gtfs.is_empty());
         let has_car = settings.profiles().iter().any(|profile| profile.0 == road::CAR);
-        if !settings.speeds.is_empty() && !(has_osm && has_car && self.wants(Stage::Metric)) {
+        let makes_metric = has_osm && has_car && self.wants(Stage::Metric);
+        if !settings.speeds.is_empty() && !makes_metric {
             let cure = "Give --osm, keep car in road.profiles, and keep metric in --only";
             return Err(Error::new("--speeds", "this build makes no metric for the car", cure));
         }

@@ -21,8 +21,8 @@ pub enum ErrorKind {
     UnknownStop,
     /// Several stops have that id or name.
     AmbiguousStop,
-    /// A place is far from every road.
-    FarFromRoads,
+    /// A place is far from every road, or from every stop.
+    TooFar,
     /// The set was built without what the request needs.
     NotBuilt,
     /// The engine that was named cannot answer this request.

@@ -48,10 +48,18 @@ impl FromStr for Place {
         if let Some(id) = text.strip_prefix("stop:") {
             return Ok(Self::StopId(id.trim().into()));
         }
-        let numbers: Option<Vec<f64>> = text.split(',').map(|n| n.trim().parse().ok()).collect();
+        let numbers: Option<Vec<f64>> = text
+            .split([',', ' '])
+            .filter(|part| !part.is_empty())
+            .map(|part| part.parse().ok())
+            .collect();
         match numbers.as_deref() {
-            Some(&[lat, lon]) => point(lat, lon).map(|_| Self::Coordinate { lat, lon }),
-            None | Some([_]) if !text.is_empty() => Ok(Self::StopName(text.into())),
+            Some(&[lat, lon]) if text.contains([',', '.']) => {
+                point(lat, lon).map(|_| Self::Coordinate { lat, lon })
+            }
+            _ if !text.is_empty() && (numbers.is_none() || !text.contains(',')) => {
+                Ok(Self::StopName(text.into()))
+            }
             _ => {
                 let cure = "write LAT,LON with decimal points, stop:ID, or a stop's name";
                 Err(Error::new(ErrorKind::Request, format!("{text:?} is not a place; {cure}")))

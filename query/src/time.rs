@@ -45,7 +45,7 @@ impl FromStr for When {
             _ => None,
         };
         let iso = padded.as_deref().unwrap_or(text);
-        let parsed = if iso.find(':') == Some(2) {
+        let parsed = if iso.find(':') == Some(2) && !iso.contains(['+', '-']) {
             iso.parse().map(Self::Clock)
         } else {
             iso.parse().map(Self::Instant).or_else(|_| iso.parse().map(Self::Local))

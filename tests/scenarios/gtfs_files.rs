@@ -84,7 +84,7 @@ fn every_ordinary_way_of_saving_a_table_reads_alike() {
                 .join("\n")
                 .into()
         },
-        |text| text.replace(",3\n", ",1702.0\n").into(),
+        |text| text.replace(",3\n", ",1702.0\n").replace("20271231", "20271231.0").into(),
     ];
     for save in savers {
         let mut project = clean().project();
@@ -212,7 +212,12 @@ fn what_cannot_be_left_out_is_an_error_with_its_place_and_cure() {
         "agency_timezone\nMars/Olympus",
         &["feed/agency.txt, line 2", "Mars/Olympus", "IANA"],
     );
-    fails("stop_times.txt", "", &["no sound trip"]);
+    fails("stops.txt", "", &["feed/stops.txt", "empty"]);
+    fails(
+        "stop_times.txt",
+        "trip_id,arrival_time,departure_time,stop_id,stop_sequence",
+        &["no sound trip"],
+    );
     let project = clean().project();
     std::fs::remove_file(project.path("feed/routes.txt")).unwrap();
     project.fails_with(&["feed", "routes.txt is missing"]);
@@ -225,4 +230,22 @@ fn no_service_on_the_dates_asked_for_names_those_that_are_covered() {
         "covers 2027-01-01 to 2027-12-31",
         "--from 2027-01-01",
     ]);
+}
+
+#[test]
+fn a_value_that_a_row_can_do_without_is_left_out_alone() {
+    for (column, problem) in [
+        (",shape_dist_traveled", "shape_dist_traveled is \"NULL\""),
+        ("", "\"NULL\" is past the last column"),
+    ] {
+        let project = clean().project();
+        let rows =
+            clean().files["stop_times"].replace("drop_off_type", &format!("drop_off_type{column}"));
+        project.write("feed/stop_times.txt", rows.replacen(",0,0\n", ",0,0,NULL\n", 1));
+        says(
+            project.run().warnings.lock().unwrap().concat(),
+            &["1 value left out", "line 2", problem],
+        );
+        reads_like_the_clean_feed(project);
+    }
 }

@@ -259,7 +259,7 @@ fn a_tiny_island_is_passed_over_and_a_large_one_is_not() {
 fn a_place_far_from_every_road_is_an_error_that_gives_the_distance() {
     let roads = map(&format!("a b{}1", " ".repeat(29))).ways("ab", "").build();
     let error = roads.set.searcher().route(&roads.request('a', '1')).unwrap_err();
-    assert_eq!(error.kind(), ErrorKind::FarFromRoads);
+    assert_eq!(error.kind(), ErrorKind::TooFar);
     says(error, &["3000 m", "road.snap_radius"]);
 }
 

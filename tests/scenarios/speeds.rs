@@ -69,7 +69,7 @@ fn every_ordinary_way_of_saving_the_file_reads_alike() {
     let utf16: Vec<_> =
         "\u{feff}97\t98\t28.8\n98\t99\t18\n".encode_utf16().flat_map(u16::to_le_bytes).collect();
     for text in [
-        &b"97,98,28.8\n98,99,18"[..],
+        &b"97.0,98.0,28.8\n98,99,18"[..],
         b"from,to,speed\r\n97,98,28.8\r\n\r\n98,99,18\r\n",
         b"\xef\xbb\xbf97;98;28,8\n98;99;18\n",
         b"Stau \xfcberall\nvon;nach;km/h\n 97 ; 98 ; 28.8 ;x\n\"98\";\"99\";\"18\";;a, b\n",
@@ -104,6 +104,13 @@ fn bad_rows_are_located_and_unmatched_ones_counted() {
     );
     project.build.strict = true;
     project.fails_with(&["speeds0.csv, line 4"]);
+    for header in ["from,to,length,speed", "to_osm_id,from_osm_id,speed", "from,to,mph"] {
+        project.write("speeds0.csv", format!("{header}\n97,98,20,5"));
+        project.fails_with(&["speeds0.csv", header]);
+    }
+    project.build.strict = false;
+    project.write("speeds0.csv", "97,98,fast");
+    project.fails_with(&["no row can be read", "line 1"]);
     project.write("speeds0.csv", "<html>\n<body>Gateway time-out</body>");
     project.fails_with(&["speeds0.csv, line 1", "expected from_osm_id"]);
     project.build.only = vec![Stage::Hierarchy];

@@ -4,7 +4,7 @@ use gtfs_structures::{PickupDropOffType, RawFrequency, RawStopTime};
 
 use super::feed::{Call, Feed, Index, Stop, TRIPS};
 use super::table::{Reader, Table};
-use super::values::Kind::{Decimal, Id, Time, Whole};
+use super::values::Kind::{Hint, Id, Time, Whole};
 use crate::error::Result;
 use crate::limits;
 
@@ -17,7 +17,7 @@ const STOP_TIMES: Table = Table {
         ("arrival_time", Time),
         ("departure_time", Time),
     ],
-    optional: &[("pickup_type", Whole), ("drop_off_type", Whole), ("shape_dist_traveled", Decimal)],
+    optional: &[("pickup_type", Whole), ("drop_off_type", Whole), ("shape_dist_traveled", Hint)],
 };
 const FREQUENCIES: Table = Table {
     name: "frequencies",
@@ -58,10 +58,10 @@ pub(super) fn read(reader: &mut Reader, index: &Index, feed: &mut Feed) -> Resul
     for (trip, rows) in feed.trips.iter_mut().zip(rows) {
         if !(2..=limits::TRIP_STOPS).contains(&rows.len()) {
             let problem = format!(
-                "trip {:?} has {} stop times, not 2 to {}",
+                "trip {:?} needs 2 to {} stop times, and has {}",
                 trip.id,
-                rows.len(),
-                limits::TRIP_STOPS
+                limits::TRIP_STOPS,
+                rows.len()
             );
             reader.leave_out("trip", &TRIPS, trip.line, problem)?;
             continue;
@@ -85,7 +85,7 @@ pub(super) fn read(reader: &mut Reader, index: &Index, feed: &mut Feed) -> Resul
             row.end_time.checked_sub(row.start_time).ok_or("end_time is before start_time")?;
         if row.headway_secs == 0 || span / row.headway_secs > limits::FREQUENCY_RUNS {
             return Err(format!(
-                "headway_secs {} starts over {} runs",
+                "headway_secs is {}, which would start more than {} runs",
                 row.headway_secs,
                 limits::FREQUENCY_RUNS
             ));

@@ -8,7 +8,7 @@ use jiff::civil::{Date, date};
 
 use super::feed::Ids;
 use super::table::{Reader, Table};
-use super::values::Kind::{self, Id, Whole};
+use super::values::Kind::{self, Flag, Id, Whole};
 use crate::error::Result;
 use crate::limits;
 
@@ -16,13 +16,13 @@ const CALENDAR: Table = Table {
     name: "calendar",
     required: &[
         ("service_id", Id),
-        ("monday", Whole),
-        ("tuesday", Whole),
-        ("wednesday", Whole),
-        ("thursday", Whole),
-        ("friday", Whole),
-        ("saturday", Whole),
-        ("sunday", Whole),
+        ("monday", Flag),
+        ("tuesday", Flag),
+        ("wednesday", Flag),
+        ("thursday", Flag),
+        ("friday", Flag),
+        ("saturday", Flag),
+        ("sunday", Flag),
         ("start_date", Kind::Date),
         ("end_date", Kind::Date),
     ],

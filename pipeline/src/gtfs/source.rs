@@ -11,7 +11,7 @@ use zip::ZipArchive;
 use crate::Error;
 use crate::error::Result;
 
-/// The tables that are read.
+/// The tables that are read. The first five are required.
 const TABLES: [&str; 9] = [
     "agency",
     "stops",
@@ -110,8 +110,10 @@ impl Source {
             archive,
             tables: folders.into_values().next().unwrap_or_default(),
         };
-        let missing =
-            TABLES[..5].iter().find(|table| !source.has(table)).map(|table| format!("{table}.txt"));
+        let missing = TABLES
+            .iter()
+            .find(|table| Self::requires(table) && !source.has(table))
+            .map(|table| format!("{table}.txt"));
         let no_calendar = !source.has("calendar") && !source.has("calendar_dates");
         match missing.or(no_calendar.then(|| "calendar.txt or calendar_dates.txt".into())) {
             Some(file) => Err(Error::new(
@@ -121,6 +123,10 @@ impl Source {
             )),
             None => Ok(source),
         }
+    }
+
+    pub(super) fn requires(table: &str) -> bool {
+        TABLES[..5].contains(&table)
     }
 
     pub(super) fn has(&self, table: &str) -> bool {

@@ -63,7 +63,14 @@ impl<'a> Reader<'a> {
         let label = self.source.label(table.name);
         let Some(reader) = self.source.reader(table.name)? else { return Ok(()) };
         let lines = Lines::open(label.clone(), reader)?;
-        let Some((first, delimiter)) = find_header(&lines, table, &label)? else { return Ok(()) };
+        let Some((first, delimiter)) = find_header(&lines, table, &label)? else {
+            let cure = "Get a whole copy of the feed";
+            return if Source::requires(table.name) {
+                Err(Error::new(label, "the file is empty", cure))
+            } else {
+                Ok(())
+            };
+        };
         let mut rows = lines.rows(first, delimiter, self.code_page);
         rows.advance()?;
         let header: Vec<_> =
@@ -88,14 +95,33 @@ impl<'a> Reader<'a> {
         let (mut record, mut plain) = (StringRecord::new(), String::new());
         while rows.advance()? {
             record.clear();
+            let extra = (header.len()..rows.width())
+                .map(|column| rows.value(column))
+                .find(|value| !value.is_empty());
+            let mut ignored = extra.map(|value| {
+                format!("{value:?} is past the last column; a value with a comma needs quotes")
+            });
             let rewritten = columns.iter().try_for_each(|&(name, kind, position)| {
                 let value = position.map(|position| rows.value(position)).unwrap_or_default();
                 plain.clear();
-                kind.rewrite(&value, &mut plain)
-                    .map_err(|expected| format!("{name} is {value:?}, not {expected}"))?;
+                if let Err(expected) = kind.rewrite(&value, &mut plain) {
+                    let problem = if value.is_empty() {
+                        format!("{name} is empty")
+                    } else {
+                        format!("{name} is {value:?}, not {expected}")
+                    };
+                    if kind != Kind::Hint {
+                        return Err(problem);
+                    }
+                    ignored = Some(problem);
+                    plain.clear();
+                }
                 record.push_field(&plain);
                 Ok(())
             });
+            if let Some(problem) = ignored {
+                self.tally.leave_out("value", &label, rows.line, problem)?;
+            }
             let row = rewritten.and_then(|()| {
                 record.deserialize(Some(&names)).map_err(|cause| explain(&cause, &names, &record))
             });

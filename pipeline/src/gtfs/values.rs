@@ -3,6 +3,7 @@
 use std::fmt::Write;
 
 use crate::limits;
+use crate::text::without_point_zero;
 
 /// What a column holds.
 #[derive(Clone, Copy, PartialEq, Eq)]
@@ -12,6 +13,10 @@ pub(super) enum Kind {
     Id,
     Whole,
     Decimal,
+    /// A decimal that a row can do without.
+    Hint,
+    /// 0 or 1.
+    Flag,
     Time,
     Date,
 }
@@ -25,19 +30,21 @@ impl Kind {
         match self {
             Self::Id if value.is_empty() => return Err("a value"),
             Self::Text | Self::Id => out.push_str(value),
+            Self::Flag => out.push_str(
+                Some(without_point_zero(value))
+                    .filter(|flag| matches!(*flag, "0" | "1"))
+                    .ok_or("0 or 1")?,
+            ),
             _ if value.is_empty() => {}
             Self::Whole => {
-                let whole = value
-                    .split_once(['.', ','])
-                    .filter(|(_, zeros)| matches!(*zeros, "0" | "00"))
-                    .map_or(value, |parts| parts.0);
+                let whole = without_point_zero(value);
                 let digits = whole.trim_start_matches('0');
                 if !is_digits(whole, 20) || digits.len() > 9 {
-                    return Err("a whole number");
+                    return Err("a whole number of up to nine digits");
                 }
                 out.push_str(if digits.is_empty() { "0" } else { digits });
             }
-            Self::Decimal => {
+            Self::Decimal | Self::Hint => {
                 out.extend(value.chars().map(|c| match c {
                     ',' => '.',
                     '−' => '-',
@@ -71,7 +78,7 @@ impl Kind {
             }
             Self::Date => {
                 // Only with the year first is a date the same in every country.
-                let parts: Vec<_> = value.split(['-', '/', '.']).collect();
+                let parts: Vec<_> = without_point_zero(value).split(['-', '/', '.']).collect();
                 match parts[..] {
                     [all] if all.len() == 8 && is_digits(all, 8) => out.push_str(all),
                     [year, month, day]
@@ -79,8 +86,10 @@ impl Kind {
                     {
                         out.push_str(&format!("{year}{month:0>2}{day:0>2}"));
                     }
-                    _ => return Err("a date such as 20270302"),
+                    _ => {}
                 }
+                jiff::civil::Date::strptime("%Y%m%d", &out)
+                    .map_err(|_| "a date such as 20270302")?;
             }
         }
         Ok(())

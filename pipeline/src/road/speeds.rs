@@ -13,7 +13,7 @@ use wayfold_query::internal::Roads;
 
 use crate::Error;
 use crate::error::Result;
-use crate::text::{DELIMITERS, Lines, Tally};
+use crate::text::{DELIMITERS, Lines, Tally, without_point_zero};
 use crate::workshop::Job;
 
 const MAX_KM_PER_HOUR: f32 = 1_000.0;
@@ -134,11 +134,22 @@ fn read_file(file: &Path, rows: &mut Rows, tally: &mut Tally) -> Result<()> {
             "Give a CSV file with those three numbers in each row",
         ));
     };
-    let mut reader = lines.rows(first, delimiter, WINDOWS_1252);
+    let header = lines.opening().take(first).filter(|line| line.contains(delimiter)).last();
+    if let Some(header) = header.filter(|header| names_other_columns(header, delimiter)) {
+        let problem = format!(
+            "expected the columns from_osm_id,to_osm_id,km/h, found the header {:?}",
+            header.trim()
+        );
+        return Err(Error::new(
+            file.display(),
+            problem,
+            "Put those three first, in that order and unit",
+        ));
+    }
+    let (mut reader, mut has_good_row) = (lines.rows(first, delimiter, WINDOWS_1252), false);
     while reader.advance()? {
         let node = |column| {
-            reader
-                .value(column)
+            without_point_zero(&reader.value(column))
                 .parse()
                 .map_err(|_| format!("{:?} is not an OSM node id", reader.value(column)))
         };
@@ -151,10 +162,31 @@ fn read_file(file: &Path, rows: &mut Rows, tally: &mut Tally) -> Result<()> {
         };
         match node(0).and_then(|from| Ok(([from, node(1)?], speed()?))) {
             Ok((nodes, km_per_hour)) => {
-                drop(rows.insert(nodes, Row { km_per_hour, is_matched: AtomicBool::new(false) }))
+                rows.insert(nodes, Row { km_per_hour, is_matched: AtomicBool::new(false) });
+                has_good_row = true;
             }
             Err(problem) => tally.leave_out("row", &name, reader.line, problem)?,
         }
     }
+    if !has_good_row {
+        let problem = tally.warnings().last().unwrap_or_default();
+        return Err(Error::new(
+            file.display(),
+            format!("no row can be read: {problem}"),
+            "Correct them",
+        ));
+    }
     Ok(())
+}
+
+/// Columns go by position, so a header that says otherwise must not be passed over.
+fn names_other_columns(header: &str, delimiter: char) -> bool {
+    let header = header.to_lowercase().replace(['"', ' '], "");
+    let names: Vec<_> = header.split(delimiter).collect();
+    let speed = names
+        .iter()
+        .position(|name| ["speed", "km/h", "kmh", "kph"].iter().any(|word| name.contains(word)));
+    names[1].starts_with("from")
+        || names.get(2).is_some_and(|name| name.contains("mph"))
+        || speed.is_some_and(|column| column != 2 && names.len() > 2)
 }

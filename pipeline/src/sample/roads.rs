@@ -123,7 +123,7 @@ impl Town {
                 }
                 (true, _) => tags.push(("bridge", "yes".into())),
                 (false, "residential") if in_old_town => {
-                    tags.push(("oneway", if index % 2 == 0 { "yes" } else { "-1" }.into()))
+                    tags.push(("oneway", if index.is_multiple_of(2) { "yes" } else { "-1" }.into()))
                 }
                 // Few lanes meet the ring, and many end in gardens or go on as paths.
                 (false, "residential") if step == 0 || step == EDGE - 1 || dice.below(10) < 3 => {

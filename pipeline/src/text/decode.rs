@@ -35,8 +35,16 @@ pub(crate) fn read_small(file: &Path) -> Result<String> {
     let mut bytes = Vec::new();
     let read = File::open(file).and_then(plain).and_then(|mut text| text.read_to_end(&mut bytes));
     read.map_err(Error::reading(file))?;
-    Ok(String::from_utf8(bytes)
-        .unwrap_or_else(|error| WINDOWS_1252.decode(error.as_bytes()).0.into()))
+    Ok(by_line(&bytes))
+}
+
+/// UTF-8 where it is that, line by line, and else Windows' western code page.
+fn by_line<'a>(bytes: &'a [u8]) -> String {
+    let line = |line: &'a [u8]| {
+        str::from_utf8(line)
+            .map_or_else(|_| WINDOWS_1252.decode_without_bom_handling(line).0, Into::into)
+    };
+    bytes.split_inclusive(|&byte| byte == b'\n').map(line).collect()
 }
 
 /// The likeliest code page of the lines of `samples` that are not UTF-8.

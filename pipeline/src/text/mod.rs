@@ -7,3 +7,11 @@ mod tally;
 pub(crate) use decode::{guess_code_page, read_small};
 pub(crate) use rows::{DELIMITERS, Lines};
 pub(crate) use tally::Tally;
+
+/// Data frames write a whole number as `12.0` once its column has had a gap.
+pub(crate) fn without_point_zero(value: &str) -> &str {
+    value
+        .split_once(['.', ','])
+        .filter(|(_, zeros)| matches!(*zeros, "0" | "00"))
+        .map_or(value, |parts| parts.0)
+}

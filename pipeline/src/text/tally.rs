@@ -1,6 +1,5 @@
 //! Counts the broken rows of an input, and keeps the first few of each kind.
 
-use std::collections::BTreeMap;
 use std::fmt::Display;
 
 use crate::Error;
@@ -12,13 +11,20 @@ const EXAMPLES: usize = 3;
 pub(crate) struct Tally {
     /// Whether the first broken row is an error.
     strict: bool,
-    /// By file and what was left out.
-    kinds: BTreeMap<(String, &'static str), (usize, Vec<String>)>,
+    /// In the order in which they were met, so that a cause comes before its effects.
+    kinds: Vec<Kind>,
+}
+
+struct Kind {
+    file: String,
+    unit: &'static str,
+    count: usize,
+    examples: Vec<String>,
 }
 
 impl Tally {
     pub fn new(strict: bool) -> Self {
-        Self { strict, kinds: BTreeMap::new() }
+        Self { strict, kinds: Vec::new() }
     }
 
     /// Notes that one `unit`, such as a row or a trip, is left out.
@@ -33,7 +39,15 @@ impl Tally {
             let cure = format!("Correct it, or build without --strict to leave the {unit} out");
             return Err(Error::new(format!("{file}, line {line}"), problem, cure));
         }
-        let (count, examples) = self.kinds.entry((file.into(), unit)).or_default();
+        let known = self.kinds.iter().position(|kind| kind.file == file && kind.unit == unit);
+        let position = known.unwrap_or(self.kinds.len());
+        self.kinds.extend(known.is_none().then(|| Kind {
+            file: file.into(),
+            unit,
+            count: 0,
+            examples: Vec::new(),
+        }));
+        let Kind { count, examples, .. } = &mut self.kinds[position];
         *count += 1;
         if examples.len() < EXAMPLES {
             examples.push(format!("line {line}: {problem}"));
@@ -42,11 +56,11 @@ impl Tally {
     }
 
     pub fn total(&self) -> usize {
-        self.kinds.values().map(|kind| kind.0).sum()
+        self.kinds.iter().map(|kind| kind.count).sum()
     }
 
     pub fn warnings(&self) -> impl Iterator<Item = String> {
-        self.kinds.iter().map(|((file, unit), (count, examples))| {
+        self.kinds.iter().map(|Kind { file, unit, count, examples }| {
             let plural = if *count == 1 { "" } else { "s" };
             let more = if *count > examples.len() { "; and more" } else { "" };
             format!("{file}: {count} {unit}{plural} left out ({}{more})", examples.join("; "))

@@ -7,7 +7,7 @@ use wayfold_format::transit::{
 
 use super::lookup;
 use super::walking::{Walking, nearest_stops, stops_within};
-use crate::{Error, Place};
+use crate::{Error, ErrorKind, Place};
 
 /// How many stops a coordinate is joined to if none is within the access radius.
 const NEAREST_FEW: usize = 4;
@@ -91,6 +91,17 @@ impl Ends {
                     |stop| stops.is_served(stop),
                     &mut self.nearest,
                 );
+                let metres = self
+                    .nearest
+                    .first()
+                    .map_or(0.0, |&(_, stop)| point.metres_to(stops.point(stop)));
+                if walking.time(metres) > transfers.horizon.max(Seconds::DAY) {
+                    let problem = format!(
+                        "{place} is {:.0} km from the nearest stop; check that it is LAT,LON",
+                        metres / 1000.0
+                    );
+                    return Err(Error::new(ErrorKind::TooFar, problem));
+                }
                 for &(_, stop) in &self.nearest {
                     end.access.extend(join(stop, walking.metres(point, stops.point(stop))));
                 }
