@@ -54,6 +54,7 @@ pub fn time_against_length(title: &str, kilometres: &[f64], contestants: &[Times
             text(x(length), bottom + 20.0, "middle", "black", &format!("{length} km"))
         }),
     );
+    let mut labels = Vec::new();
     for (((name, _), line), colour) in contestants.iter().zip(&lines).zip(COLOURS) {
         let points: Vec<_> = lengths
             .iter()
@@ -64,9 +65,13 @@ pub fn time_against_length(title: &str, kilometres: &[f64], contestants: &[Times
             r#"<polyline points="{}" fill="none" stroke="{colour}" stroke-width="2"/>"#,
             points.join(" ")
         ));
-        svg.extend(
-            line.last().map(|&micros| text(right + 8.0, y(micros) + 4.0, "start", colour, name)),
-        );
+        labels.extend(line.last().map(|&micros| (y(micros) + 4.0, colour, name)));
+    }
+    labels.sort_by(|a, b| a.0.total_cmp(&b.0));
+    let mut free = top;
+    for (height, colour, name) in labels {
+        svg.push(text(right + 8.0, height.max(free), "start", colour, name));
+        free = height.max(free) + 15.0;
     }
     svg.join("\n") + "\n</svg>\n"
 }

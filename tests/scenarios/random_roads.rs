@@ -1,6 +1,8 @@
 //! Random street grids: every engine against Dijkstra, and every route against the map's own rules.
 
+use proptest::collection::vec;
 use proptest::prelude::*;
+use proptest::sample::{select, subsequence};
 
 use crate::support::{map, seeded};
 
@@ -41,53 +43,87 @@ fn walk(start: usize, steps: &[usize]) -> Vec<usize> {
     nodes
 }
 
+const WAYS: usize = 2 * SIDE * (SIDE - 1);
+
+#[derive(Debug)]
+struct Grid {
+    tags: Vec<&'static str>,
+    /// Each a start and the steps of a walk.
+    bans: Vec<(usize, Vec<usize>)>,
+    gate: usize,
+    /// A way, whether against its nodes, and km/h.
+    speeds: Vec<(usize, bool, u32)>,
+}
+
+fn grid() -> impl Strategy<Value = Grid> {
+    let tags = vec(select(&TAGS[..]), WAYS);
+    let bans = vec((0..SIDE * SIDE, vec(0..4usize, 2..6)), 0..25);
+    let speed = (0..WAYS, any::<bool>(), prop_oneof![Just(0), 1..120u32]);
+    let speeds = prop_oneof![Just(Vec::new()), vec(speed, 1..20)];
+    (tags, bans, 0..SIDE * SIDE, speeds).prop_map(|(tags, bans, gate, speeds)| Grid {
+        tags,
+        bans,
+        gate,
+        speeds,
+    })
+}
+
+fn ends() -> impl Strategy<Value = Vec<char>> {
+    subsequence("12345agmsy".chars().collect::<Vec<_>>(), 2).prop_shuffle()
+}
+
 proptest! {
     #![proptest_config(seeded(40))]
 
     #[test]
-    fn engines_agree_and_routes_are_legal(
-        tags in prop::collection::vec(prop::sample::select(&TAGS[..]), 2 * SIDE * (SIDE - 1)),
-        bans in prop::collection::vec((0..SIDE * SIDE, prop::collection::vec(0..4usize, 2..6)), 0..25),
-        gate in 0..SIDE * SIDE,
-        speeds in prop::collection::vec((0..2 * SIDE * (SIDE - 1), any::<bool>(), prop_oneof![Just(0), 1..120]), 0..20),
-        has_speeds in any::<bool>(),
-        questions in prop::collection::vec(prop::sample::subsequence("12345agmsy".chars().collect::<Vec<_>>(), 2).prop_shuffle(), 12),
-    ) {
-        let across = (0..SIDE * SIDE).filter(|node| node % SIDE < SIDE - 1).map(|node| (node, node + 1));
-        let ways: Vec<_> = across.chain((SIDE..SIDE * SIDE).map(|node| (node - SIDE, node))).zip(tags).collect();
-        let mut drawn = map(DRAWING).node(letter(gate), "barrier=gate access=private");
-        let (mut illegal, mut closed) = (Vec::new(), Vec::new());
-        for &((a, b), tags) in &ways {
-            drawn = drawn.ways(&way(a, b), tags);
-            let closed = ["highway=footway", "highway=proposed"].contains(&tags);
-            illegal.extend((closed || tags == "oneway=-1").then(|| way(a, b)));
-            illegal.extend((closed || tags == "oneway=yes").then(|| way(a, b).chars().rev().collect()));
-        }
-        for nodes in bans.iter().map(|(start, steps)| walk(*start, steps)).filter(|nodes| nodes.len() > 2) {
-            let mut members: Vec<_> = nodes.windows(2).map(|ends| way(ends[0], ends[1])).collect();
-            if members.len() == 2 {
-                members.insert(1, letter(nodes[1]).into());
-            }
-            drawn = drawn.restriction(&members.join(" "), "restriction=no_entry");
-            illegal.push(nodes.into_iter().map(letter).collect());
-        }
+    fn engines_agree_and_routes_are_legal(grid in grid(), questions in vec(ends(), 12)) {
+        check(grid, &questions);
+    }
+}
 
-        for (position, backward, speed) in speeds.into_iter().filter(|_| has_speeds) {
-            let (a, b) = ways[position].0;
-            let ends: String = if backward { [b, a] } else { [a, b] }.map(letter).iter().collect();
-            drawn = drawn.speeds(&format!("{ends}={speed}"));
-            closed.retain(|other| *other != ends);
-            closed.extend((speed == 0).then_some(ends));
+fn check(Grid { tags, bans, gate, speeds }: Grid, questions: &[Vec<char>]) {
+    let across =
+        (0..SIDE * SIDE).filter(|node| node % SIDE < SIDE - 1).map(|node| (node, node + 1));
+    let ways: Vec<_> =
+        across.chain((SIDE..SIDE * SIDE).map(|node| (node - SIDE, node))).zip(tags).collect();
+    let mut drawn = map(DRAWING).node(letter(gate), "barrier=gate access=private");
+    let (mut illegal, mut closed) = (Vec::new(), Vec::new());
+    for &((a, b), tags) in &ways {
+        drawn = drawn.ways(&way(a, b), tags);
+        let closed = ["highway=footway", "highway=proposed"].contains(&tags);
+        illegal.extend((closed || tags == "oneway=-1").then(|| way(a, b)));
+        illegal.extend((closed || tags == "oneway=yes").then(|| way(a, b).chars().rev().collect()));
+    }
+    for nodes in
+        bans.iter().map(|(start, steps)| walk(*start, steps)).filter(|nodes| nodes.len() > 2)
+    {
+        let mut members: Vec<_> = nodes.windows(2).map(|ends| way(ends[0], ends[1])).collect();
+        if members.len() == 2 {
+            members.insert(1, letter(nodes[1]).into());
         }
-        illegal.extend(closed);
+        drawn = drawn.restriction(&members.join(" "), "restriction=no_entry");
+        illegal.push(nodes.into_iter().map(letter).collect());
+    }
 
-        let mut roads = drawn.build();
-        for profile in ["foot", "bicycle", "car"] {
-            roads = roads.by(profile);
-            for route in questions.iter().flat_map(|ends| roads.routes(ends[0], ends[1])).filter(|_| profile == "car") {
-                let path = roads.spell(&route);
-                prop_assert_eq!(illegal.iter().find(|part| path.contains(*part)), None, "in {}", path);
-            }
+    for (position, backward, speed) in speeds {
+        let (a, b) = ways[position].0;
+        let ends: String = if backward { [b, a] } else { [a, b] }.map(letter).iter().collect();
+        drawn = drawn.speeds(&format!("{ends}={speed}"));
+        closed.retain(|other| *other != ends);
+        closed.extend((speed == 0).then_some(ends));
+    }
+    illegal.extend(closed);
+
+    let mut roads = drawn.build();
+    for profile in ["foot", "bicycle", "car"] {
+        roads = roads.by(profile);
+        for route in questions
+            .iter()
+            .flat_map(|ends| roads.routes(ends[0], ends[1]))
+            .filter(|_| profile == "car")
+        {
+            let path = roads.spell(&route);
+            assert_eq!(illegal.iter().find(|part| path.contains(*part)), None, "in {path}");
         }
     }
 }

@@ -242,29 +242,56 @@ fn best(
     in_window.filter(|&journey| !is_beaten(journey)).chain(walked).collect()
 }
 
+/// From and to, the minute, `arrive_by`, and the window.
+type Question = ([usize; 2], i64, bool, Option<i64>);
+
+fn questions() -> impl Strategy<Value = Vec<Question>> {
+    let (at, window) =
+        (prop_oneof![0..120i64, DAY - 90..DAY], prop::option::weighted(0.3, 0..120i64));
+    prop::collection::vec(([0..STOPS, 0..STOPS], at, any::<bool>(), window), 8)
+}
+
 proptest! {
     #![proptest_config(seeded(150))]
 
     #[test]
-    fn every_engine_gives_the_brute_forces_answer(
-        network in network(),
-        questions in prop::collection::vec(([0..STOPS, 0..STOPS], prop_oneof![0..120i64, DAY - 90..DAY], any::<bool>(), prop::option::weighted(0.3, 0..120i64)), 8),
-    ) {
-        let mut asked = network.feed().build();
-        for ([from, to], at, arrive_by, window) in questions {
-            let (all, walk) = (network.journeys(from, to), network.change([from, to], None));
-            let mirror = |journeys: BTreeSet<(i64, i64, u32)>| journeys.into_iter().map(|(leaves, arrives, rides)| (-arrives, -leaves, rides)).collect();
-            let expected = if arrive_by { mirror(best(&mirror(all), -at, window, walk)) } else { best(&all, at, window, walk) };
+    fn every_engine_gives_the_brute_forces_answer(network in network(), questions in questions()) {
+        check(&network, questions);
+    }
+}
 
-            asked = asked.plan(&format!("S{from}"), &format!("S{to}"), &format!("{:02}:{:02}", at / 60, at % 60));
-            asked = if arrive_by { asked.arrive_by() } else { asked };
-            asked = if let Some(minutes) = window { asked.window(minutes as u32) } else { asked };
-            for (engine, journeys) in asked.answers() {
-                let minutes = |moment: wayfold_query::Moment| (moment.timestamp().as_second() - TUESDAY) / 60;
-                let mut found: Vec<_> = journeys.iter().map(|journey| (minutes(journey.depart), minutes(journey.arrive), journey.rides)).collect();
-                found.sort_unstable();
-                prop_assert!(found.iter().eq(&expected), "{engine} from {from} to {to} at {at}: found {found:?}, expected {expected:?}");
-            }
+fn check(network: &Network, questions: Vec<Question>) {
+    let mut asked = network.feed().build();
+    for ([from, to], at, arrive_by, window) in questions {
+        let (all, walk) = (network.journeys(from, to), network.change([from, to], None));
+        let mirror = |journeys: BTreeSet<(i64, i64, u32)>| {
+            journeys
+                .into_iter()
+                .map(|(leaves, arrives, rides)| (-arrives, -leaves, rides))
+                .collect()
+        };
+        let expected = if arrive_by {
+            mirror(best(&mirror(all), -at, window, walk))
+        } else {
+            best(&all, at, window, walk)
+        };
+
+        asked = asked.plan(
+            &format!("S{from}"),
+            &format!("S{to}"),
+            &format!("{:02}:{:02}", at / 60, at % 60),
+        );
+        asked = if arrive_by { asked.arrive_by() } else { asked };
+        asked = if let Some(minutes) = window { asked.window(minutes as u32) } else { asked };
+        for (engine, journeys) in asked.answers() {
+            let minutes =
+                |moment: wayfold_query::Moment| (moment.timestamp().as_second() - TUESDAY) / 60;
+            let mut found: Vec<_> = journeys
+                .iter()
+                .map(|journey| (minutes(journey.depart), minutes(journey.arrive), journey.rides))
+                .collect();
+            found.sort_unstable();
+            assert_eq!(found, Vec::from_iter(expected.clone()), "{engine}: {from} to {to} at {at}");
         }
     }
 }
