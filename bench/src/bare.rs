@@ -90,13 +90,9 @@ fn checked<'a>(
 
 fn arcs(roads: Roads) -> impl Iterator<Item = Arc> {
     StateId::all(roads.graph.turns.len()).flat_map(move |state| {
-        let turns = roads.graph.turns_from(state).filter(move |(turn, _)| turn.to != state);
-        turns.map(move |(turn, cost)| {
-            (
-                state.index() as u32,
-                turn.to.index() as u32,
-                (cost + roads.edge_cost(turn.onto)).milliseconds(),
-            )
+        let turns = roads.graph.turns.get(state).filter(move |turn| turn.to != state);
+        turns.map(move |turn| {
+            (state.index() as u32, turn.to.index() as u32, roads.arc_cost(turn).milliseconds())
         })
     })
 }

@@ -56,13 +56,14 @@ impl Car {
     }
 
     fn usable(&self) -> impl Iterator<Item = EdgeId> {
-        EdgeId::all(self.network.edges.len()).filter(|&edge| self.graph.snappable.get(edge) != 0)
+        EdgeId::all(self.network.edges.len()).filter(|&edge| self.graph.snappable.get(edge))
     }
 
     /// Questions of so many places, each in the middle of a random edge's first segment.
     pub fn questions(&self, count: usize, places: usize) -> Vec<Vec<Point>> {
         let middle = |&edge: &EdgeId| {
-            self.network.points.get(edge)[0].towards(self.network.points.get(edge)[1], 0.5)
+            let [start, end] = self.network.segments(edge).next().unwrap_or_default();
+            start.towards(end, 0.5)
         };
         self.edges(count * places)
             .chunks(places)

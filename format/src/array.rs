@@ -159,13 +159,6 @@ impl<I: Id, T: Record> ArchivedLists<I, T> {
         &self.items
     }
 
-    /// Starts to fetch the first three cache lines from the list of `id` on.
-    #[inline]
-    pub fn prefetch(&self, id: I) {
-        let first = self.items.as_ptr().wrapping_add(self.range(id).start);
-        (0..3).for_each(|line| crate::flat::prefetch(first.wrapping_byte_add(64 * line)));
-    }
-
     /// The number of lists.
     #[inline]
     pub fn len(&self) -> usize {

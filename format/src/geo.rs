@@ -1,6 +1,6 @@
 //! Points on the Earth, taken as a sphere.
 
-use crate::i32_le;
+use crate::{Fields, i32_le};
 
 const EARTH_RADIUS: f64 = 6_371_008.8;
 const UNITS_PER_DEGREE: f64 = 1e7;
@@ -56,8 +56,7 @@ impl Point {
 
     /// The position along a Hilbert curve; sorting by it keeps neighbours together.
     pub fn hilbert(self) -> u64 {
-        let unsigned = |value: i32_le| value.to_native() as u32 ^ 1 << 31;
-        let (mut x, mut y, mut position) = (unsigned(self.x), unsigned(self.y), 0);
+        let ([mut x, mut y], mut position) = (self.split(), 0);
         for bit in (0..32).rev() {
             let (east, north) = (x >> bit & 1, y >> bit & 1);
             position = position << 2 | u64::from((3 * east) ^ north);
@@ -66,6 +65,19 @@ impl Point {
             }
         }
         position
+    }
+}
+
+/// Shifted by half the range, so that points on both sides of a zero line stay close.
+impl Fields<2> for Point {
+    fn split(self) -> [u32; 2] {
+        [self.x, self.y].map(|value| value.to_native() as u32 ^ 1 << 31)
+    }
+
+    #[inline]
+    fn join(fields: [u32; 2]) -> Self {
+        let [x, y] = fields.map(|field| ((field ^ 1 << 31) as i32).into());
+        Self { x, y }
     }
 }
 

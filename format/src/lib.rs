@@ -10,6 +10,7 @@
 mod record;
 
 mod array;
+mod bits;
 mod boxes;
 mod error;
 mod flat;
@@ -18,6 +19,7 @@ mod hash;
 mod header;
 mod manifest;
 mod mapped;
+mod packed;
 pub mod road;
 mod set;
 pub mod transit;
@@ -31,6 +33,9 @@ pub use hash::Hash;
 pub use header::{Artifact, Kind};
 pub use manifest::{Dates, Entry, Input, MANIFEST_FILE, Manifest};
 pub use mapped::Mapped;
+pub use packed::{
+    ArchivedPacked, ArchivedPackedLists, ArchivedStarts, Fields, Packed, PackedLists, Starts,
+};
 pub use record::{Id, Record};
 pub use rkyv::rend::{i32_le, i64_le, u16_le, u32_le, u64_le};
 pub use set::Set;

@@ -85,6 +85,17 @@ macro_rules! ids {
             pub const NONE: Self = Self($crate::u32_le::from_native(u32::MAX));
         }
 
+        impl $crate::Fields<1> for $name {
+            fn split(self) -> [u32; 1] {
+                [self.0.to_native()]
+            }
+
+            #[inline]
+            fn join([index]: [u32; 1]) -> Self {
+                Self(index.into())
+            }
+        }
+
         impl $crate::Id for $name {
             #[inline]
             fn at(index: usize) -> Self {

@@ -93,10 +93,13 @@ pub(crate) struct Workshop<'a> {
     previous: Option<Set>,
     /// The system releases it when the process ends, however it ends.
     _lock: Option<File>,
+    /// Whether this build made the directory.
+    is_new: bool,
 }
 
 impl<'a> Workshop<'a> {
     pub fn open(directory: &'a Path, progress: &'a dyn Progress) -> Result<Self> {
+        let is_new = !directory.exists();
         fs::create_dir_all(directory).map_err(Error::writing(directory))?;
         let lock = File::open(directory).ok();
         if let Some(Err(TryLockError::WouldBlock)) = lock.as_ref().map(File::try_lock) {
@@ -114,7 +117,7 @@ impl<'a> Workshop<'a> {
                 "Remove it, or choose another --out",
             ));
         }
-        Ok(Self { directory, progress, previous: Set::open(directory).ok(), _lock: lock })
+        Ok(Self { directory, progress, previous: Set::open(directory).ok(), _lock: lock, is_new })
     }
 
     /// The artifact that is already there, if it has this recipe and is whole.
@@ -220,6 +223,10 @@ impl<'a> Workshop<'a> {
                 // A file that stays does no harm, and the next build tries again.
                 let _ = fs::remove_file(file.path());
             }
+        }
+        if self.is_new {
+            // It goes only if it is empty, after a build that failed.
+            let _ = fs::remove_dir(self.directory);
         }
     }
 }

@@ -3,7 +3,7 @@
 use wayfold_format::road::{
     CellId, Cost, DirectedEdge, Graph, Metric, Network, Overlay, Partition, StateId,
 };
-use wayfold_format::{Id, Set};
+use wayfold_format::{Id, Set, u32_le};
 use wayfold_pipeline::Stage;
 use wayfold_query::internal::{Customizer, Instructions, Roads, Weighted};
 
@@ -52,7 +52,7 @@ fn a_partition_cuts_at_the_bridge() {
 fn cells_nest_and_keep_within_their_levels_size() {
     let (_project, set) = sample();
     let partition = set.require::<Partition>("partition").unwrap();
-    let (mut cells, mut most) = (partition.cells.items().to_vec(), 8);
+    let (mut cells, mut most) = (Vec::from_iter(partition.cells.iter()), 8);
     assert_eq!(partition.levels.len(), 1 + 3);
     for level in partition.levels.items().windows(2) {
         cells.sort_unstable();
@@ -91,7 +91,7 @@ fn every_instruction_set_gives_the_same_bytes_and_cells_can_be_redone_alone() {
         assert!(from_scratch(instructions, usual) == built, "{instructions:?}");
     }
 
-    let mut times = graph.milliseconds.items().to_vec();
+    let mut times: Vec<u32_le> = graph.milliseconds.iter().map(Into::into).collect();
     let edge = DirectedEdge::all(times.len())
         .skip(times.len() / 2)
         .find(|edge| times[edge.index()] != Graph::CLOSED)

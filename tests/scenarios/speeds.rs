@@ -109,6 +109,8 @@ fn bad_rows_are_located_and_unmatched_ones_counted() {
         project.fails_with(&["speeds0.csv", header]);
     }
     project.build.strict = false;
+    project.write("speeds0.csv", "from,to,speed\n");
+    says(project.run().warnings.lock().unwrap().concat(), &["no rows"]);
     project.write("speeds0.csv", "97,98,fast");
     project.fails_with(&["no row can be read", "line 1"]);
     project.write("speeds0.csv", "<html>\n<body>Gateway time-out</body>");
@@ -144,4 +146,5 @@ fn new_speeds_redo_the_cars_metric_and_nothing_else() {
     Wayfold::open(&whole.out).unwrap().verify().unwrap();
     project.build.out = project.path("empty");
     project.fails_with(&["no set", "--osm"]);
+    assert!(!project.build.out.exists());
 }

@@ -9,20 +9,40 @@ use std::ops::Range;
 use rkyv::{Archive, Serialize};
 
 use super::{Cost, DirectedEdge, EdgeId, JunctionId};
-use crate::{Array, Artifact, Id, Kind, Lists, u16_le, u32_le};
+use crate::{Artifact, Fields, Id, Kind, Packed, PackedLists, u32_le};
 
 ids! {
     /// A node of a profile's graph.
     StateId;
 }
 
-record! {
-    /// An arc: turning onto an edge and following it to its end.
-    pub struct Turn {
-        /// The state at the end of the edge.
-        pub to: StateId,
-        /// The edge.
-        pub onto: DirectedEdge,
+/// An arc: turning onto an edge and following it to its end.
+#[derive(Clone, Copy, Debug)]
+pub struct Turn {
+    /// The state at the end of the edge.
+    pub to: StateId,
+    /// The edge.
+    pub onto: DirectedEdge,
+    /// The time of the turn itself.
+    pub deciseconds: u16,
+}
+
+impl Turn {
+    /// The cost of the turn alone.
+    #[inline]
+    pub fn cost(self) -> Cost {
+        Cost::new(100 * u32::from(self.deciseconds), 0)
+    }
+}
+
+impl Fields<3> for Turn {
+    fn split(self) -> [u32; 3] {
+        [self.to.index() as u32, self.onto.index() as u32, self.deciseconds.into()]
+    }
+
+    #[inline]
+    fn join([to, onto, deciseconds]: [u32; 3]) -> Self {
+        Self { to: Fields::join([to]), onto: Fields::join([onto]), deciseconds: deciseconds as u16 }
     }
 }
 
@@ -30,17 +50,15 @@ record! {
 #[derive(Archive, Serialize)]
 pub struct Graph {
     /// The arcs that leave each state.
-    pub turns: Lists<StateId, Turn>,
-    /// For each item of `turns`, the time of the turn itself.
-    pub turn_deciseconds: Array<usize, u16_le>,
+    pub turns: PackedLists<StateId, Turn, 3>,
     /// The time along each edge; at least 1, or [`Graph::CLOSED`].
-    pub milliseconds: Array<DirectedEdge, u32_le>,
+    pub milliseconds: Packed<DirectedEdge, u32>,
     /// The state at the end of an edge for a route that starts on it.
-    pub state_after: Array<DirectedEdge, StateId>,
+    pub state_after: Packed<DirectedEdge, StateId>,
     /// The first state of each junction, and one more to end the last.
-    pub first_state: Array<JunctionId, StateId>,
-    /// Not zero where places may snap to: the edge is usable and on no tiny island.
-    pub snappable: Array<EdgeId, u8>,
+    pub first_state: Packed<JunctionId, StateId>,
+    /// Where places may snap to: the edge is usable and on no tiny island.
+    pub snappable: Packed<EdgeId, bool>,
     /// How many metres a place may lie from its road.
     pub snap_radius: u32_le,
 }
@@ -57,14 +75,6 @@ impl Graph {
 }
 
 impl ArchivedGraph {
-    /// The arcs that leave a state, each with the cost of the turn alone.
-    #[inline]
-    pub fn turns_from(&self, state: StateId) -> impl Iterator<Item = (Turn, Cost)> {
-        let times = self.turn_deciseconds.range(self.turns.range(state));
-        let costs = times.iter().map(|time| Cost::new(100 * u32::from(time.to_native()), 0));
-        self.turns.get(state).iter().copied().zip(costs)
-    }
-
     /// The states of a junction.
     #[inline]
     pub fn states_at(&self, junction: JunctionId) -> impl Iterator<Item = StateId> + use<> {

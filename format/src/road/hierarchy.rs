@@ -2,51 +2,12 @@
 
 use rkyv::{Archive, Serialize};
 
-use super::{Cost, DirectedEdge, StateId};
-use crate::{Array, Artifact, Id, Kind, Lists, u16_le, u32_le};
+use super::{Cost, Shortcuts, StateId};
+use crate::{Array, Artifact, Id, Kind, Packed, u32_le};
 
 ids! {
     /// A state's place in the hierarchy. Arcs lead to higher ids only.
     NodeId;
-}
-
-record! {
-    /// What an arc of the hierarchy stands for: one turn, or two arcs that meet at a lower node.
-    pub struct Via(u32_le);
-}
-
-impl Via {
-    const EDGE: u32 = 1 << 31;
-
-    /// The turn onto `edge`.
-    pub fn edge(edge: DirectedEdge) -> Self {
-        Self((edge.index() as u32 | Self::EDGE).into())
-    }
-
-    /// The two arcs that meet at `node`.
-    pub fn node(node: NodeId) -> Self {
-        Self((node.index() as u32).into())
-    }
-
-    /// The edge, or else the node in the middle.
-    #[inline]
-    pub fn unpack(self) -> Result<DirectedEdge, NodeId> {
-        let bits = self.0.to_native();
-        let index = (bits & !Self::EDGE) as usize;
-        if bits & Self::EDGE == 0 { Err(NodeId::at(index)) } else { Ok(DirectedEdge::at(index)) }
-    }
-}
-
-record! {
-    /// An arc between a node and a higher one.
-    pub struct Shortcut {
-        /// The cost of all that it stands for.
-        pub cost: Cost,
-        /// The higher node.
-        pub other: NodeId,
-        /// How to unpack it.
-        pub via: Via,
-    }
 }
 
 /// Shortest paths between all of the highest nodes. Each table has a row for each source.
@@ -56,19 +17,18 @@ pub struct Summit {
     pub size: u32_le,
     /// The time to each.
     pub milliseconds: Array<usize, u32_le>,
-    /// The length of that way. It is apart, since a search seldom needs it.
-    pub decimetres: Array<usize, u32_le>,
-    /// The node before each, counted from the summit's first.
-    pub parents: Array<usize, u16_le>,
+    /// What a search seldom needs: the length of that way in decimetres, and its last node but one,
+    /// counted from the summit's first.
+    pub ways: Packed<usize, [u32; 2], 2>,
 }
 
 /// The `hierarchy-PROFILE` artifact.
 #[derive(Archive, Serialize)]
 pub struct Hierarchy {
     /// The node of each state.
-    pub nodes: Array<StateId, NodeId>,
-    /// Two lists a node, side by side since a search reads both: arcs out of it, then into it.
-    pub arcs: Lists<usize, Shortcut>,
+    pub nodes: Packed<StateId, NodeId>,
+    /// The arcs between each node and higher ones.
+    pub shortcuts: Shortcuts,
     /// The highest nodes.
     pub summit: Summit,
 }
@@ -78,16 +38,11 @@ impl Artifact for Hierarchy {
 }
 
 impl ArchivedHierarchy {
-    /// Starts to fetch a node's arcs into the cache.
-    #[inline]
-    pub fn prefetch(&self, node: NodeId) {
-        self.arcs.prefetch(2 * node.index());
-    }
-
     /// The lowest node of the summit.
     #[inline]
     pub fn summit_start(&self) -> NodeId {
-        NodeId::at(self.nodes.len().saturating_sub(self.summit.size.to_native() as usize))
+        let count = self.shortcuts.node_count();
+        NodeId::at(count.saturating_sub(self.summit.size.to_native() as usize))
     }
 
     #[inline]
@@ -101,10 +56,7 @@ impl ArchivedHierarchy {
     #[inline]
     pub fn across(&self, from: NodeId, to: NodeId) -> Cost {
         let cell = self.summit_cell(from, to);
-        Cost::new(
-            self.summit.milliseconds.get(cell).into(),
-            self.summit.decimetres.get(cell).into(),
-        )
+        Cost::new(self.summit.milliseconds.get(cell).into(), self.summit.ways.get(cell)[0])
     }
 
     /// The times from one node of the summit to the others.
@@ -121,16 +73,9 @@ impl ArchivedHierarchy {
     /// The nodes of that path, from its last back to its first. Any node has one to itself.
     pub fn way_back(&self, from: NodeId, to: NodeId) -> impl Iterator<Item = NodeId> {
         let before = move |&node: &NodeId| {
-            let parent =
-                || usize::from(self.summit.parents.get(self.summit_cell(from, node)).to_native());
+            let parent = || self.summit.ways.get(self.summit_cell(from, node))[1] as usize;
             (node != from).then(|| NodeId::at(self.summit_start().index() + parent()))
         };
-        std::iter::successors(Some(to), before).take(self.nodes.len())
-    }
-
-    /// The arcs from a node to higher ones or, if not `outgoing`, from higher ones to it.
-    #[inline]
-    pub fn arcs(&self, node: NodeId, outgoing: bool) -> &[Shortcut] {
-        self.arcs.get(2 * node.index() + usize::from(!outgoing))
+        std::iter::successors(Some(to), before).take(self.shortcuts.node_count())
     }
 }

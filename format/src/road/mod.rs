@@ -8,13 +8,15 @@ mod metric;
 mod network;
 mod overlay;
 mod partition;
+mod shortcuts;
 
 pub use cost::Cost;
 pub use graph::{ArchivedGraph, Graph, StateId, Turn};
-pub use hierarchy::{ArchivedHierarchy, Hierarchy, NodeId, Shortcut, Summit, Via};
+pub use hierarchy::{ArchivedHierarchy, Hierarchy, NodeId, Summit};
 pub use metric::{ArchivedMetric, ArchivedSpeeds, Metric, Speeds};
 pub use network::{
     ArchivedNetwork, DirectedEdge, Edge, EdgeId, JunctionId, NameId, Network, POINTS_PER_LEAF,
 };
 pub use overlay::{ArchivedOverlay, Cell, Gate, Overlay, VertexId};
 pub use partition::{ArchivedPartition, CellId, Partition};
+pub use shortcuts::{ArchivedShortcuts, Arcs, Shortcut, ShortcutReader, Shortcuts, Via};

@@ -2,7 +2,9 @@
 
 use rkyv::{Archive, Serialize};
 
-use crate::{Array, Artifact, BoxTree, Id, Kind, Lists, Point, Texts, i64_le, u32_le};
+use crate::{
+    Array, Artifact, BoxTree, Fields, Id, Kind, Packed, PackedLists, Point, Starts, Texts,
+};
 
 /// Leaf `n` of the index covers the segments that start at the `n`th run of this many points.
 pub const POINTS_PER_LEAF: usize = 16;
@@ -46,15 +48,27 @@ impl DirectedEdge {
     }
 }
 
-record! {
-    /// What all profiles know of an edge.
-    pub struct Edge {
-        /// The junctions at its first and its last point.
-        pub ends: [JunctionId; 2],
-        /// Its length.
-        pub decimetres: u32_le,
-        /// The street that it is part of.
-        pub name: NameId,
+/// What all profiles know of an edge.
+#[derive(Clone, Copy, Debug)]
+pub struct Edge {
+    /// The junctions at its first and its last point.
+    pub ends: [JunctionId; 2],
+    /// Its length.
+    pub decimetres: u32,
+    /// The street that it is part of.
+    pub name: NameId,
+}
+
+impl Fields<4> for Edge {
+    fn split(self) -> [u32; 4] {
+        let [first, last] = self.ends.map(|end| end.index() as u32);
+        [self.decimetres, self.name.index() as u32, first, last]
+    }
+
+    #[inline]
+    fn join([decimetres, name, first, last]: [u32; 4]) -> Self {
+        let ends = [first, last].map(|end| Fields::join([end]));
+        Self { ends, decimetres, name: Fields::join([name]) }
     }
 }
 
@@ -62,21 +76,25 @@ record! {
 #[derive(Archive, Serialize)]
 pub struct Network {
     /// Each edge.
-    pub edges: Array<EdgeId, Edge>,
+    pub edges: Packed<EdgeId, Edge, 4>,
     /// The edges that leave each junction.
-    pub exits: Lists<JunctionId, DirectedEdge>,
+    pub exits: PackedLists<JunctionId, DirectedEdge>,
     /// The shape of each edge, both ends included.
-    pub points: Lists<EdgeId, Point>,
-    /// The OSM ids of those points, as LEB128 of the zigzag difference from the one before.
-    pub osm_nodes: Lists<EdgeId, u8>,
+    pub points: PackedLists<EdgeId, Point, 2>,
+    /// The OSM node of each junction.
+    pub osm_junctions: Packed<JunctionId, i64, 2>,
+    /// The OSM nodes between each edge's ends, as LEB128 of the zigzag difference from the one before.
+    pub osm_steps: Array<usize, u8>,
+    /// Each edge's part of `osm_steps`.
+    pub osm_step_starts: Starts<EdgeId>,
     /// The OSM way of each edge.
-    pub osm_ways: Array<EdgeId, i64_le>,
+    pub osm_ways: Packed<EdgeId, i64, 2>,
     /// Street names.
     pub names: Texts<NameId>,
     /// The index of `points`.
     pub index: BoxTree,
     /// The edge that each leaf's first point belongs to.
-    pub leaf_edges: Array<usize, EdgeId>,
+    pub leaf_edges: Packed<usize, EdgeId>,
 }
 
 impl Artifact for Network {
@@ -84,11 +102,11 @@ impl Artifact for Network {
 }
 
 impl Network {
-    /// One edge's entry in `osm_nodes`.
-    pub fn encode_osm_nodes(ids: impl IntoIterator<Item = i64>) -> Vec<u8> {
-        let (mut bytes, mut previous) = (Vec::new(), 0i64);
-        for id in ids {
-            let step = id.wrapping_sub(std::mem::replace(&mut previous, id));
+    /// One edge's part of `osm_steps`, from all of its OSM nodes.
+    pub fn encode_osm_steps(ids: &[i64]) -> Vec<u8> {
+        let mut bytes = Vec::new();
+        for three in ids.windows(3) {
+            let step = three[1].wrapping_sub(three[0]);
             let mut zigzag = (step << 1 ^ step >> 63) as u64;
             while zigzag >= 0x80 {
                 bytes.push(zigzag as u8 | 0x80);
@@ -115,17 +133,27 @@ impl ArchivedNetwork {
 
     /// Where a junction is.
     pub fn point(&self, junction: JunctionId) -> Point {
-        let exit = self.exits.get(junction).first().copied().unwrap_or_default();
-        let points = self.points.get(exit.edge());
-        if exit.is_backward() { points.last() } else { points.first() }.copied().unwrap_or_default()
+        let exit = self.exits.get(junction).next().unwrap_or_default();
+        let mut points = self.points.get(exit.edge());
+        if exit.is_backward() { points.next_back() } else { points.next() }.unwrap_or_default()
+    }
+
+    /// The two ends of each of an edge's segments.
+    #[inline]
+    pub fn segments(&self, edge: EdgeId) -> impl ExactSizeIterator<Item = [Point; 2]> {
+        let (positions, points) = (self.points.range(edge), self.points.items());
+        (positions.start + 1..positions.end).map(|end| [points.get(end - 1), points.get(end)])
     }
 
     /// The OSM id of each of an edge's points.
     pub fn osm_node_ids(&self, edge: EdgeId) -> impl Iterator<Item = i64> {
-        self.osm_nodes.get(edge).split_inclusive(|&byte| byte < 0x80).scan(0i64, |id, bytes| {
+        let [first, last] = self.edges.get(edge).ends.map(|end| self.osm_junctions.get(end));
+        let steps = self.osm_steps.range(self.osm_step_starts.range(edge, self.osm_steps.len()));
+        let between = steps.split_inclusive(|&byte| byte < 0x80).scan(first, |id, bytes| {
             let zigzag = bytes.iter().rev().fold(0, |sum, byte| sum << 7 | u64::from(byte & 0x7f));
             *id = id.wrapping_add((zigzag >> 1) as i64 ^ -((zigzag & 1) as i64));
             Some(*id)
-        })
+        });
+        [first].into_iter().chain(between).chain([last])
     }
 }

@@ -10,7 +10,7 @@ use std::ops::Range;
 use rkyv::{Archive, Serialize};
 
 use super::{CellId, StateId};
-use crate::{Array, Artifact, Id, Kind, Lists, u32_le, u64_le};
+use crate::{Array, Artifact, Id, Kind, Lists, Packed, u32_le, u64_le};
 
 ids! {
     /// A state on one level.
@@ -95,9 +95,9 @@ pub struct Overlay {
     /// The exits of each cell, sorted.
     pub exits: Lists<CellId, VertexId>,
     /// The base vertex of each state.
-    pub vertices: Array<StateId, VertexId>,
+    pub vertices: Packed<StateId, VertexId>,
     /// The state of each vertex.
-    pub states: Array<VertexId, StateId>,
+    pub states: Packed<VertexId, StateId>,
     /// The vertices that follow the base.
     pub gates: Array<usize, Gate>,
     /// The first cell of each level, and one more to end the last.

@@ -3,7 +3,7 @@
 use rkyv::{Archive, Serialize};
 
 use super::JunctionId;
-use crate::{Array, Artifact, Kind};
+use crate::{Array, Artifact, Kind, Packed};
 
 ids! {
     /// A cell of any level. The lowest level comes first, and a cell's children lie together.
@@ -14,7 +14,7 @@ ids! {
 #[derive(Archive, Serialize)]
 pub struct Partition {
     /// The lowest cell of each junction.
-    pub cells: Array<JunctionId, CellId>,
+    pub cells: Packed<JunctionId, CellId>,
     /// The cell one level up; none on the top level.
     pub parents: Array<CellId, CellId>,
     /// The first cell of each level, and one more to end the last.

@@ -72,25 +72,24 @@ pub(super) fn build(rules: Rules, snap_radius: u32, job: &mut Job) -> Graph {
     }
     first_state.push(StateId::at(models.len()));
 
-    let turn = |next: &Move| Turn { to: states[next.to as usize], onto: edge(next.to as usize) };
+    let turn = |next: &Move| Turn {
+        to: states[next.to as usize],
+        onto: edge(next.to as usize),
+        deciseconds: next.deciseconds,
+    };
     let turns: Lists<_, _> = models.iter().map(|&node| moves.get(node).iter().map(turn)).collect();
     job.count("states", turns.len());
     job.count("turns", turns.items().len());
     let edges = EdgeId::all(network.edges.len());
     Graph {
-        turns,
-        turn_deciseconds: models
-            .iter()
-            .flat_map(|&node| moves.get(node))
-            .map(|next| next.deciseconds.into())
-            .collect(),
+        turns: (&turns).into(),
         milliseconds: DirectedEdge::all(2 * edges.len())
-            .map(|edge| rules.milliseconds(edge).into())
+            .map(|edge| rules.milliseconds(edge))
             .collect(),
-        state_after: states[..2 * edges.len()].to_vec().into(),
-        first_state: first_state.into(),
+        state_after: states[..2 * edges.len()].iter().copied().collect(),
+        first_state: first_state.into_iter().collect(),
         snappable: edges
-            .map(|edge| edge.directions().iter().any(|edge| snappable[edge.index()]).into())
+            .map(|edge| edge.directions().iter().any(|edge| snappable[edge.index()]))
             .collect(),
         snap_radius: snap_radius.into(),
     }

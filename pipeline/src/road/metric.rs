@@ -13,11 +13,7 @@ pub(super) fn build(
     speeds: Speeds,
     job: &mut Job,
 ) -> Metric {
-    let roads = if speeds.milliseconds.items().is_empty() {
-        roads
-    } else {
-        roads.with_milliseconds(speeds.milliseconds.items())
-    };
+    let roads = roads.with_milliseconds(speeds.milliseconds.items());
     let (cells, meter) = (overlay.cells.items(), job.meter());
     let mut cliques = vec![Cost::INFINITE; cells.iter().map(|cell| cell.clique_length()).sum()];
     let mut trees = vec![0; cells.iter().map(|cell| cell.tree_length()).sum()];

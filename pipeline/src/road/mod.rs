@@ -56,7 +56,7 @@ pub(crate) fn read(workshop: &Workshop, settings: &Settings, file: &Path) -> Res
     let mut details = None;
     let network = workshop.make(Recipe::new("roads", &[], (input.hash, &profiles)), |job| {
         let (network, found) = read_network(&job.meter())?;
-        found.report(&network, &input.name, job);
+        found.report(&input.name, job);
         details = Some(found);
         Ok(network)
     })?;

@@ -24,6 +24,8 @@ pub(super) struct Details {
     /// Each profile's access, where it is not open to all.
     pub barriers: FxHashMap<JunctionId, Vec<Access>>,
     pub restrictions: Vec<Sequence>,
+    junctions: usize,
+    points: usize,
     missing_nodes: usize,
     /// The relations that make no path.
     broken_restrictions: Vec<i64>,
@@ -113,7 +115,7 @@ pub(super) fn build(mut extract: Extract, file: &Path) -> Result<(Network, Detai
             NameId::at(names.len() - 1)
         });
         let ends = [nodes[0], nodes[nodes.len() - 1]].map(|node| junctions[node as usize]);
-        Edge { ends, decimetres: ((details.metres * 10.0).round() as u32).into(), name }
+        Edge { ends, decimetres: (details.metres * 10.0).round() as u32, name }
     });
     let edges: Vec<_> = edges.collect();
     let exits = edges
@@ -134,15 +136,20 @@ pub(super) fn build(mut extract: Extract, file: &Path) -> Result<(Network, Detai
     };
     let (restrictions, broken_restrictions) = map.resolve(&extract.restrictions);
     let (index, leaf_edges) = index(&points);
+    let osm_steps: Lists<EdgeId, u8> = ordered()
+        .map(|piece| Network::encode_osm_steps(&osm_ids(piece).collect::<Vec<_>>()))
+        .collect();
     let network = Network {
-        exits: Lists::grouped(junction_nodes.len(), exits),
-        edges: edges.into(),
-        osm_nodes: ordered().map(|piece| Network::encode_osm_nodes(osm_ids(piece))).collect(),
-        osm_ways: ordered().map(|piece| extract.ways[piece.way as usize].id.into()).collect(),
+        exits: (&Lists::grouped(junction_nodes.len(), exits)).into(),
+        edges: edges.iter().copied().collect(),
+        points: (&points).into(),
+        osm_junctions: junction_nodes.iter().map(|&node| extract.node_ids[node as usize]).collect(),
+        osm_steps: osm_steps.items().to_vec().into(),
+        osm_step_starts: (&osm_steps).into(),
+        osm_ways: ordered().map(|piece| extract.ways[piece.way as usize].id).collect(),
         names: names.into_iter().collect(),
-        points,
         index,
-        leaf_edges: leaf_edges.into(),
+        leaf_edges: leaf_edges.into_iter().collect(),
     };
     let details = Details {
         barriers: extract
@@ -150,6 +157,8 @@ pub(super) fn build(mut extract: Extract, file: &Path) -> Result<(Network, Detai
             .into_iter()
             .map(|(node, access)| (junctions[node as usize], access))
             .collect(),
+        junctions: junction_nodes.len(),
+        points: points.items().len(),
         missing_nodes: extract.nodes.iter().filter(|node| node.point.is_none()).count(),
         ways: extract.ways,
         edges: edge_details,
@@ -239,10 +248,10 @@ fn index(points: &Lists<EdgeId, Point>) -> (BoxTree, Vec<EdgeId>) {
 }
 
 impl Details {
-    pub fn report(&self, network: &Network, file: &str, job: &mut Job) {
-        job.count("junctions", network.exits.len());
-        job.count("edges", network.points.len());
-        job.count("points", network.points.items().len());
+    pub fn report(&self, file: &str, job: &mut Job) {
+        job.count("junctions", self.junctions);
+        job.count("edges", self.edges.len());
+        job.count("points", self.points);
         job.count("turn restrictions", self.restrictions.len());
         job.count("nodes outside the extract", self.missing_nodes);
         if let Some(first) = self.broken_restrictions.first() {

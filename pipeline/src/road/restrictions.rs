@@ -76,7 +76,8 @@ impl Map<'_> {
             let points = |edge: DirectedEdge| self.points.get(edge.edge());
             paths.retain(|path| {
                 let turn = turn_degrees(
-                    [path[0], path[path.len() - 1]].map(|edge| heading(points(edge), edge)),
+                    [path[0], path[path.len() - 1]]
+                        .map(|edge| heading(points(edge).iter().copied(), edge)),
                 );
                 ((turn - f64::from(degrees) + 540.0) % 360.0 - 180.0).abs() < 60.0
             });
@@ -139,13 +140,16 @@ impl Map<'_> {
 }
 
 /// The compass bearings, in degrees, at which a directed edge starts and ends.
-pub(super) fn heading(points: &[Point], edge: DirectedEdge) -> [f32; 2] {
+pub(super) fn heading(
+    points: impl DoubleEndedIterator<Item = Point> + Clone,
+    edge: DirectedEdge,
+) -> [f32; 2] {
     /// Far enough to see past the kink that mappers draw at a junction.
     const METRES: f64 = 8.0;
-    let away = |points: &mut dyn Iterator<Item = &Point>| {
-        let plane = Plane::around(points.next().copied().unwrap_or_default());
+    let away = |points: &mut dyn Iterator<Item = Point>| {
+        let plane = Plane::around(points.next().unwrap_or_default());
         let mut offset = [0.0; 2];
-        for &point in points {
+        for point in points {
             offset = plane.project(point);
             if offset[0].powi(2) + offset[1].powi(2) >= METRES * METRES {
                 break;
@@ -153,7 +157,7 @@ pub(super) fn heading(points: &[Point], edge: DirectedEdge) -> [f32; 2] {
         }
         offset[0].atan2(offset[1]).to_degrees() as f32
     };
-    let (first, last) = (away(&mut points.iter()), away(&mut points.iter().rev()));
+    let (first, last) = (away(&mut points.clone()), away(&mut points.rev()));
     if edge.is_backward() { [last, first + 180.0] } else { [first, last + 180.0] }
 }
 

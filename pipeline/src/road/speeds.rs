@@ -40,7 +40,7 @@ pub(super) fn read(roads: Roads, files: &[PathBuf], strict: bool, job: &mut Job)
             nodes.extend(roads.network.osm_node_ids(edge));
             edge.directions().map(|edge| Some((edge, segment_times(roads, edge, nodes, &rows)?)))
         });
-        milliseconds = roads.graph.milliseconds.items().to_vec();
+        milliseconds = roads.graph.milliseconds.iter().map(u32_le::from).collect();
         for (edge, times) in
             changed.flat_map_iter(|both| both.into_iter().flatten()).collect::<Vec<_>>()
         {
@@ -76,6 +76,9 @@ fn report(rows: &Rows, tally: &Tally, job: &mut Job) {
     job.count("speeds that match no segment", count);
     job.count("rows left out", tally.total());
     tally.warnings().for_each(|warning| job.warn(warning));
+    if rows.is_empty() {
+        job.warn("the speed files have no rows, so the profile's own speeds hold".into());
+    }
     if let Some([from, to]) = unmatched().min() {
         job.warn(format!("{count} of {} speeds match no segment that a car may drive in that direction, such as {from},{to}", rows.len()));
     }
@@ -83,19 +86,13 @@ fn report(rows: &Rows, tally: &Tally, job: &mut Job) {
 
 /// The time of each segment of an edge, if a row speaks of any. The others keep their share.
 fn segment_times(roads: Roads, edge: DirectedEdge, nodes: &[i64], rows: &Rows) -> Option<Vec<u32>> {
-    let usual = Some(roads.graph.milliseconds.get(edge).to_native())
-        .filter(|&time| time != Graph::CLOSED)?;
+    let usual = Some(roads.graph.milliseconds.get(edge)).filter(|&time| time != Graph::CLOSED)?;
     let row = |ends: &[i64]| {
         rows.get(&if edge.is_backward() { [ends[1], ends[0]] } else { [ends[0], ends[1]] })
     };
     nodes.windows(2).find_map(row)?;
-    let lengths: Vec<_> = roads
-        .network
-        .points
-        .get(edge.edge())
-        .windows(2)
-        .map(|ends| ends[0].metres_to(ends[1]))
-        .collect();
+    let lengths: Vec<_> =
+        roads.network.segments(edge.edge()).map(|ends| ends[0].metres_to(ends[1])).collect();
     let usual_per_metre =
         f64::from(usual) / lengths.iter().sum::<f64>().max(f64::MIN_POSITIVE.sqrt());
     let times = nodes.windows(2).zip(lengths).map(|(ends, metres)| {

@@ -136,15 +136,15 @@ impl Junctions<'_> {
         let barrier = details.barriers.get(&junction).map_or(Access::Open, |access| access[number]);
         let exits = network.exits.get(junction);
         let roads = exits
-            .iter()
-            .filter(|&&exit| access(exit).max(access(exit.reversed())) != Access::Closed)
+            .clone()
+            .filter(|&exit| access(exit).max(access(exit.reversed())) != Access::Closed)
             .count();
         let passing = |exit: DirectedEdge| {
             if exit == from.reversed() { access(exit) } else { access(exit).min(barrier) }
         };
         let is_dead_end =
-            exits.iter().all(|&exit| exit == from.reversed() || passing(exit) < access(from));
-        for &exit in exits.iter().filter(|&&exit| passing(exit) != Access::Closed) {
+            exits.clone().all(|exit| exit == from.reversed() || passing(exit) < access(from));
+        for exit in exits.filter(|&exit| passing(exit) != Access::Closed) {
             let seconds = match (exit == from.reversed(), roads > 2) {
                 (true, is_junction) if is_junction || is_dead_end || turns.u_turn_anywhere => {
                     turns.u_turn

@@ -39,13 +39,8 @@ fn plan(set: &Wayfold, transit: &Transit) -> Option<PlanRequest> {
 fn route(set: &Wayfold, preferred: Option<[Place; 2]>) -> Option<RouteRequest> {
     let (network, profile) = (set.network.as_ref()?, set.profiles().next()?);
     let (mut dice, mut searcher) = (Dice::new(1), set.searcher());
-    let mut place = || {
-        network
-            .points
-            .get(EdgeId::at(dice.below(network.edges.len())))
-            .first()
-            .map(|&point| Place::from(point))
-    };
+    let mut place =
+        || network.points.get(EdgeId::at(dice.below(network.edges.len()))).next().map(Place::from);
     let random = (0..TRIES).filter_map(|_| Some([place()?, place()?]));
     let requests = preferred
         .into_iter()

@@ -20,11 +20,11 @@ pub(super) fn check(
     let mut comparisons = Vec::new();
     for profile in &set.profiles {
         let edges: Vec<_> = EdgeId::all(network.edges.len())
-            .filter(|&edge| profile.graph.snappable.get(edge) != 0)
+            .filter(|&edge| profile.graph.snappable.get(edge))
             .collect();
         let mut place = || {
-            let points = network.points.get(*dice.pick(&edges)?);
-            let segment = points.windows(2).nth(dice.below(points.len().saturating_sub(1)))?;
+            let mut segments = network.segments(*dice.pick(&edges)?);
+            let segment = segments.nth(dice.below(segments.len()))?;
             // Some places are nodes, since junctions are a case of their own.
             let share = if dice.below(8) == 0 { 0.0 } else { dice.unit() };
             Some(Place::from(segment[0].towards(segment[1], share)))

@@ -60,8 +60,8 @@ impl Dijkstra {
 
     fn step(&mut self, roads: Roads) -> Option<(StateId, Cost)> {
         let (state, cost) = self.0.settle()?;
-        for (turn, turn_cost) in roads.graph.turns_from(state) {
-            self.0.reach(turn.to, cost + turn_cost + roads.edge_cost(turn.onto), state);
+        for turn in roads.graph.turns.get(state) {
+            self.0.reach(turn.to, cost + roads.arc_cost(turn), state);
         }
         Some((state, cost))
     }
@@ -70,8 +70,8 @@ impl Dijkstra {
 impl Roads<'_> {
     /// The edge of the cheapest arc from one state to another.
     pub(super) fn edge_between(self, from: StateId, to: StateId) -> DirectedEdge {
-        let arcs = self.graph.turns_from(from).filter(|(turn, _)| turn.to == to);
-        let cheapest = arcs.min_by_key(|&(turn, cost)| cost + self.edge_cost(turn.onto));
-        cheapest.map_or(DirectedEdge::NONE, |(turn, _)| turn.onto)
+        let arcs = self.graph.turns.get(from).filter(|turn| turn.to == to);
+        let cheaper = |a, b| if self.arc_cost(b) < self.arc_cost(a) { b } else { a };
+        arcs.reduce(cheaper).map_or(DirectedEdge::NONE, |turn| turn.onto)
     }
 }

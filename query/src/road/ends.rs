@@ -35,11 +35,7 @@ impl Roads<'_> {
         };
         match snap.junction {
             Some(junction) => {
-                self.network
-                    .exits
-                    .get(junction)
-                    .iter()
-                    .for_each(|&edge| leave(edge, self.edge_cost(edge)));
+                self.network.exits.get(junction).for_each(|edge| leave(edge, self.edge_cost(edge)));
             }
             None => snap
                 .edge
@@ -61,8 +57,8 @@ impl Roads<'_> {
             for state in
                 self.graph.states_at(self.network.tail(edge)).filter(|_| before.is_finite())
             {
-                let turn = self.graph.turns_from(state).find(|(turn, _)| turn.onto == edge);
-                seeds.extend(turn.map(|(_, cost)| Seed { state, cost: cost + before, edge }));
+                let turn = self.graph.turns.get(state).find(|turn| turn.onto == edge);
+                seeds.extend(turn.map(|turn| Seed { state, cost: turn.cost() + before, edge }));
             }
         }
     }

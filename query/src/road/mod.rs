@@ -15,7 +15,7 @@ mod stretch;
 mod table;
 
 use wayfold_format::road::{
-    ArchivedGraph, ArchivedNetwork, ArchivedSpeeds, Cost, DirectedEdge, Graph,
+    ArchivedGraph, ArchivedNetwork, ArchivedSpeeds, Cost, DirectedEdge, Graph, Turn,
 };
 use wayfold_format::{Id, u32_le};
 
@@ -33,7 +33,7 @@ pub struct Roads<'a> {
     pub network: &'a ArchivedNetwork,
     /// The profile's states and turns.
     pub graph: &'a ArchivedGraph,
-    /// The time along each directed edge.
+    /// The time along each directed edge, or empty for the graph's own.
     milliseconds: &'a [u32_le],
     speeds: Option<&'a ArchivedSpeeds>,
 }
@@ -45,8 +45,7 @@ impl<'a> Roads<'a> {
         graph: &'a ArchivedGraph,
         speeds: Option<&'a ArchivedSpeeds>,
     ) -> Self {
-        let milliseconds =
-            speeds.map_or(&graph.milliseconds, |speeds| &speeds.milliseconds).items();
+        let milliseconds = speeds.map_or(&[][..], |speeds| speeds.milliseconds.items());
         Self { network, graph, milliseconds, speeds }
     }
 
@@ -56,14 +55,19 @@ impl<'a> Roads<'a> {
     }
 
     /// The cost of following an edge from end to end.
-    #[inline]
+    #[inline(always)]
     pub fn edge_cost(self, edge: DirectedEdge) -> Cost {
-        match self.milliseconds.get(edge.index()).map(|time| time.to_native()) {
-            None | Some(Graph::CLOSED) => Cost::INFINITE,
-            Some(time) => {
-                Cost::new(time, self.network.edges.get(edge.edge()).decimetres.to_native())
-            }
+        let time = self.milliseconds.get(edge.index());
+        match time.map_or_else(|| self.graph.milliseconds.get(edge), |time| time.to_native()) {
+            Graph::CLOSED => Cost::INFINITE,
+            time => Cost::new(time, self.network.edges.get(edge.edge()).decimetres),
         }
+    }
+
+    /// The cost of a turn and of the edge that it leads onto.
+    #[inline(always)]
+    pub fn arc_cost(self, turn: Turn) -> Cost {
+        turn.cost() + self.edge_cost(turn.onto)
     }
 }
 

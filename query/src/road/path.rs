@@ -14,16 +14,16 @@ pub(super) fn draw<'a>(
     edges: &[DirectedEdge],
     route: &mut Route<'a>,
 ) {
-    let lon_lat = |point: &Point| [point.lon(), point.lat()];
+    let (lon_lat, points) = (|point: Point| [point.lon(), point.lat()], network.points.items());
     // Asking for all of the memory first lets the fetches overlap.
-    for edge in edges {
-        network.points.prefetch(edge.edge());
-        std::hint::black_box(network.edges.get(edge.edge()));
-    }
-    let points = edges.iter().map(|edge| network.points.range(edge.edge()).len());
-    route.geometry.reserve(points.sum::<usize>() + 2);
-    if route.geometry.last() != Some(&lon_lat(&from.point)) {
-        route.geometry.push(lon_lat(&from.point));
+    let counts = edges.iter().map(|edge| {
+        let positions = network.points.range(edge.edge());
+        std::hint::black_box((points.get(positions.start).x, network.edges.get(edge.edge()).name));
+        positions.len()
+    });
+    route.geometry.reserve(counts.sum::<usize>() + 2);
+    if route.geometry.last() != Some(&lon_lat(from.point)) {
+        route.geometry.push(lon_lat(from.point));
     }
     let mut name = NameId::NONE;
     for (position, edge) in edges.iter().enumerate() {
@@ -31,26 +31,26 @@ pub(super) fn draw<'a>(
         let end = (position + 1 == edges.len() && to.junction.is_none()).then_some(to);
         let [low, high] = if edge.is_backward() { [end, start] } else { [start, end] };
 
-        let points = network.points.get(edge.edge());
+        let all = network.points.range(edge.edge());
         // A snap on a node of the edge stands for that node.
-        let is_on = |snap: &Snap, node: usize| usize::from(points.get(node) == Some(&snap.point));
-        let first = low.map_or(1, |snap| snap.segment + 1 + is_on(snap, snap.segment + 1));
-        let inner = first..high.map_or(points.len().saturating_sub(1), |snap| {
-            snap.segment + 1 - is_on(snap, snap.segment)
-        });
-        let inner = points.get(inner).unwrap_or_default().iter().map(lon_lat);
+        let after = |snap: &Snap| all.start + snap.segment + 1;
+        let is_on = |snap: &Snap, node: usize| usize::from(points.get(node) == snap.point);
+        let last = all.end.saturating_sub(1);
+        let inner = low.map_or(all.start + 1, |snap| after(snap) + is_on(snap, after(snap)))
+            ..high.map_or(last, |snap| after(snap) - is_on(snap, after(snap) - 1));
+        let inner = inner.map(|position| lon_lat(points.get(position)));
         let last = if edge.is_backward() {
             route.geometry.extend(inner.rev());
-            points.first()
+            all.start
         } else {
             route.geometry.extend(inner);
-            points.last()
+            last
         };
-        route.geometry.extend(end.map(|snap| &snap.point).or(last).map(lon_lat));
+        route.geometry.push(lon_lat(end.map_or_else(|| points.get(last), |snap| snap.point)));
 
         let record = network.edges.get(edge.edge());
         let share = high.map_or(1.0, |snap| snap.along) - low.map_or(0.0, |snap| snap.along);
-        let distance = share * f64::from(record.decimetres.to_native()) / 10.0;
+        let distance = share * f64::from(record.decimetres) / 10.0;
         if std::mem::replace(&mut name, record.name) != record.name {
             let name = network.names.get(name);
             if position > 0 || route.streets.last().is_none_or(|street| street.name != name) {

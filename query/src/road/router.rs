@@ -37,7 +37,7 @@ impl Router {
             lon: snap.point.lon(),
             distance: (metres * 10.0).round() / 10.0,
             name: network.names.get(network.edges.get(snap.edge).name),
-            osm_way: network.osm_ways.get(snap.edge).to_native(),
+            osm_way: network.osm_ways.get(snap.edge),
             osm_nodes: [(); 2].map(|()| osm_nodes.next().unwrap_or_default()),
         })
     }

@@ -35,22 +35,23 @@ impl Roads<'_> {
     pub(super) fn snap(self, place: Point) -> Option<Snap> {
         let (plane, network) = (Plane::around(place), self.network);
         let (mut reach, mut best) = (f64::MAX, None);
+        let project = |position| plane.project(network.points.items().get(position));
         network.index.search(plane, reach, |leaf| {
             let leaf_points = leaf * POINTS_PER_LEAF..(leaf + 1) * POINTS_PER_LEAF;
             let edges = (network.leaf_edges.get(leaf).index()..).map(EdgeId::at);
             for edge in edges.take(POINTS_PER_LEAF) {
-                let first = network.points.range(edge).start;
-                if first >= leaf_points.end {
+                let positions = network.points.range(edge);
+                if positions.start >= leaf_points.end {
                     break;
                 }
-                if self.graph.snappable.get(edge) == 0 {
+                if !self.graph.snappable.get(edge) {
                     continue;
                 }
-                let segments = network.points.get(edge).windows(2).enumerate();
-                let in_leaf = segments.take(leaf_points.end - first);
-                for (segment, ends) in in_leaf.skip(leaf_points.start.saturating_sub(first)) {
-                    let (square, share) =
-                        foot_of_origin(plane.project(ends[0]), plane.project(ends[1]));
+                let first = positions.start.max(leaf_points.start);
+                let mut start = project(first);
+                for position in first + 1..positions.end.min(leaf_points.end + 1) {
+                    let (end, segment) = (project(position), position - 1 - positions.start);
+                    let (square, share) = foot_of_origin(std::mem::replace(&mut start, end), end);
                     if square < reach && self.is_open(edge, segment) {
                         (reach, best) = (square, Some(Candidate { edge, segment, share }));
                     }
@@ -62,16 +63,15 @@ impl Roads<'_> {
     }
 
     fn locate(self, plane: Plane, Candidate { edge, segment, mut share }: Candidate) -> Snap {
-        let points = self.network.points.get(edge);
-        let (mut before, mut total) = (0.0, 0.0);
-        for (index, ends) in points.windows(2).enumerate() {
+        let (mut before, mut total, mut point) = (0.0, 0.0, Point::default());
+        for (index, ends) in self.network.segments(edge).enumerate() {
             let ([ax, ay], [bx, by]) = (plane.project(ends[0]), plane.project(ends[1]));
             let length = ((bx - ax).powi(2) + (by - ay).powi(2)).sqrt();
             if index == segment {
                 if share.min(1.0 - share) * length < SAME_POINT_METRES {
                     share = share.round();
                 }
-                before = total + share * length;
+                (before, point) = (total + share * length, ends[0].towards(ends[1], share));
             }
             total += length;
         }
@@ -80,7 +80,7 @@ impl Roads<'_> {
             edge,
             segment,
             share,
-            point: points[segment].towards(points[segment + 1], share),
+            point,
             along: if total > 0.0 { before / total } else { 0.0 },
             junction: (before == 0.0).then_some(first).or((before == total).then_some(last)),
         }

@@ -33,7 +33,7 @@ impl Roads<'_> {
             }
             milliseconds += driven.max(0.0) * f64::from(time.to_native());
         }
-        let length = Cost::new(0, self.network.edges.get(edge.edge()).decimetres.to_native());
+        let length = Cost::new(0, self.network.edges.get(edge.edge()).decimetres);
         Cost::new((milliseconds.round() as u32).min(Graph::SLOWEST), 0) + part(length)
     }
 

@@ -29,7 +29,7 @@ impl Router {
             let (targets, buckets) = (&self.targets, &mut self.buckets);
             match method {
                 Method::Ch(hierarchy) => {
-                    self.ch.explore(hierarchy, targets, false, |node, cost| {
+                    self.ch.explore::<false>(hierarchy, targets, |node, cost| {
                         buckets.add(node, column, cost)
                     })
                 }
@@ -55,9 +55,11 @@ impl Router {
             roads.sources(from, &mut self.sources);
             let (sources, buckets) = (&self.sources, &self.buckets);
             match method {
-                Method::Ch(hierarchy) => self
-                    .ch
-                    .explore(hierarchy, sources, true, |node, cost| buckets.read(node, cost, row)),
+                Method::Ch(hierarchy) => {
+                    self.ch.explore::<true>(hierarchy, sources, |node, cost| {
+                        buckets.read(node, cost, row)
+                    })
+                }
                 Method::Crp(weighted, _) => self
                     .crp
                     .explore(weighted, sources, |state, cost| buckets.read(state, cost, row)),

@@ -6,7 +6,7 @@
 //! nodes below it. Arcs still lead to higher numbers only.
 
 use rayon::prelude::*;
-use wayfold_format::road::{Hierarchy, NodeId, Shortcut, Via};
+use wayfold_format::road::{Hierarchy, NodeId, Shortcut, Shortcuts, Via};
 use wayfold_format::{Id, Lists};
 
 use super::summit;
@@ -15,7 +15,7 @@ const TIER_RATIO: usize = 6;
 
 /// `order` has the states as they were contracted, and `arcs` their two lists in that order.
 pub(super) fn arrange(order: &[u32], arcs: &Lists<usize, Shortcut>) -> Hierarchy {
-    let (count, summit_size) = (order.len(), summit::size(order.len()));
+    let (count, summit_size) = (order.len(), summit::size(order.len(), arcs.items().len()));
     let tier = |turn: usize| {
         (count - 1 - turn)
             .checked_div(summit_size)
@@ -43,10 +43,16 @@ pub(super) fn arrange(order: &[u32], arcs: &Lists<usize, Shortcut>) -> Hierarchy
     let renumbered = |arc: &Shortcut| Shortcut {
         cost: arc.cost,
         other: nodes[arc.other.index()],
-        via: arc.via.unpack().map_or_else(|middle| Via::node(nodes[middle.index()]), Via::edge),
+        via: if arc.via.is_edge() { arc.via } else { Via::node(nodes[arc.via.id::<usize>()]) },
     };
-    let lists =
-        keys.iter().flat_map(|&(.., turn)| [0, 1].map(|side| arcs.get(2 * turn as usize + side)));
-    let arcs = lists.map(|list| list.iter().map(renumbered)).collect();
-    Hierarchy { summit: summit::build(&arcs, summit_size), arcs, nodes: nodes.into() }
+    let lists = keys.iter().map(|&(.., turn)| {
+        [0, 1].map(|side| arcs.get(2 * turn as usize + side).iter().map(renumbered))
+    });
+    let first = count - summit_size;
+    let highest = lists.clone().skip(first).flatten().collect();
+    Hierarchy {
+        summit: summit::build(&highest, first),
+        shortcuts: Shortcuts::new(lists),
+        nodes: nodes.iter().copied().collect(),
+    }
 }

@@ -37,10 +37,8 @@ impl Remaining {
     pub fn new(roads: Roads) -> Self {
         let mut nodes = vec![[Vec::new(), Vec::new()]; roads.graph.turns.len()];
         for state in StateId::all(nodes.len()) {
-            for (turn, turn_cost) in
-                roads.graph.turns_from(state).filter(|(turn, _)| turn.to != state)
-            {
-                let cost = turn_cost + roads.edge_cost(turn.onto);
+            for turn in roads.graph.turns.get(state).filter(|turn| turn.to != state) {
+                let cost = roads.arc_cost(turn);
                 let arc = |other: StateId| Arc {
                     cost,
                     other: other.index() as u32,

@@ -8,8 +8,10 @@ use super::remaining::{Arc, IN, OUT, Remaining};
 
 /// A priority is a sum of ratios, in these units.
 pub(super) const UNIT: u32 = 1_000;
-/// A search that gives up adds a shortcut that may not be needed, which is never wrong.
-const MAX_SETTLED: usize = 300;
+/// How many nodes a search may settle for each shortcut in question. One that gives up adds a
+/// shortcut that may not be needed. That is never wrong, but among the highest nodes, where each has
+/// many, it would make the next searches longer still.
+const SETTLED_PER_SHORTCUT: usize = 100;
 
 pub(super) struct Contraction {
     pub node: u32,
@@ -74,7 +76,7 @@ impl Witnesses {
         self.queue.clear();
         self.labels.improve(source as usize, Cost::ZERO, 0);
         self.queue.push(source as usize, Cost::ZERO);
-        for _ in 0..MAX_SETTLED {
+        for _ in 0..SETTLED_PER_SHORTCUT * self.wanted.len() {
             let (Some((node, cost)), Some(farthest)) =
                 (self.queue.pop::<usize>(&self.labels), self.wanted.last())
             else {

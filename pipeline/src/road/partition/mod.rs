@@ -44,7 +44,7 @@ pub(super) fn build(network: &ArchivedNetwork, cell_size: usize, job: &mut Job) 
     }
 
     let mut cut: Vec<_> =
-        network.edges.items().iter().map(|edge| edge.ends.map(|end| cells[end.index()])).collect();
+        network.edges.iter().map(|edge| edge.ends.map(|end| cells[end.index()])).collect();
     for level in 0..sizes.len() {
         cut.retain(|[a, b]| a != b);
         job.count(&format!("level {} cells", level + 1), cells_on(level));
@@ -52,7 +52,7 @@ pub(super) fn build(network: &ArchivedNetwork, cell_size: usize, job: &mut Job) 
         cut.iter_mut().flatten().for_each(|cell| *cell = parents[cell.index()]);
     }
     Partition {
-        cells: cells.into(),
+        cells: cells.into_iter().collect(),
         parents: parents.into(),
         levels: starts.into_iter().map(CellId::at).collect(),
     }

@@ -31,7 +31,7 @@ pub(in crate::road) fn build(
 
     // The arcs between cells: the cell of the tail, and the head as a member of its own cell.
     let arcs = StateId::all(vertices.len())
-        .flat_map(|state| graph.turns.get(state).iter().map(move |turn| (state, turn.to)));
+        .flat_map(|state| graph.turns.get(state).map(move |turn| (state, turn.to)));
     let arcs =
         arcs.map(|(tail, head)| (homes[vertices[tail.index()].index()], vertices[head.index()]));
     let mut crossing: Vec<_> = arcs.filter(|(cell, head)| *cell != homes[head.index()]).collect();
@@ -82,8 +82,8 @@ pub(in crate::road) fn build(
     Overlay {
         cells: cells.into(),
         exits,
-        vertices: vertices.into(),
-        states: states.into(),
+        vertices: vertices.into_iter().collect(),
+        states: states.into_iter().collect(),
         gates: gates.into(),
         levels: levels.to_vec().into(),
     }

@@ -44,7 +44,7 @@ impl Piece {
                 .collect(),
             halves: exits
                 .iter()
-                .map(|&edge| HalfEdge {
+                .map(|edge| HalfEdge {
                     head: network.head(edge).index() as u32,
                     twin: positions[edge.reversed().index()],
                 })

@@ -17,6 +17,8 @@ pub(in crate::road) struct Backward {
     known: Vec<(VertexId, Cost)>,
     /// For the exits of the current cell's children, the costs that have been carried across.
     carried: Vec<Cost>,
+    /// The arcs within a lowest cell, each from one member to another. They are read many times.
+    turns: Vec<(usize, usize, Cost)>,
 }
 
 impl Backward {
@@ -56,11 +58,19 @@ impl Backward {
                 *slot = cost.min(*slot);
             }
             self.carried.clear();
+            self.turns.clear();
+            for tail in members.clone().filter(|_| overlay.gate(lowest).is_none()) {
+                weighted.arcs(VertexId::at(tail), |head, cost| {
+                    let within = members.contains(&head.index());
+                    let turn = || (tail - members.start, head.index() - members.start, cost);
+                    self.turns.extend(within.then(turn));
+                });
+            }
             for _ in members.clone() {
                 let changed = if overlay.gate(lowest).is_some() {
                     self.cross_children(weighted, id)
                 } else {
-                    self.follow_turns(weighted, id)
+                    self.follow_turns()
                 };
                 if !changed {
                     break;
@@ -81,18 +91,15 @@ impl Backward {
         }
     }
 
-    fn follow_turns(&mut self, weighted: Weighted, cell: CellId) -> bool {
-        let (members, mut changed) = (weighted.overlay.cells.get(cell).member_range(), false);
-        for member in members.clone() {
-            let mut best = self.costs[member - members.start];
-            weighted.arcs(VertexId::at(member), |head, cost| {
-                best = self
-                    .costs
-                    .get(head.index().wrapping_sub(members.start))
-                    .map_or(best, |&rest| best.min(cost + rest));
-            });
-            changed |= best < std::mem::replace(&mut self.costs[member - members.start], best);
+    fn follow_turns(&mut self) -> bool {
+        let mut changed = false;
+        for &(tail, head, cost) in &self.turns {
+            let onward = cost + self.costs[head];
+            changed |= onward < self.costs[tail];
+            self.costs[tail] = onward.min(self.costs[tail]);
         }
+        // The other way round next time, so that costs spread as fast in every direction.
+        self.turns.reverse();
         changed
     }
 

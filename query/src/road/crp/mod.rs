@@ -45,8 +45,8 @@ impl<'a> Weighted<'a> {
             let (exits, costs) = self.row(gate.cell, vertex);
             return exits.iter().zip(costs).for_each(|(&exit, &cost)| visit(exit, cost));
         }
-        for (turn, cost) in roads.graph.turns_from(overlay.states.get(vertex)) {
-            visit(overlay.vertices.get(turn.to), cost + roads.edge_cost(turn.onto));
+        for turn in roads.graph.turns.get(overlay.states.get(vertex)) {
+            visit(overlay.vertices.get(turn.to), roads.arc_cost(turn));
         }
     }
 }

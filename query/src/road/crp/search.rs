@@ -17,6 +17,8 @@ pub struct CrpSearch {
     /// The cells that hold a source, and those that hold a target. Both lists are short.
     holding: [Vec<CellId>; 2],
     packed: Vec<(VertexId, VertexId)>,
+    /// The cell of the last base vertex, which is mostly that of the next.
+    cell: CellId,
 }
 
 impl CrpSearch {
@@ -89,8 +91,10 @@ impl CrpSearch {
             (weighted.overlay, &mut self.front, &self.holding);
         let (vertex, cost) = front.settle()?;
         let Some(gate) = overlay.gate(vertex) else {
-            let cell = overlay.cell_of(vertex);
-            let members = overlay.cells.get(cell).member_range();
+            if !overlay.cells.get(self.cell).member_range().contains(&vertex.index()) {
+                self.cell = overlay.cell_of(vertex);
+            }
+            let (cell, members) = (self.cell, overlay.cells.get(self.cell).member_range());
             weighted.arcs(vertex, |head, more| {
                 let outside = !members.contains(&head.index());
                 let exit = outside.then(|| overlay.exit_above(cell, head)).flatten();
