@@ -5,12 +5,20 @@ pub(crate) fn width(value: u32) -> usize {
     (u32::BITS - value.leading_zeros()) as usize
 }
 
-/// The `width` bits from bit `position` on; zero past the end.
+/// How many bits of a [`word`] count.
+pub(crate) const WORD: usize = 56;
+
+/// The bits from bit `position` on; zero past the end.
+#[inline]
+pub(crate) fn word(bytes: &[u8], position: usize) -> u64 {
+    let word = bytes.get(position / 8..position / 8 + 8).and_then(<[u8]>::first_chunk);
+    word.map_or(0, |&word| u64::from_le_bytes(word)) >> (position % 8)
+}
+
+/// The first `width` of them.
 #[inline]
 pub(crate) fn read(bytes: &[u8], position: usize, width: usize) -> u32 {
-    let word = bytes.get(position / 8..position / 8 + 8).and_then(<[u8]>::first_chunk);
-    let word = word.map_or(0, |&word| u64::from_le_bytes(word));
-    (word >> (position % 8) & (1u64.wrapping_shl(width as u32) - 1)) as u32
+    (word(bytes, position) & (1u64.wrapping_shl(width as u32) - 1)) as u32
 }
 
 /// Writes what [`read`] reads.

@@ -17,6 +17,7 @@ pub mod check;
 mod dice;
 mod engine;
 mod error;
+mod instructions;
 mod limits;
 mod place;
 mod request;
@@ -42,12 +43,11 @@ pub use transit::{Journey, Leg, Location, Mode, Plan, Ride, Stops};
 /// The searches themselves, for Wayfold's own pipeline and benchmarks. Not a stable interface.
 #[doc(hidden)]
 pub mod internal {
+
     pub use crate::dice::Dice;
-    pub use crate::road::{
-        ChSearch, CrpSearch, Customizer, Instructions, Labels, Queue, Roads, Seed, Weighted,
-    };
-    pub use crate::scratch::IdSet;
-    pub use crate::transit::{Access, Days, Lines, Raptor, Reached, Walking, stops_within};
+    pub use crate::instructions::{Instructions, Vector};
+    pub use crate::road::{ChSearch, CrpSearch, Customizer, Labels, Queue, Roads, Seed, Weighted};
+    pub use crate::transit::{Access, Days, Lines, Times, Walking, stops_within};
 }
 
 /// Compiles the README's example.

@@ -40,7 +40,7 @@ impl<I: Id, T> IndexMut<I> for IdMap<I, T> {
 }
 
 /// A set of ids that is filled without branches and emptied in order.
-pub struct IdSet<I> {
+pub(crate) struct IdSet<I> {
     words: IdMap<usize, u64>,
     id: PhantomData<I>,
 }
@@ -84,5 +84,45 @@ impl<I: Id> IdSet<I> {
                 *word &= *word - 1;
             }
         }
+    }
+}
+
+/// A short list for each id, the newest item first. It is emptied in the time that filling it took.
+pub(crate) struct Chains<I, T> {
+    /// The position of each id's newest item, plus one.
+    heads: Vec<u32>,
+    /// Each with its id, and the head that was there before it.
+    items: Vec<(T, I, u32)>,
+}
+
+impl<I, T> Default for Chains<I, T> {
+    fn default() -> Self {
+        Self { heads: Vec::new(), items: Vec::new() }
+    }
+}
+
+impl<I: Id, T> Chains<I, T> {
+    /// Empties all lists, and makes room for `count` ids.
+    pub fn reset(&mut self, count: usize) {
+        self.items.drain(..).for_each(|(_, id, _)| self.heads[id.index()] = 0);
+        self.heads.resize(count, 0);
+    }
+
+    #[inline]
+    pub fn push(&mut self, id: I, item: T) {
+        if let Some(head) = self.heads.get_mut(id.index()) {
+            self.items.push((item, id, *head));
+            *head = self.items.len() as u32;
+        }
+    }
+
+    #[inline]
+    pub fn get(&self, id: I) -> impl Iterator<Item = &T> {
+        let mut next = self.heads.get(id.index()).copied().unwrap_or(0);
+        std::iter::from_fn(move || {
+            let (item, _, before) = self.items.get((next as usize).wrapping_sub(1))?;
+            next = *before;
+            Some(item)
+        })
     }
 }

@@ -1,163 +1,142 @@
 //! Transfer patterns, and the only code that knows how they are encoded.
 //!
-//! Each source stop has a block. It holds a DAG of the patterns' beginnings, whose nodes are
-//! boardings, and for each target stop a list of endings that point into it.
-//! [`Block::encode`] writes one, and [`ArchivedPatterns::between`] reads it.
+//! The patterns of all sources to a block of neighbouring targets make one DAG, keyed by lines. A
+//! line has a table of its *moves*: the ways of leaving it that some optimal journey takes. Two bit
+//! matrices tell for which targets and for which runs each move is taken, so the moves of one run
+//! towards one target are two rows joined by `and`.
+//!
+//! A block is an index, and then the tables. For each line, the index has where its table
+//! starts, its number of moves, and the widths of a move's fields. A table is a row for each target,
+//! a row for each group of runs, and the moves.
 
 use rkyv::{Archive, Serialize};
 
-use super::{BayId, Seconds, StopId};
+use super::{LineId, Seconds, StopId};
+use crate::bits::{self, BitWriter};
+use crate::flat::prefetch;
 use crate::{Array, Artifact, Id, Kind, Streamed, i64_le, u32_le, u64_le};
 
 /// The most rides that a pattern may have.
 pub const MAX_RIDES: usize = 16;
-/// More patterns than this between two stops can only be damage.
-const MAX_PATTERNS: usize = 1 << 16;
+/// The targets of a block.
+pub const BLOCK_TARGETS: usize = 32;
+/// A set of a block's targets, a bit each.
+pub type Targets = u32;
+/// A set of a line's groups of runs, a bit each.
+pub type RunGroups = u128;
 
-/// One ride of a pattern, without its vehicle or time.
-#[derive(Clone, Copy, Debug, Default, PartialEq, Eq)]
-pub struct Hop {
-    /// Where it starts.
-    pub board: BayId,
-    /// Where it ends.
-    pub alight: BayId,
-    /// Whether it may stay seated from one trip into another.
-    pub seated: bool,
+const FIELDS: usize = 7;
+const WIDTH_BITS: usize = 5;
+const INDEX_BYTES: usize = 13;
+/// The unit of a move's `least_time`.
+const MINUTE: i32 = 60;
+
+/// The group of the run with this number among its line's `count`. Mostly it has one to itself.
+#[inline]
+pub fn run_group(number: usize, count: usize) -> usize {
+    number >> (usize::BITS - (count.saturating_sub(1) / RunGroups::BITS as usize).leading_zeros())
 }
 
-/// The hours of the day and days of an eight-day cycle in which a pattern is needed.
-#[derive(Clone, Copy, Debug, Default, PartialEq, Eq)]
-pub struct Hours(u32);
+/// How a journey ends at its target.
+#[derive(Clone, Copy, Debug, PartialEq, Eq)]
+pub enum Ending {
+    /// By a ride to it, or by a ride and one of its walks. For a question about that stop.
+    AnyWay,
+    /// By a ride to it. For a question about a place that is a walk away.
+    ByRide,
+}
 
-impl Hours {
-    /// All hours from one moment to another, both counted from the patterns' `start`.
-    #[inline]
-    pub fn between(first: Seconds, last: Seconds) -> Self {
-        let cycle = |unit: i32, length: i32| {
-            let (first, last) = (first.get().max(0) / unit, last.get().max(0) / unit);
-            let bits = ((1u64 << (last - first + 1).clamp(0, length)) - 1) << (first % length);
-            ((bits | bits >> length) & ((1 << length) - 1)) as u32
+/// A way to go on from a line.
+#[derive(Clone, Copy, Debug, PartialEq, Eq, PartialOrd, Ord)]
+pub struct Move {
+    /// The position at which to get off.
+    pub exit: u32,
+    /// Those who boarded before this position have better moves.
+    pub since: u32,
+    /// The fewest rides that follow it.
+    pub rides: u32,
+    /// The least time from getting off to a target. It is stored rounded down.
+    pub least_time: Seconds,
+    /// The line to go on by.
+    pub line: LineId,
+    /// Where on that line. For staying seated, the number of the through that leads to it.
+    pub position: u32,
+    /// The time of the change; none for staying seated.
+    pub change: Option<Seconds>,
+}
+
+impl Move {
+    fn fields(self) -> [u32; FIELDS] {
+        let change = self.change.map_or(0, |time| time.get() as u32 + 1);
+        let minutes = (self.least_time.get() / MINUTE) as u32;
+        [
+            self.exit,
+            self.since,
+            self.rides,
+            minutes,
+            self.line.index() as u32,
+            self.position,
+            change,
+        ]
+    }
+}
+
+/// A move with those whom it is for.
+#[derive(Clone, Copy, Debug)]
+pub struct Column {
+    /// The move.
+    pub step: Move,
+    /// Where they are going.
+    pub targets: Targets,
+    /// Which runs they are on.
+    pub groups: RunGroups,
+}
+
+/// Encodes a block, from each line's number of runs and its columns in order of `exit`.
+pub fn encode_block<'a>(lines: impl ExactSizeIterator<Item = (usize, &'a [Column])>) -> Vec<u8> {
+    let (mut index, mut writer) =
+        (Vec::with_capacity(INDEX_BYTES * lines.len()), BitWriter::default());
+    for (runs, columns) in lines {
+        let widths: [usize; FIELDS] = std::array::from_fn(|field| {
+            bits::width(columns.iter().fold(0, |all, column| all | column.step.fields()[field]))
+        });
+        let packed = widths.iter().rev().fold(0, |all, &width| all << WIDTH_BITS | width as u64);
+        index.extend((writer.align(4) as u32).to_le_bytes());
+        index.extend((columns.len() as u32).to_le_bytes());
+        index.extend(&packed.to_le_bytes()[..INDEX_BYTES - 8]);
+        let mut row = |has: &dyn Fn(&Column) -> bool| {
+            columns.iter().for_each(|column| writer.put(has(column).into(), 1));
         };
-        Self(cycle(3600, 24) | cycle(86_400, 8) << 24)
-    }
-
-    /// Adds more hours.
-    #[inline]
-    pub fn add(&mut self, other: Self) {
-        self.0 |= other.0;
-    }
-}
-
-/// The ride that follows a boarding, as far as the bay where it ends.
-#[derive(Clone, Copy, Debug, PartialEq, Eq, Hash)]
-pub struct Alighting {
-    /// The position of the boarding in its block.
-    pub boarding: u32,
-    /// Where the ride ends.
-    pub bay: BayId,
-    /// As in [`Hop`].
-    pub seated: bool,
-}
-
-/// A node of the DAG.
-#[derive(Clone, Copy, Debug, PartialEq, Eq, Hash)]
-pub struct Boarding {
-    /// The ride before, which starts at an earlier node; none for a first boarding.
-    pub after: Option<Alighting>,
-    /// Where the next ride starts.
-    pub bay: BayId,
-}
-
-/// The patterns of one source stop.
-#[derive(Default)]
-pub struct Block {
-    /// The DAG.
-    pub boardings: Vec<Boarding>,
-    /// The last rides of the patterns to each stop.
-    pub endings: Vec<Vec<(Alighting, Hours)>>,
-}
-
-/// How many bits a block gives to a boarding's position and to a bay.
-#[derive(Clone, Copy)]
-struct Widths {
-    boarding: u32,
-    bay: u32,
-}
-
-impl Widths {
-    /// The bytes of a row: a word, then an alighting packed from its lowest bit up.
-    #[inline]
-    fn row(self) -> usize {
-        4 + (self.boarding + self.bay + 1).div_ceil(8) as usize
-    }
-
-    /// A position is stored plus one, so that zero is no alighting.
-    fn pack(self, ride: Option<Alighting>) -> u64 {
-        ride.map_or(0, |ride| {
-            let bay = (ride.bay.index() as u64) << 1 | u64::from(ride.seated);
-            bay << self.boarding | u64::from(ride.boarding + 1)
-        })
-    }
-
-    #[inline]
-    fn unpack(self, bits: u64) -> Option<Alighting> {
-        let low = |bits: u64, count: u32| bits & ((1 << count) - 1);
-        let (boarding, rest) = (low(bits, self.boarding) as u32, bits >> self.boarding);
-        let bay = BayId::at(low(rest >> 1, self.bay) as usize);
-        Some(Alighting { boarding: boarding.checked_sub(1)?, bay, seated: rest & 1 == 1 })
-    }
-}
-
-impl Block {
-    /// The row at which each target's endings start, and where the last ones end, as words. Then
-    /// the rows: boardings with their bay as the word, and endings with their hours.
-    pub fn encode(&self, bays: usize) -> (Vec<u8>, Layout) {
-        let bits = |count: usize| usize::BITS - count.leading_zeros();
-        let widths = Widths { boarding: bits(self.boardings.len()), bay: bits(bays) };
-        let (mut bytes, mut start) = (Vec::new(), self.boardings.len());
-        for length in self.endings.iter().map(Vec::len).chain([0]) {
-            bytes.extend((start as u32).to_le_bytes());
-            start += length;
+        (0..BLOCK_TARGETS).for_each(|target| row(&|column| column.targets >> target & 1 == 1));
+        (0..group_count(runs)).for_each(|group| row(&|column| column.groups >> group & 1 == 1));
+        for column in columns {
+            let fields = column.step.fields().into_iter().zip(widths);
+            fields.for_each(|(field, width)| writer.put(field, width));
         }
-        let boardings = self.boardings.iter().map(|node| (node.bay.index() as u32, node.after));
-        let endings = self.endings.iter().flatten().map(|&(ride, hours)| (hours.0, Some(ride)));
-        for (word, ride) in boardings.chain(endings) {
-            bytes.extend(word.to_le_bytes());
-            bytes.extend(&widths.pack(ride).to_le_bytes()[..widths.row() - 4]);
-        }
-        // A reader loads eight bytes at a time.
-        bytes.extend([0; 8]);
-        (
-            bytes,
-            Layout {
-                start: 0.into(),
-                boarding_bits: widths.boarding.into(),
-                bay_bits: widths.bay.into(),
-            },
-        )
     }
+    index.extend(writer.finish());
+    index
 }
 
-record! {
-    /// Where a block is, and how to read it.
-    pub struct Layout {
-        /// Its first byte among all blocks.
-        pub start: u64_le,
-        boarding_bits: u32_le,
-        bay_bits: u32_le,
-    }
+#[inline]
+fn group_count(runs: usize) -> usize {
+    run_group(runs.saturating_sub(1), runs) + 1
 }
 
 /// The `patterns` artifact.
 #[derive(Archive, Serialize)]
 pub struct Patterns {
-    /// The blocks, end to end.
+    /// The blocks, end to end. For each run of targets there is one of each [`Ending`].
     pub blocks: Streamed,
-    /// The block of each stop.
-    pub layouts: Array<StopId, Layout>,
-    /// The Unix time of the first departure that was searched.
+    /// Where each starts.
+    pub block_starts: Array<usize, u64_le>,
+    /// The number of each stop among the targets.
+    pub targets: Array<StopId, u32_le>,
+    /// The number of lines.
+    pub lines: u32_le,
+    /// The Unix time of the first question covered.
     pub start: i64_le,
-    /// The Unix time just past the last question covered; departures go on for a horizon more.
+    /// The Unix time just past the last; departures go on for a horizon more.
     pub end: i64_le,
 }
 
@@ -166,45 +145,96 @@ impl Artifact for Patterns {
 }
 
 impl ArchivedPatterns {
-    /// Visits the patterns from one stop to another: all of them, or at least those that are
-    /// optimal for a rider who sets out in the given hour.
-    pub fn between(
-        &self,
-        source: StopId,
-        target: StopId,
-        hour: Option<Hours>,
-        mut visit: impl FnMut(&[Hop]),
+    /// The number of the block that a stop is a target of, and its bit in it.
+    #[inline]
+    pub fn target(&self, stop: StopId, ending: Ending) -> (usize, Targets) {
+        let number = self.targets.get(stop).to_native() as usize;
+        (2 * (number / BLOCK_TARGETS) + ending as usize, 1 << (number % BLOCK_TARGETS))
+    }
+
+    /// A line's table in a block.
+    #[inline]
+    pub fn table(&self, block: usize, line: LineId) -> Table<'_> {
+        let start = self.block_starts.get(block).to_native() as usize;
+        let block = self.blocks.get(start..).unwrap_or_default();
+        let entry = 8 * INDEX_BYTES * line.index();
+        let [start, count] = [0, 32].map(|bit| bits::read(block, entry + bit, 32) as usize);
+        let widths = bits::word(block, entry + 64);
+        let start = INDEX_BYTES * self.lines.to_native() as usize + 4 * start;
+        let bytes = block.get(start..).unwrap_or_default();
+        Table { bytes, count: count.min(bytes.len()), widths }
+    }
+}
+
+/// The moves of one line towards one block.
+#[derive(Clone, Copy)]
+pub struct Table<'a> {
+    bytes: &'a [u8],
+    count: usize,
+    widths: u64,
+}
+
+impl Table<'_> {
+    /// Whether no journey to the block goes on from this line.
+    #[inline]
+    pub fn is_empty(self) -> bool {
+        self.count == 0
+    }
+
+    /// Starts to fetch what [`Table::moves`] will read first.
+    #[inline]
+    pub fn prefetch(self, targets: Targets, [run, runs]: [usize; 2]) {
+        for row in [targets.trailing_zeros() as usize, BLOCK_TARGETS + run_group(run, runs)] {
+            prefetch(self.bytes.as_ptr().wrapping_add(row.wrapping_mul(self.count) / 8));
+        }
+    }
+
+    /// Visits the moves that are taken from the run with this number among the line's `runs` towards
+    /// any of `targets`, by those who board at `from`, as far as the exit `until`.
+    #[inline]
+    pub fn moves(
+        self,
+        targets: Targets,
+        [run, runs]: [usize; 2],
+        [from, until]: [u32; 2],
+        mut visit: impl FnMut(Move),
     ) {
-        let layout = self.layouts.get(source);
-        let widths = Widths {
-            boarding: layout.boarding_bits.to_native().min(32),
-            bay: layout.bay_bits.to_native().min(31),
-        };
-        let block = self.blocks.get(layout.start.to_native() as usize..).unwrap_or_default();
-        let Some((starts, rows)) = block.split_at_checked(4 * (self.layouts.len() + 1)) else {
-            return;
-        };
-        let start =
-            |stop: usize| starts.as_chunks().0.get(stop).map_or(0, |&at| u32::from_le_bytes(at));
-        let row = |position: u32| {
-            let (word, rest) = rows.get(position as usize * widths.row()..)?.split_first_chunk()?;
-            Some((
-                u32::from_le_bytes(*word),
-                widths.unpack(u64::from_le_bytes(*rest.first_chunk()?)),
-            ))
-        };
-        let wanted = hour.unwrap_or_default().0;
-        let endings =
-            (start(target.index())..start(target.index() + 1)).take(MAX_PATTERNS).map_while(row);
-        let mut hops = [Hop::default(); MAX_RIDES];
-        for (_, mut ride) in endings.filter(|(hours, _)| hours & wanted == wanted) {
-            let mut first = MAX_RIDES;
-            while let Some(Alighting { boarding, bay, seated }) = ride.filter(|_| first > 0) {
-                let Some((board, before)) = row(boarding) else { return };
-                (first, ride) = (first - 1, before);
-                hops[first] = Hop { board: BayId::at(board as usize), alight: bay, seated };
+        let Self { bytes, count, .. } = self;
+        let widths: [usize; FIELDS] =
+            std::array::from_fn(|field| (self.widths >> (field * WIDTH_BITS)) as usize & 31);
+        let (stride, moves): (usize, _) =
+            (widths.iter().sum(), (BLOCK_TARGETS + group_count(runs)) * count);
+        let run_row = BLOCK_TARGETS + run_group(run.min(runs), runs);
+        for first in (0..count).step_by(bits::WORD) {
+            let word = |row: usize| bits::word(bytes, row * count + first);
+            let (mut taken, mut left) = (0, targets);
+            while left != 0 {
+                taken |= word(left.trailing_zeros() as usize);
+                left &= left - 1;
             }
-            visit(&hops[first..]);
+            taken &= word(run_row) & ((1 << bits::WORD.min(count - first)) - 1);
+            while taken != 0 {
+                let start = moves + (first + taken.trailing_zeros() as usize) * stride;
+                taken &= taken - 1;
+                let field = |field: usize| {
+                    bits::read(bytes, start + widths[..field].iter().sum::<usize>(), widths[field])
+                };
+                let (exit, since) = (field(0), field(1));
+                if exit > until {
+                    return;
+                }
+                if (since <= from) & (from < exit) {
+                    visit(Move {
+                        exit,
+                        since,
+                        rides: field(2),
+                        least_time: Seconds::new((field(3) as i32).wrapping_mul(MINUTE)),
+                        line: LineId::at(field(4) as usize),
+                        position: field(5),
+                        change: field(6).checked_sub(1).map(|time| Seconds::new(time as i32)),
+                    });
+                }
+            }
         }
     }
 }

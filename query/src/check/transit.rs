@@ -40,7 +40,7 @@ pub(super) fn check(
     let horizon =
         transit.transfers.as_ref().map_or(0, |transfers| i64::from(transfers.horizon.get()));
     let both = [Engine::Patterns, Engine::Raptor];
-    let (all, raptor) = (&both[usize::from(transit.patterns.is_none())..], &both[1..]);
+    let engines = &both[usize::from(transit.patterns.is_none())..];
 
     let (mut searcher, mut comparisons) = (set.searcher(), Vec::new());
     for (title, count, arrive_by, window, between_stops) in [
@@ -67,7 +67,7 @@ pub(super) fn check(
         if questions.is_empty() {
             continue;
         }
-        let engines = if between_stops { all } else { raptor };
+
         comparisons.push(compare(title.into(), &questions, engines, |request, engine| {
             let plan = searcher.plan(&PlanRequest { engine, ..request.clone() })?;
             let mut fault = plan.journeys.iter().find_map(fault);

@@ -20,7 +20,7 @@ use wayfold_format::road::{
 use wayfold_format::{Id, u32_le};
 
 pub use ch::ChSearch;
-pub use crp::{CrpSearch, Customizer, Instructions, Weighted};
+pub use crp::{CrpSearch, Customizer, Weighted};
 pub use ends::Seed;
 pub use labels::{Labels, Queue};
 pub use result::{Nearest, Route, Routes, Street, Table};

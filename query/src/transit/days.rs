@@ -6,7 +6,7 @@ use wayfold_format::transit::{ArchivedTimetable, Direction, Seconds, ZoneId};
 /// No search spans more, so a damaged file cannot make one do so.
 const MAX_DAYS: i64 = 500;
 
-#[derive(Clone, Copy, Default)]
+#[derive(Clone, Copy, Default, PartialEq, Eq, Hash)]
 pub(super) struct Day {
     /// The moment that the day's times count from.
     pub origin: Seconds,
@@ -15,7 +15,7 @@ pub(super) struct Day {
 }
 
 /// Consecutive service days, for each direction and zone.
-#[derive(Default)]
+#[derive(Default, PartialEq, Eq, Hash)]
 pub struct Days {
     days: [Vec<Day>; 2],
     count: usize,

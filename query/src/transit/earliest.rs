@@ -23,8 +23,7 @@ pub(super) struct RaptorEngine {
 
 impl RaptorEngine {
     pub fn new(timetable: &ArchivedTimetable) -> Self {
-        let searches =
-            Direction::BOTH.map(|direction| Raptor::new(timetable.schedule(direction), 1));
+        let searches = Direction::BOTH.map(|direction| Raptor::new(timetable.schedule(direction)));
         Self { searches, optima: Vec::new() }
     }
 
@@ -86,8 +85,7 @@ impl Search<'_> {
     ) {
         let Self { question, direction, .. } = self;
         let lines = question.lines(direction);
-        raptor.reset(lines.schedule);
-        raptor.start(question.ends.access(direction), time);
+        raptor.start(lines.schedule, question.ends.access(direction), time);
         for rides in 1..=self.max_rides {
             if !raptor.ride(lines, self.bound) {
                 break;

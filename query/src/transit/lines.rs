@@ -8,8 +8,8 @@ use wayfold_format::{Id, u64_le};
 use super::days::{Day, Days};
 
 /// A run on one service day. Along a line, runs leave in the order in which these compare.
-#[derive(Clone, Copy, Debug, Default, PartialEq, Eq, PartialOrd, Ord)]
-pub(super) struct Run {
+#[derive(Clone, Copy, Debug, Default, PartialEq, Eq, PartialOrd, Ord, Hash)]
+pub struct Run {
     /// A position in the search's days.
     pub day: u32,
     pub id: RunId,
@@ -30,14 +30,22 @@ pub(super) struct Passage {
     pub alight: Event,
 }
 
+impl Passage {
+    #[inline]
+    pub fn stays_seated(self) -> bool {
+        (self.board.line, self.board.run) != (self.alight.line, self.alight.run)
+    }
+}
+
 /// A run's times at each position.
 #[derive(Clone, Copy, Default)]
-pub(super) struct Times<'a> {
+pub struct Times<'a> {
     start: Seconds,
     calls: &'a [Call],
 }
 
 impl Times<'_> {
+    /// With no run, never.
     #[inline]
     pub fn arrival(self, position: usize) -> Seconds {
         self.calls.get(position).map_or(Seconds::NEVER, |call| self.start + call.arrival)
@@ -52,33 +60,21 @@ impl Times<'_> {
 
 /// One direction's schedule on some days.
 #[derive(Clone, Copy)]
-pub struct Lines<'a> {
+pub struct Lines<'a, 'd> {
     pub(super) schedule: &'a ArchivedSchedule,
     pub(super) direction: Direction,
-    days: &'a Days,
+    days: &'d Days,
 }
 
-impl<'a> Lines<'a> {
+impl<'a, 'd> Lines<'a, 'd> {
     /// The lines as a search in `direction` sees them.
-    pub fn new(timetable: &'a ArchivedTimetable, days: &'a Days, direction: Direction) -> Self {
+    pub fn new(timetable: &'a ArchivedTimetable, days: &'d Days, direction: Direction) -> Self {
         Self { schedule: timetable.schedule(direction), direction, days }
     }
 
-    /// Every departure of a line from one of its positions, from `time` on.
-    pub fn departures(
-        self,
-        line: LineId,
-        position: usize,
-        time: Seconds,
-    ) -> impl Iterator<Item = Seconds> {
-        let line = self.line(line);
-        let runs =
-            std::iter::successors(line.earliest(position, time), move |&run| line.after(run));
-        runs.map(move |run| line.times(run).departure(position))
-    }
-
+    /// One of them.
     #[inline]
-    pub(super) fn line(self, id: LineId) -> Line<'a> {
+    pub fn line(self, id: LineId) -> Line<'a, 'd> {
         let record = self.schedule.lines.get(id);
         Line {
             id,
@@ -95,10 +91,10 @@ impl<'a> Lines<'a> {
 
 /// One line on the days of a search.
 #[derive(Clone, Copy)]
-pub(super) struct Line<'a> {
+pub struct Line<'a, 'd> {
     pub id: LineId,
     pub stops: &'a [LineStop],
-    pub days: &'a [Day],
+    pub(super) days: &'d [Day],
     first_run: usize,
     last_start: Seconds,
     timings: &'a [Timing],
@@ -106,7 +102,7 @@ pub(super) struct Line<'a> {
     operating: &'a [u64_le],
 }
 
-impl<'a> Line<'a> {
+impl<'a> Line<'a, '_> {
     #[inline]
     pub fn times(self, run: Run) -> Times<'a> {
         let timing = self.timings.get(run.id.index().wrapping_sub(self.first_run));
@@ -122,6 +118,28 @@ impl<'a> Line<'a> {
     #[inline]
     pub fn rank(self, run: Run) -> u32 {
         (run.day as usize * self.timings.len() + run.id.index()).wrapping_sub(self.first_run) as u32
+    }
+
+    /// A run's number among this line's, and how many those are.
+    #[inline]
+    pub fn number(self, run: Run) -> [usize; 2] {
+        [run.id.index().wrapping_sub(self.first_run), self.timings.len()]
+    }
+
+    /// All runs, in order.
+    pub fn runs(self) -> impl Iterator<Item = Run> {
+        std::iter::successors(self.first_from(0, self.first_run), move |&run| self.after(run))
+    }
+
+    /// The last run that is at the position of `event` by `due`, as the event's own is.
+    #[inline]
+    pub(super) fn last_in(self, event: Event, due: Seconds) -> Run {
+        let is_in = |&run: &Run| self.times(run).arrival(event.position as usize) <= due;
+        let Some(next) = self.after(event.run).filter(is_in) else { return event.run };
+        // The last that has left by then is in too, and saves stepping through a night.
+        let gone = self.before(self.earliest(event.position as usize, due)).unwrap_or(next);
+        let later = std::iter::successors(Some(gone.max(next)), |&run| self.after(run));
+        later.take_while(is_in).last().unwrap_or(next)
     }
 
     /// The first run that leaves `position` at or after `time`.
@@ -148,9 +166,14 @@ impl<'a> Line<'a> {
         None
     }
 
+    #[inline]
     fn after(self, run: Run) -> Option<Run> {
-        let mut from = run.id.index() + 1;
-        self.days.iter().enumerate().skip(run.day as usize).find_map(|(number, day)| {
+        self.first_from(run.day, run.id.index() + 1)
+    }
+
+    #[inline]
+    fn first_from(self, day: u32, mut from: usize) -> Option<Run> {
+        self.days.iter().enumerate().skip(day as usize).find_map(|(number, day)| {
             let index = self.next_operating(
                 day,
                 std::mem::replace(&mut from, self.first_run),
@@ -179,7 +202,7 @@ impl<'a> Line<'a> {
 
     /// The first of the bits `from..end` that is set on `day`.
     #[inline]
-    pub fn next_operating(self, day: &Day, mut from: usize, end: usize) -> Option<usize> {
+    pub(super) fn next_operating(self, day: &Day, mut from: usize, end: usize) -> Option<usize> {
         while from < end {
             let word = self.operating.get(day.first_word + from / 64)?.to_native() >> (from % 64);
             if word != 0 {

@@ -4,7 +4,7 @@
 //! for an arrival, it is given the timetable's mirrored schedule.
 
 mod days;
-mod direct;
+
 mod earliest;
 mod ends;
 mod legs;
@@ -19,9 +19,9 @@ mod walking;
 
 pub use days::Days;
 pub use ends::Access;
-pub use lines::Lines;
+pub use lines::{Lines, Times};
 pub(crate) use lookup::{find_stops, point_of};
 pub(crate) use planner::Planner;
-pub use raptor::{Raptor, Reached};
+
 pub use result::{Journey, Leg, Location, Mode, Plan, Ride, Stops};
 pub use walking::{Walking, stops_within};

@@ -15,7 +15,7 @@ use super::{Access, Days, Journey, Lines};
 use crate::set::Transit;
 use crate::{Engine, Error, ErrorKind, PlanRequest};
 
-const SECOND: Seconds = Seconds::new(1);
+pub(super) const SECOND: Seconds = Seconds::new(1);
 
 /// A request, resolved. Its times count from `base`, in its own direction.
 pub(super) struct Question<'a> {
@@ -29,7 +29,7 @@ pub(super) struct Question<'a> {
 }
 
 impl<'a> Question<'a> {
-    pub fn lines(&self, direction: Direction) -> Lines<'a> {
+    pub fn lines(&self, direction: Direction) -> Lines<'a, 'a> {
         Lines::new(self.timetable, self.days, direction)
     }
 
@@ -39,6 +39,12 @@ impl<'a> Question<'a> {
 
     /// When an itinerary leaves and arrives, in the question's direction.
     fn span(&self, itinerary: &Itinerary) -> [Seconds; 2] {
+        let [leaves, arrives] = self.times(itinerary);
+        if itinerary.direction == self.direction { [leaves, arrives] } else { [-arrives, -leaves] }
+    }
+
+    /// The same in the itinerary's own direction.
+    pub fn times(&self, itinerary: &Itinerary) -> [Seconds; 2] {
         let (lines, [first, last]) = (self.lines(itinerary.direction), itinerary.access);
         let times = |event: Event| lines.line(event.line).times(event.run);
         let (Some(Passage { board, .. }), Some(Passage { alight, .. })) =
@@ -48,7 +54,7 @@ impl<'a> Question<'a> {
         };
         let leaves = times(*board).departure(board.position as usize) - first.time;
         let arrives = times(*alight).arrival(alight.position as usize) + last.time;
-        if itinerary.direction == self.direction { [leaves, arrives] } else { [-arrives, -leaves] }
+        [leaves, arrives]
     }
 }
 
@@ -116,6 +122,8 @@ impl Planner {
             other => return Err(other.cannot("plan journeys")),
         };
 
+        patterns.inspect(|patterns| self.patterns.aim(patterns, question));
+
         let walk = self.ends.walk(&timetable.stops, transfers).filter(|walk| walk.0 <= horizon);
         let walk_time = walk.map_or(Seconds::NEVER, |walk| walk.0);
         let mut search = |time, bound, found: &mut Vec<Itinerary>| match patterns {
@@ -174,7 +182,6 @@ fn window(minutes: u32, horizon: Seconds) -> Result<Seconds, Error> {
 /// Why the patterns do not hold the answer to a question.
 enum Gap {
     NotBuilt,
-    Coordinate,
     Date,
 }
 
@@ -183,9 +190,6 @@ impl Gap {
         let [first, last] = transit.built_for;
         let (kind, problem) = match self {
             Self::NotBuilt => (ErrorKind::NotBuilt, "this set has no patterns".into()),
-            Self::Coordinate => {
-                (ErrorKind::Engine, "patterns lead from stop to stop, not to a coordinate".into())
-            }
             Self::Date => (
                 ErrorKind::Engine,
                 format!(
@@ -202,9 +206,6 @@ fn usable_patterns<'a>(
     question: &Question,
 ) -> Result<&'a ArchivedPatterns, Gap> {
     let patterns = transit.patterns.as_deref().ok_or(Gap::NotBuilt)?;
-    if Direction::BOTH.into_iter().any(|end| question.ends.point(end).is_some()) {
-        return Err(Gap::Coordinate);
-    }
     let look_back = if question.direction == Direction::Backward {
         question.transfers.horizon.get()
     } else {

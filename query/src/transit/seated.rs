@@ -10,7 +10,7 @@ use super::lines::{Line, Lines, Run};
 /// The most runs that are tried to spell out one seated ride; more only in a damaged file.
 const MAX_STEPS: usize = 10_000;
 
-impl<'a> Lines<'a> {
+impl Lines<'_, '_> {
     /// Of the runs of `line` from `first` on, the one that goes on soonest as `through`'s line, and
     /// the run that it becomes. Only runs that start before `bound` count.
     pub(super) fn stay_seated(
@@ -70,26 +70,29 @@ impl<'a> Lines<'a> {
         }
     }
 
-    fn successors(self, (line, run): (LineId, Run)) -> impl Iterator<Item = (LineId, Run)> + 'a {
+    fn successors(self, (line, run): (LineId, Run)) -> impl Iterator<Item = (LineId, Run)> {
         self.schedule.throughs.get(line).iter().flat_map(move |through| {
-            let links =
-                self.links(self.line(line), run, through).take_while(move |&(from, _)| from == run);
-            links.filter(|(_, link)| link.adjacent != 0).map(move |(_, link)| {
-                (
-                    through.line,
-                    Run { day: run.day + u32::from(link.days_later.to_native()), id: link.to },
-                )
-            })
+            let adjacent = self.linked(self.line(line), run, through).filter(|link| link.1);
+            adjacent.map(move |(onward, _)| (through.line, onward))
+        })
+    }
+
+    /// The runs of `through`'s line that one run goes on as, each with whether it does so directly.
+    pub fn linked(
+        self,
+        line: Line,
+        run: Run,
+        through: &Through,
+    ) -> impl Iterator<Item = (Run, bool)> {
+        let links = self.links(line, run, through).take_while(move |&(from, _)| from == run);
+        links.map(move |(_, link)| {
+            let day = run.day + u32::from(link.days_later.to_native());
+            (Run { day, id: link.to }, link.adjacent != 0)
         })
     }
 
     /// The operating links of `through` from the runs of `line` from `first` on, in order.
-    fn links<'l>(
-        self,
-        line: Line<'l>,
-        first: Run,
-        through: &Through,
-    ) -> impl Iterator<Item = (Run, Link)> + use<'a, 'l> {
+    fn links(self, line: Line, first: Run, through: &Through) -> impl Iterator<Item = (Run, Link)> {
         let start = through.first_link.to_native() as usize;
         let links = self.schedule.links.range(start..through.end_link.to_native() as usize);
         let first_bit = self.schedule.timings.len() + start;

@@ -214,19 +214,13 @@ impl Journeys {
         self
     }
 
-    /// The journeys of each engine that is meant to answer.
+    /// The journeys of each engine.
     pub fn answers(&self) -> Vec<(Engine, Vec<Journey<'_>>)> {
         let mut request = self.request.clone().unwrap();
-        let has_coordinate = [&request.from, &request.to]
-            .iter()
-            .any(|place| matches!(place, Place::Coordinate { .. }));
-        let answers =
-            [Engine::Raptor, if has_coordinate { Engine::Auto } else { Engine::Patterns }].map(
-                |engine| {
-                    request.engine = engine;
-                    (engine, self.set.searcher().plan(&request).unwrap().journeys)
-                },
-            );
+        let answers = [Engine::Raptor, Engine::Patterns].map(|engine| {
+            request.engine = engine;
+            (engine, self.set.searcher().plan(&request).unwrap().journeys)
+        });
         answers.into()
     }
 

@@ -4,7 +4,8 @@ use wayfold_format::Id;
 use wayfold_format::road::{CellId, Cost, VertexId};
 
 use super::Weighted;
-use super::kernel::{Instructions, LANES, Problem};
+use super::kernel::{LANES, Problem};
+use crate::instructions::Instructions;
 
 /// The working memory for customizing cells.
 #[derive(Default)]
@@ -56,7 +57,10 @@ impl Customizer {
             problem
                 .sources
                 .extend(entries.by_ref().take(LANES).map(|gate| gate.down.index() - members.start));
-            self.instructions.solve(problem);
+            self.instructions.run(
+                #[inline(always)]
+                |_| problem.solve(),
+            );
             for (lane, (row, tree)) in rows.by_ref().take(LANES).enumerate() {
                 for (cost, found) in row.iter_mut().zip(&problem.costs[members.len()..]) {
                     *cost = Cost::from_bits(found.0[lane]);

@@ -1,71 +1,8 @@
 //! Bellman-Ford from many sources at once, one in each lane of a vector.
-//!
-//! It is written once, over fixed arrays of integers, and compiled for each instruction set. So
-//! every variant gives the same bytes.
-#![expect(unsafe_code)]
 
 use std::collections::VecDeque;
 
 pub(super) const LANES: usize = 16;
-
-/// The vector instructions to customize with.
-#[derive(Clone, Copy, Debug, PartialEq, Eq)]
-pub struct Instructions(Variant);
-
-#[derive(Clone, Copy, Debug, PartialEq, Eq)]
-enum Variant {
-    Portable,
-    #[cfg(target_arch = "x86_64")]
-    Avx2,
-    #[cfg(target_arch = "x86_64")]
-    Avx512,
-}
-
-impl Instructions {
-    /// Those that this processor has: the portable ones first, the fastest last.
-    pub fn available() -> impl Iterator<Item = Self> {
-        [
-            Some(Variant::Portable),
-            #[cfg(target_arch = "x86_64")]
-            is_x86_feature_detected!("avx2").then_some(Variant::Avx2),
-            #[cfg(target_arch = "x86_64")]
-            is_x86_feature_detected!("avx512f").then_some(Variant::Avx512),
-        ]
-        .into_iter()
-        .flatten()
-        .map(Self)
-    }
-
-    pub(super) fn solve(self, problem: &mut Problem) {
-        #[cfg(target_arch = "x86_64")]
-        #[target_feature(enable = "avx2")]
-        fn avx2(problem: &mut Problem) {
-            problem.solve();
-        }
-
-        #[cfg(target_arch = "x86_64")]
-        #[target_feature(enable = "avx512f")]
-        fn avx512(problem: &mut Problem) {
-            problem.solve();
-        }
-
-        match self.0 {
-            Variant::Portable => problem.solve(),
-            // SAFETY: Only `available` makes this variant, once it has detected the feature.
-            #[cfg(target_arch = "x86_64")]
-            Variant::Avx2 => unsafe { avx2(problem) },
-            // SAFETY: As above.
-            #[cfg(target_arch = "x86_64")]
-            Variant::Avx512 => unsafe { avx512(problem) },
-        }
-    }
-}
-
-impl Default for Instructions {
-    fn default() -> Self {
-        Self::available().last().unwrap_or(Self(Variant::Portable))
-    }
-}
 
 #[derive(Clone, Copy)]
 #[repr(align(64))]
@@ -87,7 +24,7 @@ pub(super) struct Problem {
 
 impl Problem {
     #[inline(always)]
-    fn solve(&mut self) {
+    pub fn solve(&mut self) {
         let count = self.first_arc.len() - 1;
         refill(&mut self.costs, count, Lanes([u64::MAX; LANES]));
         refill(&mut self.parents, count, [0; LANES]);

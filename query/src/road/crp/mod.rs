@@ -11,7 +11,7 @@ use wayfold_format::road::{ArchivedOverlay, CellId, Cost, VertexId};
 
 pub(super) use self::backward::Backward;
 pub use self::customize::Customizer;
-pub use self::kernel::Instructions;
+
 pub use self::search::CrpSearch;
 use super::Roads;
 

@@ -1,13 +1,10 @@
 //! The rounds of RAPTOR (Delling, Pajor and Werneck, 2012): round `k` finds the earliest arrivals
 //! with `k` rides. Its callers drive it and decide what is a target.
 //!
-//! With one layer of labels it answers one departure time. With a layer for each round, and no
-//! reset between ever earlier departures, it is the range search that finds transfer patterns.
-//!
 //! Whether a label improves is a coin toss to the processor, so the inner loops select and set
 //! bits where they could branch.
 
-mod layer;
+mod labels;
 mod scan;
 
 use std::hint::select_unpredictable;
@@ -16,7 +13,7 @@ use wayfold_format::transit::{
     ArchivedSchedule, ArchivedTransfers, BayId, Direction, LineId, Seconds,
 };
 
-use self::layer::Layer;
+use self::labels::Labels;
 use self::scan::Scan;
 use super::Access;
 use super::lines::{Event, Lines, Passage, Run};
@@ -24,7 +21,7 @@ use crate::scratch::{IdMap, IdSet};
 
 /// How a rider came to a bay: by a ride of this search, or from a seed.
 #[derive(Clone, Copy, Debug, Default)]
-pub struct Reached {
+pub(super) struct Reached {
     /// The bay.
     pub bay: BayId,
     /// A position in `Round::rides`, or [`Reached::SEED`].
@@ -33,12 +30,6 @@ pub struct Reached {
 
 impl Reached {
     const SEED: u32 = u32::MAX;
-
-    /// A number for the ride, below [`Raptor::ride_count`]; none for a seed.
-    #[inline]
-    pub fn ride(self) -> Option<usize> {
-        (self.ride != Self::SEED).then_some(self.ride as usize)
-    }
 }
 
 /// A boarding, and the run that the rider is on in the end.
@@ -76,18 +67,15 @@ struct Round {
 }
 
 /// The working memory of searches in one direction.
-pub struct Raptor {
-    layers: Vec<Layer>,
-    /// The rides taken so far.
-    depth: usize,
+pub(super) struct Raptor {
+    labels: Labels,
     round: Round,
     queue: IdSet<LineId>,
     improved: Vec<BayId>,
 }
 
 impl Raptor {
-    /// For a range search, `layers` is one more than the most rides; otherwise it is 1.
-    pub fn new(schedule: &ArchivedSchedule, layers: usize) -> Self {
+    pub fn new(schedule: &ArchivedSchedule) -> Self {
         let bays = schedule.visits.len();
         let round = Round {
             rides: Vec::new(),
@@ -97,59 +85,46 @@ impl Raptor {
             arrived_by: IdMap::new(bays, 0),
             entrances: IdSet::new(schedule.stops.items().len()),
         };
-        let layers = (0..layers.max(1)).map(|_| Layer::new(schedule)).collect();
         Self {
-            layers,
-            depth: 0,
+            labels: Labels::new(schedule),
             round,
             queue: IdSet::new(schedule.lines.len()),
             improved: Vec::new(),
         }
     }
 
-    /// Forgets all earlier searches.
-    pub fn reset(&mut self, schedule: &ArchivedSchedule) {
-        self.layers.iter_mut().for_each(|layer| layer.reset(schedule));
-    }
-
-    /// Sets out at `time`.
-    pub fn start(&mut self, seeds: &[Access], time: Seconds) {
-        self.depth = 0;
+    /// Forgets the last search, and sets out at `time`.
+    pub fn start(&mut self, schedule: &ArchivedSchedule, seeds: &[Access], time: Seconds) {
+        self.labels.reset(schedule);
         self.round.is_waiting.drain(drop);
         self.round.rides.clear();
         for seed in seeds {
             let after = Reached { bay: seed.bay, ride: Reached::SEED };
             let waiting = Waiting { since: time + seed.time, effort: seed.time, after };
-            self.round.wait(&mut self.layers[0], seed.bay, waiting);
+            self.round.wait(&mut self.labels, seed.bay, waiting);
         }
     }
 
-    /// Takes one more ride, to arrivals before `bound`, which must never rise between resets.
+    /// Takes one more ride, to arrivals before `bound`, which must never rise during a search.
     /// Tells whether any bay is reached sooner than before.
     pub fn ride(&mut self, lines: Lines, bound: Seconds) -> bool {
-        self.depth += 1;
-        let current = self.layer();
-        let (layers, round) = (&mut self.layers[current..], &mut self.round);
+        let (labels, round) = (&mut self.labels, &mut self.round);
         round.is_waiting.drain(|bay| {
             let since = round.waiting[bay].since;
-            lower(layers.iter_mut().map(|layer| &mut layer.ready[bay]), since);
             for entrance in lines.schedule.entrances.get(bay) {
                 let slot = entrance.slot.to_native() as usize;
                 let may_gain =
-                    layers[0].deadlines.get(slot).is_some_and(|&deadline| since <= deadline);
+                    labels.deadlines.get(slot).is_some_and(|&deadline| since <= deadline);
                 round.entrances.insert_if(slot, may_gain);
                 self.queue.insert_if(entrance.line, may_gain);
             }
         });
-        let Some((layer, later)) = layers.split_first_mut() else { return false };
-        let mut scan = Scan { lines, layer, round, bound };
+
+        let mut scan = Scan { lines, labels, round, bound };
         self.queue.drain(|line| scan.line(line));
 
         self.improved.clear();
-        round.is_improved.drain(|bay| {
-            self.improved.push(bay);
-            lower(later.iter_mut().map(|layer| &mut layer.arrivals[bay]), layer.arrivals[bay]);
-        });
+        round.is_improved.drain(|bay| self.improved.push(bay));
         !self.improved.is_empty()
     }
 
@@ -161,18 +136,17 @@ impl Raptor {
         bound: Seconds,
         is_useful: impl Fn(BayId, Seconds) -> bool,
     ) {
-        let current = self.layer();
-        let layer = &mut self.layers[current];
+        let labels = &mut self.labels;
         for &bay in &self.improved {
             let (arrival, after) =
-                (layer.arrivals[bay], Reached { bay, ride: self.round.arrived_by[bay] });
+                (labels.arrivals[bay], Reached { bay, ride: self.round.arrived_by[bay] });
             if !is_useful(bay, arrival) {
                 continue;
             }
             let changes = transfers.changes[direction as usize].get(bay).iter();
             for change in changes.take_while(|change| arrival + change.time < bound) {
                 self.round.wait(
-                    layer,
+                    labels,
                     change.to,
                     Waiting { since: arrival + change.time, effort: change.time, after },
                 );
@@ -180,46 +154,19 @@ impl Raptor {
         }
     }
 
-    #[inline]
-    fn layer(&self) -> usize {
-        self.depth.min(self.layers.len() - 1)
-    }
-
-    /// The bays that this round reached sooner than any before.
-    pub fn improved(&self) -> &[BayId] {
-        &self.improved
-    }
-
     /// The earliest arrival at a bay and, if it is among the improved, how it came about.
     #[inline]
     pub fn arrival(&self, bay: BayId) -> (Seconds, Reached) {
-        (self.layers[self.layer()].arrivals[bay], Reached { bay, ride: self.round.arrived_by[bay] })
+        (self.labels.arrivals[bay], Reached { bay, ride: self.round.arrived_by[bay] })
     }
 
     /// The earliest time at which a rider was ready to board at a bay.
     #[inline]
     pub(super) fn ready(&self, bay: BayId) -> Seconds {
-        self.layers[self.layer()].ready[bay]
+        self.labels.ready[bay]
     }
 
-    /// How many rides were begun since the start.
-    pub fn ride_count(&self) -> usize {
-        self.round.rides.len()
-    }
-
-    /// Whether the ride that ends in `reached` spans several trips.
-    #[inline]
-    pub fn stays_seated(&self, reached: Reached) -> bool {
-        self.round.rides.get(reached.ride as usize).is_some_and(Ride::stays_seated)
-    }
-
-    /// Where the ride that ends in `reached` began, and what came before it.
-    pub fn boarding(&self, lines: Lines, reached: Reached) -> Option<(BayId, Reached)> {
-        let Ride { board, after, .. } = self.round.rides.get(reached.ride as usize)?;
-        Some((lines.schedule.stops.get(board.line).get(board.position as usize)?.bay, *after))
-    }
-
-    /// The whole of that ride, and what came before it.
+    /// The ride that ends in `reached`, and what came before it.
     pub(super) fn passage(&self, lines: Lines, reached: Reached) -> Option<(Passage, Reached)> {
         let ride @ &Ride { board, last: (line, run), after } =
             self.round.rides.get(reached.ride as usize)?;
@@ -232,17 +179,11 @@ impl Raptor {
 
 impl Round {
     #[inline]
-    fn wait(&mut self, layer: &mut Layer, bay: BayId, waiting: Waiting) {
-        let is_sooner = waiting.since < layer.ready[bay];
-        layer.ready[bay] = layer.ready[bay].min(waiting.since);
+    fn wait(&mut self, labels: &mut Labels, bay: BayId, waiting: Waiting) {
+        let is_sooner = waiting.since < labels.ready[bay];
+        labels.ready[bay] = labels.ready[bay].min(waiting.since);
         let mut discarded = Waiting::default();
         *select_unpredictable(is_sooner, &mut self.waiting[bay], &mut discarded) = waiting;
         self.is_waiting.insert_if(bay, is_sooner);
     }
-}
-
-/// Lowers labels that never rise from one to the next.
-#[inline]
-fn lower<'a>(labels: impl Iterator<Item = &'a mut Seconds>, time: Seconds) {
-    labels.for_each(|label| *label = time.min(*label));
 }

@@ -4,15 +4,15 @@ use std::hint::select_unpredictable;
 
 use wayfold_format::transit::{BayId, LineId, LineStop, Seconds};
 
-use super::layer::Layer;
+use super::labels::Labels;
 use super::{Ride, Round, Waiting};
 use crate::scratch::IdMap;
 use crate::transit::lines::{Event, Line, Lines, Run, Times};
 
 /// One round's scanning.
 pub(super) struct Scan<'a> {
-    pub lines: Lines<'a>,
-    pub layer: &'a mut Layer,
+    pub lines: Lines<'a, 'a>,
+    pub labels: &'a mut Labels,
     pub round: &'a mut Round,
     pub bound: Seconds,
 }
@@ -31,7 +31,7 @@ struct Aboard<'a> {
 
 impl<'a> Aboard<'a> {
     #[inline]
-    fn earliest(line: &Line<'a>, position: usize, time: Seconds) -> Self {
+    fn earliest(line: &Line<'a, '_>, position: usize, time: Seconds) -> Self {
         let run = line.earliest(position, time);
         let times = |run: Option<Run>| run.map(|run| line.times(run)).unwrap_or_default();
         let rank = run.map_or(u32::MAX - 1, |run| line.rank(run));
@@ -49,10 +49,10 @@ impl<'a> Aboard<'a> {
 impl Scan<'_> {
     pub fn line(&mut self, id: LineId) {
         let (line, slots) = (self.lines.line(id), self.lines.schedule.stops.range(id));
-        let (layer, round) = (&mut *self.layer, &mut *self.round);
-        layer.touched.insert_if(id, true);
+        let (labels, round) = (&mut *self.labels, &mut *self.round);
+        labels.touched.insert_if(id, true);
         let (Some(ranks), Some(deadlines)) =
-            (layer.ranks.get_mut(slots.clone()), layer.deadlines.get_mut(slots.clone()))
+            (labels.ranks.get_mut(slots.clone()), labels.deadlines.get_mut(slots.clone()))
         else {
             return;
         };
@@ -80,7 +80,7 @@ impl Scan<'_> {
                 let arrival = current.times.arrival(position + 1);
                 if arrival < self.bound {
                     round.arrive(
-                        &mut layer.arrivals,
+                        &mut labels.arrivals,
                         &line.stops[position + 1],
                         arrival,
                         current.ride,
@@ -100,30 +100,30 @@ impl Scan<'_> {
 
     /// Rides on from the end of a line, as whatever its vehicles become.
     fn stay_seated(&mut self, line: Line, first: Run, ride: Ride) {
-        let Self { lines, layer, round, bound } = self;
+        let Self { lines, labels, round, bound } = self;
         for through in lines.schedule.throughs.get(line.id) {
             let Some((run, onward_run)) = lines.stay_seated(line, first, through, *bound) else {
                 continue;
             };
             let onward = lines.line(through.line);
             let (rank, times) = (onward.rank(onward_run), onward.times(onward_run));
-            if rank >= layer.entered[onward.id] {
+            if rank >= labels.entered[onward.id] {
                 continue;
             }
-            layer.entered[onward.id] = rank;
-            layer.touched.insert_if(onward.id, true);
+            labels.entered[onward.id] = rank;
+            labels.touched.insert_if(onward.id, true);
             let number = round.rides.len() as u32;
             round.rides.push(Ride {
                 board: Event { run, ..ride.board },
                 last: (onward.id, onward_run),
                 ..ride
             });
-            let ranks = layer.ranks.get(lines.schedule.stops.range(onward.id)).unwrap_or_default();
+            let ranks = labels.ranks.get(lines.schedule.stops.range(onward.id)).unwrap_or_default();
             for ((position, stop), &ridden) in onward.stops.iter().enumerate().skip(1).zip(ranks) {
                 if ridden <= rank || times.arrival(position) >= *bound {
                     break;
                 }
-                round.arrive(&mut layer.arrivals, stop, times.arrival(position), number);
+                round.arrive(&mut labels.arrivals, stop, times.arrival(position), number);
             }
         }
     }

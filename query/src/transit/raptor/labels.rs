@@ -1,4 +1,4 @@
-//! The best that RAPTOR knows with at most some number of rides.
+//! The best that RAPTOR knows so far.
 
 use wayfold_format::transit::{ArchivedSchedule, BayId, LineId, Seconds};
 
@@ -6,7 +6,7 @@ use crate::scratch::{IdMap, IdSet};
 
 const UNRIDDEN: u32 = u32::MAX;
 
-pub(super) struct Layer {
+pub(super) struct Labels {
     pub arrivals: IdMap<BayId, Seconds>,
     /// When a rider can board.
     pub ready: IdMap<BayId, Seconds>,
@@ -22,7 +22,7 @@ pub(super) struct Layer {
     pub touched: IdSet<LineId>,
 }
 
-impl Layer {
+impl Labels {
     pub fn new(schedule: &ArchivedSchedule) -> Self {
         let (bays, lines, slots) =
             (schedule.visits.len(), schedule.lines.len(), schedule.stops.items().len());

@@ -1,0 +1,338 @@
+//! Finds the moves of all optimal journeys to a block of targets, in one pass back in time.
+//!
+//! It is the profile search of the Connection Scan Algorithm (Dibbelt, Pajor, Strasser and Wagner,
+//! 2018), with a vector lane for each target. Each bay knows the earliest arrivals of a rider who is
+//! ready there now. Boarding a trip is *optimal* if that rider can do no better, and the moves that
+//! follow an optimal boarding are the ones that are kept. Ties count as optimal, since a query boards
+//! the first run that it can and not the last that would do.
+
+use rustc_hash::FxHashMap;
+use wayfold_format::Id;
+use wayfold_format::transit::patterns::Ending;
+use wayfold_format::transit::{
+    ArchivedSchedule, ArchivedTimetable, ArchivedTransfers, BayId, Direction, Seconds, StopId,
+};
+use wayfold_query::internal::{Access, Instructions};
+
+use super::columns::Columns;
+use super::lanes::{Choice, Lanes};
+use super::rider::{ByRides, Rider};
+use super::trips::Trips;
+use super::wheel::{Pool, Wheel};
+
+/// A departure that betters a bay, on its way to the bays from which one can change to it.
+#[derive(Default)]
+struct Offer {
+    /// Where it boards, among the positions of all lines.
+    slot: u32,
+    /// The arrivals, for the numbers of rides after it at which it is better.
+    arrivals: Vec<(usize, Lanes)>,
+    /// How many of those bays it has not come to yet.
+    deliveries: usize,
+}
+
+/// What stays the same during a sweep. It is passed by value, so that `with` is a constant.
+#[derive(Clone, Copy)]
+struct Pass<'a> {
+    trips: &'a Trips<'a>,
+    with: Instructions,
+}
+
+pub(super) struct Sweep<'a> {
+    timetable: &'a ArchivedTimetable,
+    schedule: &'a ArchivedSchedule,
+    transfers: &'a ArchivedTransfers,
+    rounds: usize,
+    now: Seconds,
+    /// The walks to the targets from each bay, as a position in `walks`; zero for none.
+    walks_of: Vec<u32>,
+    walks: Vec<Lanes>,
+    /// For each bay and number of rides after the first, the best for a rider who is ready there.
+    ready: Vec<Lanes>,
+    /// The same for a rider who gets off there to change.
+    changing: Vec<Choice>,
+    riders: Pool<Rider>,
+    events: Wheel<u32>,
+    offers: Pool<Offer>,
+    deliveries: Wheel<(u32, BayId)>,
+    delivered: Vec<(u32, BayId)>,
+    /// What a rider has who enters a trip seated, while a trip that goes on as it is yet to end.
+    entering: FxHashMap<u32, Vec<Choice>>,
+    expiries: Wheel<u32>,
+    /// Whether anything has been bettered, for telling when one second has settled.
+    is_changed: bool,
+    pub columns: Columns,
+}
+
+impl<'a> Sweep<'a> {
+    pub fn new(timetable: &'a ArchivedTimetable, transfers: &'a ArchivedTransfers) -> Self {
+        let (rounds, bays) = (transfers.max_rides.to_native() as usize, timetable.bay_scopes.len());
+        Self {
+            timetable,
+            schedule: timetable.schedule(Direction::Forward),
+            transfers,
+            rounds,
+            now: Seconds::ZERO,
+            walks_of: vec![0; bays],
+            walks: Vec::new(),
+            ready: vec![Lanes::NEVER; bays * rounds],
+            changing: vec![Choice::NONE; bays * rounds],
+            riders: Pool::new(),
+            events: Wheel::new(),
+            offers: Pool::new(),
+            deliveries: Wheel::new(),
+            delivered: Vec::new(),
+            entering: FxHashMap::default(),
+            expiries: Wheel::new(),
+            is_changed: false,
+            columns: Columns::default(),
+        }
+    }
+
+    pub fn aim(&mut self, targets: &[StopId], ending: Ending) {
+        self.walks_of.fill(0);
+        self.walks = vec![Lanes::NEVER];
+        let stops = &self.timetable.stops;
+        for (lane, &target) in targets.iter().enumerate() {
+            let walks = Access::from_stop(stops, self.transfers, Direction::Backward, target);
+            let walks: Vec<_> = match ending {
+                Ending::AnyWay => walks.map(|walk| (walk.bay, walk.time.get())).collect(),
+                Ending::ByRide => stops.bays.get(target).iter().map(|&bay| (bay, 0)).collect(),
+            };
+            for (bay, time) in walks {
+                let place = &mut self.walks_of[bay.index()];
+                if *place == 0 {
+                    *place = self.walks.len() as u32;
+                    self.walks.push(Lanes::NEVER);
+                }
+                self.walks[*place as usize].set(lane, time);
+            }
+        }
+    }
+
+    /// Adds the moves of some trips to `columns`.
+    pub fn run(&mut self, trips: &Trips, instructions: Instructions) {
+        instructions.run(
+            #[inline(always)]
+            |with| self.sweep(Pass { trips, with }),
+        );
+    }
+
+    #[inline(always)]
+    fn sweep(&mut self, pass @ Pass { trips, .. }: Pass) {
+        self.ready.fill(Lanes::NEVER);
+        self.changing.fill(Choice::NONE);
+        let (mut upcoming, mut due, mut expired) = (0, Vec::new(), Vec::new());
+        let last = trips.all.first().map_or(0, |trip| trip.end.get());
+        for now in (0..=last).rev().map(Seconds::new) {
+            self.now = now;
+            while let Some(trip) = trips.all.get(upcoming).filter(|trip| trip.end == now) {
+                let (rider, end) =
+                    (self.riders.acquire(), self.schedule.stops.get(trip.line).len() - 1);
+                self.riders.items[rider as usize].start(upcoming as u32, end as u32, self.rounds);
+                due.push(rider);
+                upcoming += 1;
+            }
+            self.events.take(now, &mut due);
+            if due.is_empty() {
+                self.deliver(pass.with);
+            } else {
+                self.second(pass, &mut due);
+            }
+            self.expiries.take(now, &mut expired);
+            expired.drain(..).for_each(|trip| drop(self.entering.remove(&trip)));
+        }
+        for rider in self.events.drain().collect::<Vec<_>>() {
+            self.finish(pass, rider);
+        }
+        self.offers = Pool::new();
+        self.deliveries.drain().for_each(drop);
+        self.expiries.drain().for_each(drop);
+        self.entering.clear();
+    }
+
+    /// Takes the riders whose next event is now. Departures go first, since arrivals may change to them.
+    #[inline(always)]
+    fn second(&mut self, pass @ Pass { trips, .. }: Pass, due: &mut Vec<u32>) {
+        let mut riders = std::mem::take(&mut self.riders.items);
+        for &place in due.iter() {
+            if riders[place as usize].is_departing {
+                self.depart(pass, &mut riders[place as usize]);
+            }
+        }
+        self.deliver(pass.with);
+        // A ride and a change may both take no time, and then one of these arrivals can depend on
+        // another. Those are rehearsed on copies until nothing is bettered.
+        let instant = due.iter().map(|&place| &riders[place as usize]);
+        let instant: Vec<_> = instant.filter(|rider| self.acts_at_once(trips, rider)).collect();
+        self.is_changed = !instant.is_empty();
+        while std::mem::take(&mut self.is_changed) {
+            for &rider in &instant {
+                self.catch_up(pass, &mut rider.clone());
+                self.deliver(pass.with);
+            }
+        }
+        for &place in due.iter() {
+            self.catch_up(pass, &mut riders[place as usize]);
+        }
+        self.deliver(pass.with);
+        self.riders.items = riders;
+        for place in due.drain(..) {
+            match Self::next_event(trips, &self.riders.items[place as usize]) {
+                Some(time) => self.events.add(time, place),
+                None => self.finish(pass, place),
+            }
+        }
+    }
+
+    #[inline(always)]
+    fn next_event(trips: &Trips, rider: &Rider) -> Option<Seconds> {
+        let (times, position) = (trips.all[rider.trip as usize].times, rider.position as usize);
+        match rider.is_departing {
+            true => Some(times.departure(position)),
+            false => (position > 0).then(|| times.arrival(position)),
+        }
+    }
+
+    /// Whether a rider has yet to depart in this second from where others can follow in no time.
+    #[inline(always)]
+    fn acts_at_once(&self, trips: &Trips, rider: &Rider) -> bool {
+        let trip = &trips.all[rider.trip as usize];
+        let left = (0..rider.position as usize).rev();
+        left.take_while(|&position| trip.times.departure(position) == self.now).any(|position| {
+            let bay = self.schedule.stops.get(trip.line)[position].bay;
+            let quickest = self.transfers.changes[Direction::Backward as usize].get(bay).first();
+            quickest.is_some_and(|change| change.time == Seconds::ZERO)
+                || (position == 0 && trip.entered_since != Seconds::NEVER)
+        })
+    }
+
+    /// Takes a rider through all of its events of this second.
+    #[inline(always)]
+    fn catch_up(&mut self, pass @ Pass { trips, .. }: Pass, rider: &mut Rider) {
+        while Self::next_event(trips, rider).is_some_and(|time| time >= self.now) {
+            if rider.is_departing {
+                self.depart(pass, rider);
+            } else {
+                self.arrive(pass, rider);
+            }
+        }
+    }
+
+    #[inline(always)]
+    fn arrive(&mut self, Pass { trips, with }: Pass, rider: &mut Rider) {
+        let trip = &trips.all[rider.trip as usize];
+        let stops = self.schedule.stops.get(trip.line);
+        if !trip.links.is_empty() && rider.position as usize == stops.len() - 1 {
+            for [through, onward] in
+                &trips.links[trip.links.start as usize..trip.links.end as usize]
+            {
+                if let Some(onward) = self.entering.get(onward) {
+                    rider.stay_seated(*through, onward, with);
+                }
+            }
+        }
+        let stop = stops[rider.position as usize];
+        if stop.can_alight() {
+            let bay = stop.bay.index();
+            let on_foot = self.walks[self.walks_of[bay] as usize].plus(self.now);
+            rider.alight(trip, on_foot, &self.changing[bay * self.rounds..][..self.rounds], with);
+        }
+        (rider.position, rider.is_departing) = (rider.position - 1, true);
+    }
+
+    #[inline(always)]
+    fn depart(&mut self, Pass { trips, with }: Pass, rider: &mut Rider) {
+        let trip = &trips.all[rider.trip as usize];
+        let slot = self.schedule.stops.range(trip.line).start + rider.position as usize;
+        rider.is_departing = false;
+        if rider.position == 0 && trip.entered_since != Seconds::NEVER {
+            self.let_enter(rider, trip.entered_since, with);
+        }
+        if !self.schedule.stops.items()[slot].can_board() {
+            return;
+        }
+        for is_seated in [false, true] {
+            if !rider.choices(is_seated).is_empty() {
+                let optimal = self.board(slot, rider.choices(is_seated), with);
+                rider.take(is_seated, &optimal);
+            }
+        }
+    }
+
+    /// Keeps a trip's arrivals for those that go on as it. Their riders have no choice of trip, so
+    /// its best moves are taken whatever else leaves from here.
+    #[inline(always)]
+    fn let_enter(&mut self, rider: &mut Rider, until: Seconds, with: Instructions) {
+        let mut fewer = Lanes::all((self.now + self.transfers.horizon).get() + 1);
+        let mut best = ByRides::default();
+        let choices = rider.choices(false).to_vec();
+        for (rides, Choice { arrivals, .. }) in choices.iter().enumerate() {
+            (best[rides], fewer) = (arrivals.below(fewer, with), fewer.min(*arrivals, with));
+        }
+        rider.take(false, &best);
+        self.is_changed |= self.entering.get(&rider.trip) != Some(&choices);
+        self.entering.insert(rider.trip, choices);
+        self.expiries.add(until, rider.trip);
+    }
+
+    /// Offers a departure at its bay, and gives the targets for which it is optimal.
+    #[inline(always)]
+    fn board(&mut self, slot: usize, choices: &[Choice], with: Instructions) -> ByRides {
+        let (bay, place) = (self.schedule.stops.items()[slot].bay, self.offers.acquire());
+        let offer = &mut self.offers.items[place as usize];
+        offer.arrivals.clear();
+        let mut fewer = Lanes::all((self.now + self.transfers.horizon).get() + 1);
+        let mut optimal = ByRides::default();
+        let ready = &mut self.ready[bay.index() * self.rounds..][..self.rounds];
+        for rides in 0..ready.len() {
+            let (arrivals, known) = (choices[rides].arrivals, ready[rides]);
+            optimal[rides] = arrivals.below(fewer, with) & !known.below(arrivals, with);
+            fewer = fewer.min(known, with);
+            if arrivals.below(fewer, with) != 0 {
+                (ready[rides], fewer) = (known.min(arrivals, with), fewer.min(arrivals, with));
+                if rides + 1 < self.rounds {
+                    offer.arrivals.push((rides, arrivals));
+                }
+            }
+        }
+        let changes = self.transfers.changes[Direction::Backward as usize].get(bay);
+        if offer.arrivals.is_empty() || changes.is_empty() {
+            self.offers.release(place);
+        } else {
+            (offer.slot, offer.deliveries, self.is_changed) = (slot as u32, changes.len(), true);
+            for change in changes {
+                self.deliveries.add(self.now - change.time, (place, change.to));
+            }
+        }
+        optimal
+    }
+
+    /// Brings the offers that a rider who gets off now is just in time for.
+    #[inline(always)]
+    fn deliver(&mut self, with: Instructions) {
+        self.deliveries.take(self.now, &mut self.delivered);
+        for (place, bay) in self.delivered.drain(..) {
+            let offer = &mut self.offers.items[place as usize];
+            let changing = &mut self.changing[bay.index() * self.rounds..][..self.rounds];
+            for (rides, arrivals) in &offer.arrivals {
+                changing[*rides].offer(*arrivals, offer.slot, with);
+            }
+            offer.deliveries -= 1;
+            if offer.deliveries == 0 {
+                self.offers.release(place);
+            }
+        }
+    }
+
+    #[inline(always)]
+    fn finish(&mut self, Pass { trips, with }: Pass, place: u32) {
+        let rider = &mut self.riders.items[place as usize];
+        let trip = &trips.all[rider.trip as usize];
+        rider.finish(trip, with);
+        for (exit, way, used) in rider.moves.drain(..) {
+            self.columns.add(trip.line, exit, way, used);
+        }
+        self.riders.release(place);
+    }
+}

@@ -1,0 +1,48 @@
+//! A question's destination, as the patterns and the lines see it.
+
+use wayfold_format::transit::patterns::{ArchivedPatterns, Ending, Targets};
+use wayfold_format::transit::{Direction, LineId};
+
+use crate::scratch::Chains;
+use crate::transit::Access;
+use crate::transit::planner::Question;
+
+#[derive(Default)]
+pub(super) struct Goal {
+    /// The blocks that lead there, each with the targets that count.
+    pub blocks: Vec<(usize, Targets)>,
+    /// The positions of each line from which one walk leads there.
+    exits: Chains<LineId, (u32, Access)>,
+}
+
+impl Goal {
+    pub fn load(&mut self, patterns: &ArchivedPatterns, question: &Question) {
+        let Question { timetable, ends, .. } = question;
+        let (schedule, walks) =
+            (timetable.schedule(Direction::Forward), ends.access(Direction::Backward));
+        self.blocks.clear();
+        let mut add = |(block, target): (usize, Targets)| {
+            match self.blocks.iter_mut().find(|known| known.0 == block) {
+                Some(known) => known.1 |= target,
+                None => self.blocks.push((block, target)),
+            };
+        };
+        for &stop in ends.stops(Direction::Backward) {
+            add(patterns.target(stop, Ending::AnyWay));
+        }
+        self.exits.reset(schedule.lines.len());
+        for &walk in walks {
+            if ends.point(Direction::Backward).is_some() {
+                add(patterns.target(timetable.stops.bay_stops.get(walk.bay), Ending::ByRide));
+            }
+            for visit in schedule.visits.get(walk.bay).iter().filter(|visit| visit.can_alight()) {
+                self.exits.push(visit.line, (visit.position(), walk));
+            }
+        }
+    }
+
+    #[inline]
+    pub fn exits(&self, line: LineId) -> impl Iterator<Item = &(u32, Access)> {
+        self.exits.get(line)
+    }
+}

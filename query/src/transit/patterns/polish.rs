@@ -1,0 +1,90 @@
+//! Improves a forward itinerary without changing its lines.
+
+use wayfold_format::transit::{BayId, Direction, Seconds};
+
+use crate::transit::lines::{Event, Lines, Passage};
+use crate::transit::planner::{Itinerary, Question};
+
+fn bay(lines: Lines, event: Event) -> BayId {
+    let stops = lines.schedule.stops.get(event.line);
+    stops.get(event.position as usize).map_or(BayId::NONE, |stop| stop.bay)
+}
+
+fn change_time(question: &Question, alight: Event, board: Event) -> Seconds {
+    let [from, to] = [alight, board].map(|event| bay(question.lines(Direction::Forward), event));
+    let mut changes = question.transfers.changes[Direction::Forward as usize].get(from).iter();
+    changes.find(|change| change.to == to).map_or(Seconds::NEVER, |change| change.time)
+}
+
+/// The positions at which a line picks up at a bay, before the rider of `passage` gets off.
+fn entrances(lines: Lines, bay: BayId, passage: Passage) -> impl Iterator<Item = u32> {
+    let line = passage.board.line;
+    let before = if passage.stays_seated() { u32::MAX } else { passage.alight.position };
+    let visits = lines.schedule.visits.get(bay).iter();
+    let own = visits.filter(move |visit| visit.line == line && visit.can_board());
+    own.map(|visit| visit.position()).filter(move |&position| position < before)
+}
+
+/// Takes the last runs that are there by `arrive`, or else as soon as these are. Gives the departure.
+pub(super) fn delay(
+    question: &Question,
+    itinerary: &mut Itinerary,
+    arrive: Option<Seconds>,
+) -> Seconds {
+    let lines = question.lines(Direction::Forward);
+    let mut due = arrive.unwrap_or_else(|| question.times(itinerary)[1]) - itinerary.access[1].time;
+    let passages = itinerary.passages_mut();
+    for number in (0..passages.len()).rev() {
+        let (passage, line) = (passages[number], lines.line(passages[number].board.line));
+        if !passage.stays_seated() {
+            let run = line.last_in(passage.alight, due);
+            (passages[number].board.run, passages[number].alight.run) = (run, run);
+        }
+        let board = passages[number].board;
+        due = line.times(board.run).departure(board.position as usize);
+        if let Some(before) = passages[..number].last() {
+            due = due - change_time(question, before.alight, board);
+        }
+    }
+    let Some(&first) = passages.first() else { return due };
+    let (times, mut leave) =
+        (lines.line(first.board.line).times(first.board.run), due - itinerary.access[0].time);
+    for &walk in question.ends.access(Direction::Forward) {
+        for position in entrances(lines, walk.bay, first) {
+            let later = times.departure(position as usize) - walk.time;
+            if (later, -walk.time) > (leave, -itinerary.access[0].time) {
+                (leave, itinerary.access[0]) = (later, walk);
+                itinerary.passages_mut()[0].board.position = position;
+            }
+        }
+    }
+    leave
+}
+
+/// Changes between the same runs where that is quickest. The DAG stays aboard as long as it can, as
+/// that takes the fewest moves, and would have a rider walk back to a stop that was passed.
+pub(super) fn ease_changes(question: &Question, itinerary: &mut Itinerary) {
+    let (lines, passages) = (question.lines(Direction::Forward), itinerary.passages_mut());
+    for number in 1..passages.len() {
+        let (before, after) = (passages[number - 1], passages[number]);
+        let (from, to) = (lines.line(before.alight.line), lines.line(after.board.line));
+        let (arrivals, departures) = (from.times(before.alight.run), to.times(after.board.run));
+        let mut least = change_time(question, before.alight, after.board);
+        let first = if before.stays_seated() { 1 } else { before.board.position + 1 };
+        let exits = (0..).zip(from.stops).skip(first as usize);
+        for (exit, stop) in exits.filter(|(_, stop)| stop.can_alight()) {
+            for change in question.transfers.changes[Direction::Forward as usize].get(stop.bay) {
+                if change.time >= least {
+                    break;
+                }
+                let ready = arrivals.arrival(exit as usize) + change.time;
+                let in_time = |&position: &u32| ready <= departures.departure(position as usize);
+                if let Some(position) = entrances(lines, change.to, after).find(in_time) {
+                    least = change.time;
+                    passages[number - 1].alight.position = exit;
+                    passages[number].board.position = position;
+                }
+            }
+        }
+    }
+}
