@@ -8,7 +8,11 @@ CONFIG :=
 FROM :=
 DAYS :=
 FLAGS :=
+SHARDS :=
+LAUNCH :=
 OUT := artifacts/$(if $(OSM)$(GTFS)$(CONFIG),city,sample)
+
+WORK := $(OUT)-shards
 
 CARGO ?= cargo
 # For OSRM's wheel, which needs 3.12 or later.
@@ -23,16 +27,28 @@ SAMPLE := $(if $(OSM)$(GTFS)$(CONFIG),,artifacts/sample-input)
 # GTFS is one path, which may hold spaces, or several that do not.
 FEEDS := $(if $(shell test -e $(call quote,$(GTFS)) && echo one),$(call flag,gtfs,$(GTFS)),$(foreach feed,$(GTFS),$(call flag,gtfs,$(feed))))
 INPUTS := $(strip $(call flag,osm,$(OSM)) $(FEEDS) $(call flag,from,$(FROM)) $(call flag,days,$(DAYS)))
+BUILD := $(WAYFOLD) build $(call flag,config,$(if $(SAMPLE),$(SAMPLE)/wayfold.toml,$(CONFIG))) $(INPUTS)
+EACH_SHARD := $(addprefix shard-,$(if $(SHARDS),$(shell seq $(call quote,$(SHARDS)))))
 
-.PHONY: demo set binary check test lint bench clean help
+.PHONY: demo set inputs shards $(EACH_SHARD) binary check test test-slurm lint bench clean help
 
 demo: set ## Build a set, then show a route and a journey from it (the default)
 	@$(WAYFOLD) demo $(call quote,$(OUT))
 	@echo; echo "The command is" $(WAYFOLD)"; try it with --help."
 
-set: binary ## Build a set in OUT from OSM, GTFS or CONFIG, or else from the sample
+set: $(if $(SHARDS),shards,inputs) ## Build a set in OUT from OSM, GTFS or CONFIG, or else from the sample
+	$(BUILD) --out $(call quote,$(OUT)) $(call flag,speeds,$(SPEEDS)) $(if $(SHARDS),$(call flag,merge,$(WORK)) $(call flag,shards,$(SHARDS))) $(FLAGS)
+
+inputs: binary
 	$(if $(SAMPLE),$(WAYFOLD) sample $(SAMPLE))
-	$(WAYFOLD) build --out $(call quote,$(OUT)) $(call flag,config,$(if $(SAMPLE),$(SAMPLE)/wayfold.toml,$(CONFIG))) $(INPUTS) $(call flag,speeds,$(SPEEDS)) $(FLAGS)
+
+# A launcher gets all shards at once and queues them itself. One that fails stops no other.
+shards: inputs ## Build the patterns in WORK as SHARDS jobs, each started by LAUNCH
+	$(BUILD) --out $(call quote,$(WORK)) --only transfers $(FLAGS)
+	$(MAKE) --no-print-directory --keep-going $(if $(LAUNCH),--jobs=$(call quote,$(SHARDS))) $(EACH_SHARD)
+
+$(EACH_SHARD): shard-%:
+	$(LAUNCH) $(WAYFOLD) shard $(call quote,$(WORK)) $*/$(SHARDS)
 
 binary: ## Compile the wayfold command
 	$(CARGO) build --release --locked -p wayfold
@@ -43,6 +59,9 @@ check: set ## Verify the set, and compare every engine with its twin on it
 
 test: ## Run the tests
 	$(CARGO) test --locked
+
+test-slurm: binary ## Build in shards on a one-node Slurm of its own, and compare with a local build
+	tests/slurm.sh $(WAYFOLD)
 
 lint: ## Check the formatting, and run clippy on all code
 	$(CARGO) fmt --all --check
@@ -55,8 +74,8 @@ bench: ## Measure beside other routers, on OSM and GTFS or else on the sample
 
 clean: ## Remove the compiled code, and the sample
 	$(CARGO) clean
-	rm -rf artifacts/sample artifacts/sample-input artifacts/bench
+	rm -rf artifacts/sample artifacts/sample-input artifacts/sample-shards artifacts/bench
 
 help: ## List the targets and variables
-	@sed -n 's/^\([a-z]*\):.*## /\1\t/p' Makefile | expand -t 9
-	@echo; echo 'OSM=city.osm.pbf GTFS="a.zip b.zip" SPEEDS=now.csv CONFIG=wayfold.toml FROM=YYYY-MM-DD DAYS=7 OUT=DIR FLAGS="more flags"'
+	@sed -n 's/^\([a-z-]*\):.*## /\1\t/p' Makefile | expand -t 12
+	@echo; echo 'OSM=city.osm.pbf GTFS="a.zip b.zip" SPEEDS=now.csv CONFIG=wayfold.toml FROM=YYYY-MM-DD DAYS=7 OUT=DIR SHARDS=8 LAUNCH=srun WORK=DIR FLAGS="more flags"'

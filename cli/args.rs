@@ -23,6 +23,9 @@ pub enum Command {
     /// Turn OSM and GTFS into an artifact set
     #[cfg(feature = "build")]
     Build(crate::build::BuildArgs),
+    /// Build one part of the transfer patterns, for `build --merge`
+    #[cfg(feature = "build")]
+    Shard(crate::build::ShardArgs),
     /// Show what a set holds
     Inspect {
         /// The artifact set

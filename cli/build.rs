@@ -9,7 +9,7 @@ use std::time::{Duration, Instant};
 use clap::value_parser;
 use indicatif::{MultiProgress, ProgressBar, ProgressStyle};
 use jiff::civil::Date;
-use wayfold_pipeline::{Build, Error, Progress, Sample, Stage};
+use wayfold_pipeline::{Build, Error, Progress, Sample, Shard, Stage};
 
 use crate::print::{self, note};
 
@@ -63,6 +63,28 @@ pub struct BuildArgs {
     /// Fail on a broken row, where the default is to leave it out
     #[arg(long)]
     strict: bool,
+    /// Take the patterns from the shards in this directory
+    #[arg(long, value_name = "WORK", requires = "shards")]
+    merge: Option<PathBuf>,
+    /// How many shards there are
+    #[arg(long, value_name = "N", requires = "merge")]
+    shards: Option<u32>,
+}
+
+#[derive(clap::Args)]
+pub struct ShardArgs {
+    /// A set that was built with --only transfers; the shard is written within it
+    work: PathBuf,
+    /// Which shard of how many, such as 3/8
+    #[arg(value_name = "K/N")]
+    shard: Shard,
+    /// How many threads to use [default: one a core]
+    #[arg(long, value_name = "N", value_parser = value_parser!(u16).range(1..=1024))]
+    threads: Option<u16>,
+}
+
+pub fn shard(args: &ShardArgs) -> Result<(), Error> {
+    args.shard.run(&args.work, args.threads.map(usize::from), &Display::new())
 }
 
 pub fn sample(args: &SampleArgs) -> Result<(), Error> {
@@ -82,11 +104,8 @@ pub fn build(args: BuildArgs) -> Result<(), Error> {
     (build.osm, build.gtfs, build.from, build.days) = (args.osm, args.gtfs, args.from, args.days);
     (build.only, build.threads, build.set, build.strict) =
         (args.only, args.threads.map(usize::from), args.set, args.strict);
-    build.speeds = args.speeds;
-    build.run(&Display {
-        terminal: io::stderr().is_terminal().then(MultiProgress::new),
-        running: Mutex::default(),
-    })?;
+    (build.speeds, build.merge) = (args.speeds, args.merge.zip(args.shards));
+    build.run(&Display::new())?;
     note(&format!("Published {} in {:.1} s", build.out.display(), start.elapsed().as_secs_f64()));
     Ok(())
 }
@@ -99,6 +118,13 @@ struct Display {
 }
 
 impl Display {
+    fn new() -> Self {
+        Self {
+            terminal: io::stderr().is_terminal().then(MultiProgress::new),
+            running: Mutex::default(),
+        }
+    }
+
     fn running(&self) -> MutexGuard<'_, HashMap<String, (ProgressBar, Instant)>> {
         self.running.lock().unwrap_or_else(PoisonError::into_inner)
     }
@@ -149,6 +175,10 @@ impl Progress for Display {
             print::size(bytes),
             took.as_secs_f64()
         ));
+    }
+
+    fn noted(&self, artifact: &str, note: &str) {
+        self.line(&format!("{artifact:18} {note}"));
     }
 
     fn kept(&self, artifact: &str) {

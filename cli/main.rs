@@ -47,6 +47,8 @@ fn run(command: Command, out: &mut impl Write) -> Result<Status> {
         Command::Sample(args) => build::sample(&args)?,
         #[cfg(feature = "build")]
         Command::Build(args) => build::build(args)?,
+        #[cfg(feature = "build")]
+        Command::Shard(args) => build::shard(&args)?,
         Command::Inspect { dir, format } => {
             Wayfold::open(&dir)?;
             print::manifest(out, &Manifest::read(&dir)?, format)?;

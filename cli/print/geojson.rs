@@ -21,8 +21,7 @@ pub fn features(answer: &Answer) -> Value {
                     journey.legs.iter().map(move |leg| (number, leg))
                 });
             let drawn = legs.map(|(journey, leg)| {
-                let mut feature =
-                    feature("LineString", [&leg.from, &leg.to].map(|end| [end.lon, end.lat]), leg);
+                let mut feature = feature("LineString", &leg.geometry, leg);
                 feature["properties"]["journey"] = journey.into();
                 feature
             });

@@ -88,7 +88,7 @@ impl<T: Record, S: Fallible + Writer + ?Sized> Serialize<S> for Flat<T> {
 
 /// Hints that an address will be read soon.
 #[inline]
-pub(crate) fn prefetch<T>(address: *const T) {
+pub fn prefetch<T>(address: *const T) {
     // SAFETY: Every x86-64 has this instruction, and it reads nothing, so any address will do.
     #[cfg(target_arch = "x86_64")]
     unsafe {

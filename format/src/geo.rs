@@ -102,6 +102,16 @@ impl Plane {
         self.origin
     }
 
+    /// The square distance from the origin to a segment, and how far along it the nearest point is.
+    #[inline]
+    pub fn foot(self, ends: [Point; 2]) -> (f64, f64) {
+        let [[ax, ay], [bx, by]] = ends.map(|end| self.project(end));
+        let (dx, dy) = (bx - ax, by - ay);
+        let share =
+            (-(ax * dx + ay * dy) / (dx * dx + dy * dy).max(f64::MIN_POSITIVE)).clamp(0.0, 1.0);
+        ((ax + share * dx).powi(2) + (ay + share * dy).powi(2), share)
+    }
+
     /// Metres east and north of the origin.
     #[inline]
     pub fn project(self, point: Point) -> [f64; 2] {

@@ -28,6 +28,7 @@ mod writer;
 pub use array::{ArchivedArray, ArchivedLists, ArchivedTexts, Array, Lists, Texts};
 pub use boxes::{ArchivedBoxTree, Bounds, BoxTree};
 pub use error::{Error, Problem};
+pub use flat::prefetch;
 pub use geo::{METRES_PER_DEGREE, Plane, Point};
 pub use hash::Hash;
 pub use header::{Artifact, Kind};

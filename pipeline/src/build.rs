@@ -9,7 +9,7 @@ use wayfold_format::{Dates, Manifest};
 use crate::error::Result;
 use crate::settings::Settings;
 use crate::workshop::Workshop;
-use crate::{Error, Progress, Stage, limits, road, transit};
+use crate::{Error, Progress, Shard, Stage, limits, road, transit};
 
 /// What to build, and from what. The fields are the flags of `wayfold build`.
 #[derive(Clone, Debug)]
@@ -38,6 +38,8 @@ pub struct Build {
     pub set: Vec<String>,
     /// Whether a broken row of an input fails the build.
     pub strict: bool,
+    /// Where the [`Shard`](crate::Shard)s are that the patterns are merged from, and how many.
+    pub merge: Option<(PathBuf, u32)>,
 }
 
 impl Build {
@@ -56,6 +58,7 @@ impl Build {
             threads,
             set,
             strict,
+            merge: None,
         }
     }
 
@@ -81,8 +84,7 @@ impl Build {
             let cure = "Leave out --set, --from and --only, or give --osm for a whole build";
             return Err(Error::new("--speeds", "alone, it only updates the car's metric", cure));
         }
-        let pool = rayon::ThreadPoolBuilder::new().num_threads(self.threads.unwrap_or(0)).build();
-        let pool = pool.map_err(|cause| Error::new("--threads", cause, "Ask for fewer"))?;
+        let pool = pool(self.threads)?;
 
         let workshop = Workshop::open(&self.out, progress)?;
         let manifest = pool.install(|| {
@@ -123,15 +125,22 @@ impl Build {
             ));
         }
         for stage in &self.only {
-            let (flag, given) =
-                if stage.needs(Stage::Roads) { ("--osm", has_osm) } else { ("--gtfs", has_gtfs) };
-            if !given {
+            let inputs = [(Stage::Roads, "--osm", has_osm), (Stage::Timetable, "--gtfs", has_gtfs)];
+            if let Some((_, flag, _)) = inputs.iter().find(|input| stage.needs(input.0) && !input.2)
+            {
                 return Err(Error::new(
                     format!("--only {stage}"),
                     "its input is missing",
                     format!("Give {flag}"),
                 ));
             }
+        }
+        if let Some((_, count)) = self.merge {
+            if !has_gtfs || !self.wants(Stage::Patterns) {
+                let cure = "Give --gtfs, and keep patterns in --only";
+                return Err(Error::new("--merge", "this build makes no patterns", cure));
+            }
+            format!("1/{count}").parse::<Shard>()?;
         }
         if !(1..=limits::DAYS).contains(&self.days) {
             return Err(Error::new(
@@ -144,7 +153,8 @@ impl Build {
     }
 
     fn run_stages(&self, workshop: &Workshop, settings: &Settings) -> Result<Manifest> {
-        let osm = settings.osm.as_deref().filter(|_| self.wants(Stage::Roads));
+        let osm = settings.osm.as_deref();
+        let osm = osm.filter(|_| self.wants(Stage::Roads) || self.wants(Stage::Transfers));
         let gtfs =
             Some(&settings.gtfs).filter(|feeds| !feeds.is_empty() && self.wants(Stage::Timetable));
         // Both readers go first, so that a bad input fails the build before the long stages start.
@@ -156,14 +166,19 @@ impl Build {
 
         let mut manifest = Manifest::new(serde_json::json!(settings));
         manifest.attribution.clone_from(&settings.attribution);
-        if let Some(roads) = roads {
+        if let Some(roads) = &roads {
             roads.finish(workshop, settings, self, &mut manifest)?;
         }
         if let Some(timetable) = timetable {
             let [first, last] = timetable.dates.map(|date| date.to_string());
             manifest.dates = Some(Dates { first, last });
-            timetable.finish(workshop, settings, self, &mut manifest)?;
+            timetable.finish(roads.as_ref(), workshop, settings, self, &mut manifest)?;
         }
         Ok(manifest)
     }
+}
+
+pub(crate) fn pool(threads: Option<usize>) -> Result<rayon::ThreadPool> {
+    let pool = rayon::ThreadPoolBuilder::new().num_threads(threads.unwrap_or(0)).build();
+    pool.map_err(|cause| Error::new("--threads", cause, "Ask for fewer"))
 }

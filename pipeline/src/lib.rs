@@ -30,6 +30,7 @@ pub use error::Error;
 pub use progress::{Progress, Silent};
 pub use sample::Sample;
 pub use stage::Stage;
+pub use transit::Shard;
 
 /// For Wayfold's own tests. Not a stable interface.
 #[doc(hidden)]

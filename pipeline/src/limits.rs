@@ -14,6 +14,8 @@ pub const ROW_LINES: usize = 100;
 pub const HOURS: u32 = 999;
 /// The stops of one trip.
 pub const TRIP_STOPS: usize = 10_000;
+/// A trip's stops times the points of its shape. Past that it is drawn from stop to stop.
+pub const SHAPE_FIT: usize = 20_000_000;
 /// The runs that one row of `frequencies.txt` starts.
 pub const FREQUENCY_RUNS: u32 = 10_000;
 /// The runs of all trips.
@@ -22,5 +24,7 @@ pub const RUNS: usize = 100_000_000;
 pub const YEARS: [i16; 2] = [1970, 2099];
 /// The days that patterns are built for.
 pub const DAYS: u32 = 366;
+/// The shards of the patterns.
+pub const SHARDS: u32 = 10_000;
 /// The towns of a sample.
 pub const SAMPLE_SCALE: u32 = 10_000;

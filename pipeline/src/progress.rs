@@ -11,6 +11,9 @@ pub trait Progress: Sync {
     /// It has done `done` of `total` steps.
     fn advanced(&self, artifact: &str, done: u64, total: u64) {}
 
+    /// It will take long, and this says how long and what else can be done.
+    fn noted(&self, artifact: &str, note: &str) {}
+
     /// It is written, with this many bytes.
     fn finished(&self, artifact: &str, bytes: u64, took: Duration) {}
 

@@ -19,27 +19,30 @@ pub enum Stage {
     Hierarchy,
     /// Stops, lines and calendars.
     Timetable,
-    /// Changes and walks between stops.
+    /// The foot and car networks, each contracted down to the nodes next to the stops.
+    Cores,
+    /// Changes and walks between stops. If there is an extract, they follow its streets.
     Transfers,
     /// Transfer patterns.
     Patterns,
 }
 
 impl Stage {
-    /// Each stage with its name and the one that it is built from.
-    const ALL: &[(Self, &str, Option<Self>)] = &[
-        (Self::Roads, "roads", None),
-        (Self::Partition, "partition", Some(Self::Roads)),
-        (Self::Metric, "metric", Some(Self::Partition)),
-        (Self::Hierarchy, "hierarchy", Some(Self::Roads)),
-        (Self::Timetable, "timetable", None),
-        (Self::Transfers, "transfers", Some(Self::Timetable)),
-        (Self::Patterns, "patterns", Some(Self::Transfers)),
+    /// Each stage with its name and those that it is built from.
+    const ALL: &[(Self, &str, &[Self])] = &[
+        (Self::Roads, "roads", &[]),
+        (Self::Partition, "partition", &[Self::Roads]),
+        (Self::Metric, "metric", &[Self::Partition]),
+        (Self::Hierarchy, "hierarchy", &[Self::Roads]),
+        (Self::Timetable, "timetable", &[]),
+        (Self::Cores, "cores", &[Self::Roads, Self::Timetable]),
+        (Self::Transfers, "transfers", &[Self::Timetable]),
+        (Self::Patterns, "patterns", &[Self::Transfers]),
     ];
 
     /// Whether building this stage takes `other`, or is it.
     pub(crate) fn needs(self, other: Self) -> bool {
-        self == other || Self::ALL[self as usize].2.is_some_and(|parent| parent.needs(other))
+        self == other || Self::ALL[self as usize].2.iter().any(|parent| parent.needs(other))
     }
 }
 

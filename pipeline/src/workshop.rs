@@ -50,6 +50,11 @@ impl Recipe {
         let all = serde_json::json!([env!("CARGO_PKG_VERSION"), name, built_from, settings]);
         Self { hash: Hash::of(all.to_string().as_bytes()), name, built_from }
     }
+
+    /// Whether an artifact was made by it.
+    pub fn made(&self, entry: &Entry) -> bool {
+        entry.recipe == self.hash
+    }
 }
 
 /// What a stage has at hand while it makes one artifact.
@@ -72,6 +77,11 @@ impl<'a> Job<'a> {
     /// Notes a figure for `inspect`.
     pub fn count(&mut self, what: &str, count: usize) {
         self.counts.insert(what.into(), count as u64);
+    }
+
+    /// Tells of what is to come.
+    pub fn note(&self, note: &str) {
+        self.progress.noted(self.name, note);
     }
 
     /// Reports a warning, and keeps it with the artifact.
@@ -122,7 +132,7 @@ impl<'a> Workshop<'a> {
 
     /// The artifact that is already there, if it has this recipe and is whole.
     fn existing<A: Artifact>(&self, recipe: &Recipe) -> Option<Built<A>> {
-        self.previous()?.entry(&recipe.name).filter(|entry| entry.recipe == recipe.hash)?;
+        self.previous()?.entry(&recipe.name).filter(|entry| recipe.made(entry))?;
         self.reuse(&recipe.name).ok()?
     }
 

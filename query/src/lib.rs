@@ -38,7 +38,7 @@ pub use road::{Nearest, Route, Routes, Street, Table};
 pub use searcher::Searcher;
 pub use set::Wayfold;
 pub use time::{Moment, When};
-pub use transit::{Journey, Leg, Location, Mode, Plan, Ride, Stops};
+pub use transit::{Geometry, Journey, Leg, Location, Mode, Plan, Ride, Stops};
 
 /// The searches themselves, for Wayfold's own pipeline and benchmarks. Not a stable interface.
 #[doc(hidden)]
@@ -46,8 +46,11 @@ pub mod internal {
 
     pub use crate::dice::Dice;
     pub use crate::instructions::{Instructions, Vector};
-    pub use crate::road::{ChSearch, CrpSearch, Customizer, Labels, Queue, Roads, Seed, Weighted};
-    pub use crate::transit::{Access, Days, Lines, Times, Walking, stops_within};
+    pub use crate::road::{
+        ChSearch, Cored, CrpSearch, Customizer, Labels, Pen, Queue, Roads, Seed, Weighted,
+    };
+    pub use crate::set::FOOT;
+    pub use crate::transit::{Access, Days, Ground, Lines, Reach, Stroll, Times, Walking};
 }
 
 /// Compiles the README's example.

@@ -65,7 +65,7 @@ impl<'a> Searcher<'a> {
         let start = Instant::now();
         let transit = self.set.transit()?;
         let planner = self.planner.get_or_insert_default();
-        let (engine, journeys) = planner.plan(transit, request)?;
+        let (engine, journeys) = planner.plan(transit, self.set.streets(), request)?;
         Ok(Plan { engine, journeys, micros: micros(start) })
     }
 }

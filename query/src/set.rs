@@ -5,13 +5,19 @@ use std::path::Path;
 use jiff::civil::Date;
 use jiff::tz::TimeZone;
 use jiff::{SignedDuration, Timestamp};
-use wayfold_format::road::{ArchivedSpeeds, Graph, Hierarchy, Metric, Network, Overlay, Partition};
+use wayfold_format::road::{
+    ArchivedSpeeds, Core, Graph, Hierarchy, Metric, Network, Overlay, Partition,
+};
 use wayfold_format::transit::patterns::Patterns;
 use wayfold_format::transit::{Timetable, Transfers};
 use wayfold_format::{Mapped, Set};
 
+use crate::road::{Cored, Roads};
 use crate::time::Clock;
 use crate::{Error, ErrorKind, Searcher};
+
+/// The profile that walks follow.
+pub const FOOT: &str = "foot";
 
 /// An open artifact set. It is immutable, `Send` and `Sync`.
 pub struct Wayfold {
@@ -26,6 +32,7 @@ pub(crate) struct Profile {
     pub graph: Mapped<Graph>,
     pub hierarchy: Option<Mapped<Hierarchy>>,
     pub customized: Option<(Mapped<Overlay>, Mapped<Metric>)>,
+    core: Option<Mapped<Core>>,
 }
 
 impl Profile {
@@ -35,6 +42,7 @@ impl Profile {
             name: name.into(),
             graph: files.require(&format!("roads-{name}"))?,
             hierarchy: files.map(&format!("hierarchy-{name}"))?,
+            core: files.map(&format!("cores-{name}"))?,
             customized: overlay.zip(files.map(&format!("metric-{name}"))?),
         })
     }
@@ -93,6 +101,16 @@ impl Wayfold {
     /// The credits that must be shown with results from this set's data.
     pub fn attribution(&self) -> &[String] {
         &self.files.manifest.attribution
+    }
+
+    pub(crate) fn cored<'a>(&'a self, profile: &'a Profile) -> Option<Cored<'a>> {
+        let roads = Roads::new(self.network.as_ref()?, &profile.graph, None);
+        Some(Cored { roads, core: profile.core.as_ref()? })
+    }
+
+    /// The network that walks follow.
+    pub(crate) fn streets(&self) -> Option<Cored<'_>> {
+        self.cored(self.profiles.iter().find(|profile| profile.name == FOOT)?)
     }
 
     pub(crate) fn transit(&self) -> Result<&Transit, Error> {

@@ -174,7 +174,7 @@ fn only_builds_the_stages_named_and_what_they_need() {
         .into_iter()
         .map(|entry| entry.name)
         .collect();
-    assert_eq!(names, ["roads", "roads-car", "timetable", "transfers"]);
+    assert_eq!(names, ["roads", "roads-car", "timetable", "cores-car", "transfers"]);
     assert!(
         check::run(&set, 20, 1)
             .unwrap()

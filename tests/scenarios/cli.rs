@@ -111,7 +111,7 @@ fn check_fails_where_an_engine_differs_from_its_twin() {
     let project = small();
     let mut bytes = std::fs::read(project.artifact("patterns")).unwrap();
     // The start of the first block, which is all that leads on from any line.
-bytes[64..96].fill(0);
+    bytes[64..96].fill(0);
     std::fs::write(project.artifact("patterns"), bytes).unwrap();
     let output = wayfold(&project, "check set", b"");
     assert_eq!(output.status, 1);

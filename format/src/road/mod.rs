@@ -1,6 +1,7 @@
 //! The road artifacts: one network with its partition, and for each profile a graph of turns, its
-//! hierarchy, its overlay and its metric.
+//! hierarchy, its overlay, its metric and its core.
 
+mod core;
 mod cost;
 mod graph;
 mod hierarchy;
@@ -10,6 +11,7 @@ mod overlay;
 mod partition;
 mod shortcuts;
 
+pub use self::core::{Anchor, ArchivedCore, Core, CoreArc, StopLink};
 pub use cost::Cost;
 pub use graph::{ArchivedGraph, Graph, StateId, Turn};
 pub use hierarchy::{ArchivedHierarchy, Hierarchy, NodeId, Summit};

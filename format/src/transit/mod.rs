@@ -16,6 +16,7 @@ pub use schedule::{
 pub use stops::{ArchivedStops, BayId, FeedId, STOPS_PER_LEAF, Stop, StopId, Stops};
 pub use time::{Direction, Seconds};
 pub use timetable::{
-    ArchivedTimetable, Route, RouteId, Scope, TextId, Timetable, TransferRule, Trip, TripId,
+    ArchivedTimetable, CourseId, Courses, Route, RouteId, Scope, TextId, Timetable, TransferRule,
+    Trip, TripId,
 };
-pub use transfers::{ArchivedTransfers, Change, Transfers, Walk};
+pub use transfers::{ArchivedTransfers, Change, StreetWalk, Transfers, Walk};

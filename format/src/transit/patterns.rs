@@ -152,6 +152,15 @@ impl ArchivedPatterns {
         (2 * (number / BLOCK_TARGETS) + ending as usize, 1 << (number % BLOCK_TARGETS))
     }
 
+    /// The bytes of a block.
+    pub fn block(&self, block: usize) -> &[u8] {
+        let start = |block| {
+            self.block_starts.items().get(block).map(|start: &u64_le| start.to_native() as usize)
+        };
+        let end = start(block + 1).unwrap_or(self.blocks.len());
+        self.blocks.get(start(block).unwrap_or(end)..end).unwrap_or_default()
+    }
+
     /// A line's table in a block.
     #[inline]
     pub fn table(&self, block: usize, line: LineId) -> Table<'_> {

@@ -5,7 +5,7 @@ use rkyv::{Archive, Serialize};
 use super::{
     ArchivedSchedule, BayId, Calendar, Direction, FeedId, Schedule, Seconds, StopId, Stops,
 };
-use crate::{Array, Artifact, Kind, Lists, Texts, i32_le, u32_le};
+use crate::{Array, Artifact, Kind, Lists, Point, Texts, i32_le, u32_le};
 
 ids! {
     /// A row of `routes.txt`: a line's public name.
@@ -14,6 +14,8 @@ ids! {
     TripId;
     /// A string that routes and trips may share.
     TextId;
+    /// The way that some trips take over the ground.
+    CourseId;
 }
 
 record! {
@@ -37,6 +39,8 @@ record! {
         pub headsign: TextId,
         /// Its route.
         pub route: RouteId,
+        /// Its way over the ground.
+        pub course: CourseId,
     }
 }
 
@@ -81,6 +85,26 @@ impl TransferRule {
     pub const FORBIDDEN: u32 = 3;
 }
 
+/// A line for each shape and sequence of stops. Without a shape, it joins the stops themselves.
+#[derive(Archive, Serialize)]
+pub struct Courses {
+    /// The points of each.
+    pub points: Lists<CourseId, Point>,
+    /// The position among those of each stop.
+    pub stops: Lists<CourseId, u32_le>,
+}
+
+impl ArchivedCourses {
+    /// The points from one stop of a course to a later one.
+    #[inline]
+    pub fn between(&self, course: CourseId, stops: [usize; 2]) -> &[Point] {
+        let position = |stop| {
+            self.stops.get(course).get(stop).map_or(0, |at: &u32_le| at.to_native() as usize)
+        };
+        self.points.get(course).get(position(stops[0])..=position(stops[1])).unwrap_or_default()
+    }
+}
+
 /// The `timetable` artifact.
 #[derive(Archive, Serialize)]
 pub struct Timetable {
@@ -100,6 +124,8 @@ pub struct Timetable {
     pub routes: Array<RouteId, Route>,
     /// Each trip.
     pub trips: Array<TripId, Trip>,
+    /// Their ways over the ground.
+    pub courses: Courses,
     /// Their strings.
     pub texts: Texts<TextId>,
     /// The transfer rules, which the `transfers` stage applies.

@@ -3,7 +3,7 @@
 use rkyv::{Archive, Serialize};
 
 use super::{BayId, Seconds, StopId};
-use crate::{Artifact, Kind, Lists, u32_le};
+use crate::{Artifact, Kind, Lists, Point, u32_le};
 
 record! {
     /// A change of vehicles, at one stop or with a walk.
@@ -25,6 +25,18 @@ record! {
     }
 }
 
+record! {
+    /// A walk between two stops that follows the streets.
+    pub struct StreetWalk {
+        /// The stop that it leads to.
+        pub to: StopId,
+        /// How long it takes, whatever a rule allows for it.
+        pub time: Seconds,
+        /// Its length.
+        pub metres: u32_le,
+    }
+}
+
 /// The `transfers` artifact. Its pairs of lists are forward, then backward.
 #[derive(Archive, Serialize)]
 pub struct Transfers {
@@ -32,6 +44,10 @@ pub struct Transfers {
     pub changes: [Lists<BayId, Change>; 2],
     /// The walks from each stop at which journeys end, beginning with the one of no time to itself.
     pub walks: [Lists<StopId, Walk>; 2],
+    /// Those from each stop that follow the streets, in order of `to`. All others are straight.
+    pub street_walks: Lists<StopId, StreetWalk>,
+    /// The points of each item of `street_walks`.
+    pub street_points: Lists<usize, Point>,
     /// The most rides in a journey.
     pub max_rides: u32_le,
     /// How long after the time asked a journey may end.
@@ -40,6 +56,8 @@ pub struct Transfers {
     pub access_radius: u32_le,
     /// Metres walked in an hour.
     pub walk_speed: u32_le,
+    /// Metres an hour on a footway, in the foot profile. Its times are scaled from that to `walk_speed`.
+    pub street_speed: u32_le,
     /// Metres walked for 1,000 metres of straight line.
     pub walk_detour: u32_le,
 }

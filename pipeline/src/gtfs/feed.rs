@@ -13,7 +13,7 @@ use super::services::{self, Service};
 use super::table::{Reader, Table, Verdict};
 use super::transfers::{self, Rule, SeatedRule};
 use super::values::Kind::{Decimal, Id, Text, Whole};
-use super::{Source, calls};
+use super::{Source, calls, shapes};
 use crate::Error;
 use crate::error::Result;
 
@@ -40,7 +40,7 @@ const ROUTES: Table = Table {
 pub(super) const TRIPS: Table = Table {
     name: "trips",
     required: &[("trip_id", Id), ("route_id", Id), ("service_id", Id)],
-    optional: &[("trip_headsign", Text), ("block_id", Text)],
+    optional: &[("trip_headsign", Text), ("block_id", Text), ("shape_id", Text)],
 };
 
 pub(crate) struct Stop {
@@ -82,6 +82,7 @@ pub(crate) struct Trip {
     pub id: String,
     pub headsign: String,
     pub block: Option<String>,
+    pub shape: Option<String>,
     pub route: usize,
     pub service: usize,
     /// Two or more, with times that never run backwards; none if the trip is left out.
@@ -99,6 +100,7 @@ pub(crate) struct Feed {
     pub routes: Vec<Route>,
     pub services: Vec<Service>,
     pub trips: Vec<Trip>,
+    pub shapes: FxHashMap<String, Vec<Point>>,
     pub rules: Vec<Rule>,
     pub seated_rules: Vec<SeatedRule>,
     pub left_out: usize,
@@ -165,6 +167,7 @@ impl Feed {
                 id: trip.id,
                 headsign,
                 block,
+                shape: trip.shape_id,
                 route,
                 service,
                 calls: Vec::new(),
@@ -175,6 +178,11 @@ impl Feed {
         })?;
         calls::read(&mut reader, &index, &mut feed)?;
         transfers::read(&mut reader, &index, &mut feed)?;
+        // Journeys need no shapes, so a feed is not refused for them.
+        feed.shapes = shapes::read(&mut reader).or_else(|error| {
+            reader.guesses.push(format!("rides are drawn from stop to stop: {error}"));
+            if strict { Err(error) } else { Ok(FxHashMap::default()) }
+        })?;
         feed.left_out = reader.tally.total();
         feed.warnings = reader.guesses.into_iter().chain(reader.tally.warnings()).collect();
         Ok(feed)

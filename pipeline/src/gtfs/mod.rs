@@ -3,6 +3,7 @@
 mod calls;
 mod feed;
 mod services;
+mod shapes;
 mod source;
 mod table;
 mod transfers;

@@ -12,7 +12,7 @@ use crate::Error;
 use crate::error::Result;
 
 /// The tables that are read. The first five are required.
-const TABLES: [&str; 9] = [
+const TABLES: [&str; 10] = [
     "agency",
     "stops",
     "routes",
@@ -22,6 +22,7 @@ const TABLES: [&str; 9] = [
     "calendar_dates",
     "frequencies",
     "transfers",
+    "shapes",
 ];
 
 pub(crate) struct Source {

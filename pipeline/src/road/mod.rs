@@ -1,6 +1,7 @@
 //! The road stages.
 
 mod components;
+mod core;
 mod extract;
 mod graph;
 mod hierarchy;
@@ -17,9 +18,10 @@ use std::fs::File;
 use std::path::{Path, PathBuf};
 
 use rayon::prelude::*;
-use wayfold_format::road::{Graph, Network, Overlay};
+use wayfold_format::road::{Core, Graph, Network, Overlay};
+use wayfold_format::transit::Timetable;
 use wayfold_format::{Entry, Hash, Input, Manifest};
-use wayfold_query::internal::Roads;
+use wayfold_query::internal::{Cored, FOOT, Roads};
 
 pub(crate) use self::profile::Profile;
 use crate::error::Result;
@@ -76,29 +78,71 @@ pub(crate) fn read(workshop: &Workshop, settings: &Settings, file: &Path) -> Res
     Ok(RoadArtifacts { input, credit, network, graphs })
 }
 
+/// An artifact of the `cores` stage.
+pub(crate) struct BuiltCore<'a> {
+    pub profile: &'a str,
+    pub footway_speed: Option<f64>,
+    pub built: Built<Core>,
+    roads: Roads<'a>,
+}
+
+impl BuiltCore<'_> {
+    pub fn cored(&self) -> Cored<'_> {
+        Cored { roads: self.roads, core: &self.built }
+    }
+}
+
 impl RoadArtifacts {
+    /// The `cores` stage, for those of the foot and the car that are among the profiles.
+    pub fn cores<'a>(
+        &'a self,
+        workshop: &Workshop,
+        settings: &'a Settings,
+        timetable: &Built<Timetable>,
+    ) -> Result<Vec<BuiltCore<'a>>> {
+        let all = settings.profiles().into_par_iter().zip(&self.graphs);
+        let cores = all.filter(|((name, _), _)| [FOOT, CAR].contains(name)).map(
+            |((name, profile), graph)| {
+                let parents = [&self.network.entry, &graph.entry, &timetable.entry];
+                let (recipe, roads) = (
+                    Recipe::new(format!("cores-{name}"), &parents, ()),
+                    Roads::new(&self.network, graph, None),
+                );
+                let built =
+                    workshop.make(recipe, |job| Ok(core::build(roads, &timetable.stops, job)))?;
+                Ok(BuiltCore {
+                    profile: name,
+                    footway_speed: profile.footway_speed(),
+                    built,
+                    roads,
+                })
+            },
+        );
+        cores.collect()
+    }
+
     /// Runs the other road stages, and enters all of them in the manifest.
     pub fn finish(
-        self,
+        &self,
         workshop: &Workshop,
         settings: &Settings,
         build: &Build,
         manifest: &mut Manifest,
     ) -> Result<()> {
         let Self { input, credit, network, graphs } = self;
-        manifest.inputs.push(input);
-        manifest.attribution.push(credit.into());
+        manifest.inputs.push(input.clone());
+        manifest.attribution.push(credit.to_string());
         manifest.artifacts.push(network.entry.clone());
         manifest.artifacts.extend(graphs.iter().map(|graph| graph.entry.clone()));
         let profiles = settings.profiles();
-        let each_profile = || profiles.par_iter().map(|profile| profile.0).zip(&graphs);
+        let each_profile = || profiles.par_iter().map(|profile| profile.0).zip(graphs);
         // The metric goes first, so that a bad speed file fails the build before the long contraction.
         if build.wants(Stage::Partition) {
             let (size, speeds) =
                 (settings.road.cell_size, SpeedFiles::new(&settings.speeds, build)?);
             let partition = workshop
                 .make(Recipe::new("partition", &[&network.entry], size), |job| {
-                    Ok(partition::build(&network, size, job))
+                    Ok(partition::build(network, size, job))
                 })?;
             let entries = each_profile().map(|(name, graph)| {
                 let recipe =
@@ -107,7 +151,7 @@ impl RoadArtifacts {
                     .make(recipe, |job| Ok(partition::overlay::build(graph, &partition, job)))?;
                 let metric = build
                     .wants(Stage::Metric)
-                    .then(|| speeds.customize(workshop, name, &network, graph, &overlay));
+                    .then(|| speeds.customize(workshop, name, network, graph, &overlay));
                 Ok([Some(overlay.entry), metric.transpose()?])
             });
             let entries = entries.collect::<Result<Vec<_>>>()?;
@@ -119,7 +163,7 @@ impl RoadArtifacts {
             let hierarchies = each_profile().map(|(name, graph)| {
                 let recipe =
                     Recipe::new(format!("hierarchy-{name}"), &[&network.entry, &graph.entry], ());
-                let roads = Roads::new(&network, graph, None);
+                let roads = Roads::new(network, graph, None);
                 workshop
                     .make(recipe, |job| Ok(hierarchy::build(roads, job)))
                     .map(|built| built.entry)

@@ -87,6 +87,11 @@ pub(super) struct Demand {
 }
 
 impl Profile {
+    /// Its km/h on a footway, if it may use one.
+    pub(super) fn footway_speed(&self) -> Option<f64> {
+        self.speeds.get("footway").copied().filter(|&speed| speed > 0.0)
+    }
+
     /// A way's two directions: along its nodes, then against them.
     pub(super) fn way(&self, tags: &Tags) -> [Passage; 2] {
         let allowed = self.directions(tags);

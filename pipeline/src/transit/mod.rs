@@ -2,6 +2,7 @@
 
 mod bays;
 mod calendar;
+mod courses;
 mod lines;
 mod patterns;
 mod schedule;
@@ -9,6 +10,7 @@ mod seated;
 mod stops;
 mod timetable;
 mod transfers;
+mod walks;
 
 use std::path::PathBuf;
 
@@ -17,9 +19,12 @@ use jiff::tz::TimeZone;
 use rayon::prelude::*;
 use wayfold_format::transit::Timetable;
 use wayfold_format::{Id, Input, Manifest};
+use wayfold_query::internal::FOOT;
 
+pub use self::patterns::Shard;
 use crate::error::Result;
 use crate::gtfs::{Feed, Source, date_of_day, day_number};
+use crate::road::RoadArtifacts;
 use crate::settings::Settings;
 use crate::workshop::{Built, Recipe, Workshop};
 use crate::{Build, Error, Stage};
@@ -54,7 +59,7 @@ pub(crate) fn read(
         timetable::build(&feeds, &names, job)
     })?;
 
-    let zone = TimeZone::tzif("feed", timetable.calendar.tzif.items()).unwrap_or(TimeZone::UTC);
+    let zone = patterns::zone(&timetable);
     let dates @ [first, last] = build.dates(&zone);
     for (feed, path) in paths.iter().enumerate() {
         let days = timetable.feed_days.get(Id::at(feed));
@@ -89,6 +94,7 @@ impl TimetableArtifact {
     /// Runs the other transit stages, and enters all of them in the manifest.
     pub fn finish(
         self,
+        roads: Option<&RoadArtifacts>,
         workshop: &Workshop,
         settings: &Settings,
         build: &Build,
@@ -99,18 +105,41 @@ impl TimetableArtifact {
         let credits = (0..timetable.credits.len()).map(|feed| timetable.credits.get(Id::at(feed)));
         manifest.attribution.extend(credits.map(String::from));
         manifest.artifacts.push(timetable.entry.clone());
+        let cores = roads.filter(|_| build.wants(Stage::Cores) || build.wants(Stage::Transfers));
+        let cores = cores
+            .map(|roads| roads.cores(workshop, settings, &timetable))
+            .transpose()?
+            .unwrap_or_default();
+        manifest.artifacts.extend(cores.iter().map(|core| core.built.entry.clone()));
         if !build.wants(Stage::Transfers) {
             return Ok(());
         }
-        let recipe = Recipe::new("transfers", &[&timetable.entry], &settings.transit);
-        let transfers = workshop
-            .make(recipe, |job| Ok(transfers::build(&timetable, &settings.transit, job)))?;
+        let foot = cores.iter().find(|core| core.profile == FOOT);
+        let parents: Vec<_> =
+            [&timetable.entry].into_iter().chain(foot.map(|core| &core.built.entry)).collect();
+        let streets = foot
+            .map(|core| (core.cored(), core.footway_speed.unwrap_or(settings.transit.walk_speed)));
+        let recipe = Recipe::new(
+            "transfers",
+            &parents,
+            (&settings.transit, streets.map(|streets| streets.1)),
+        );
+        let transfers = workshop.make(recipe, |job| {
+            Ok(transfers::build(&timetable, streets, &settings.transit, job))
+        })?;
         manifest.artifacts.push(transfers.entry.clone());
         if build.wants(Stage::Patterns) {
             let period = patterns::period(&zone, dates);
-            let recipe = Recipe::new("patterns", &[&timetable.entry, &transfers.entry], period);
-            let patterns = workshop
-                .make(recipe, |job| patterns::build(&timetable, &transfers, period, job))?;
+            let (task, parents) = (
+                patterns::Task::new(&timetable, &transfers, period),
+                [&timetable.entry, &transfers.entry],
+            );
+            let patterns = workshop.make(Recipe::new("patterns", &parents, period), |job| {
+                match &build.merge {
+                    Some((work, count)) => patterns::merge(&task, parents, (work, *count), job),
+                    None => task.build(&Vec::from_iter(0..task.blocks()), job),
+                }
+            })?;
             manifest.artifacts.push(patterns.entry);
         }
         Ok(())

@@ -9,7 +9,7 @@ use wayfold_format::transit::{
 
 use super::bays::Bays;
 use super::calendar::ServiceDays;
-use super::{lines, schedule, seated, stops};
+use super::{courses, lines, schedule, seated, stops};
 use crate::error::Result;
 use crate::gtfs::{self, Feed, SeatedRule, Side};
 use crate::workshop::Job;
@@ -167,12 +167,15 @@ pub(super) fn build(feeds: &[Feed], names: &[String], job: &mut Job) -> Result<T
             kind: route.route_type.unwrap_or(BUS).into(),
         })
         .collect();
+    let (course_ids, courses) = courses::build(feeds, &trips, job);
     let records = trips
         .iter()
-        .map(|trip| Trip {
+        .zip(course_ids)
+        .map(|(trip, course)| Trip {
             id: text(&trip.source.id),
             headsign: text(&trip.source.headsign),
             route: trip.route,
+            course,
         })
         .collect();
     let spans = trips.iter().flat_map(|trip| {
@@ -201,6 +204,7 @@ pub(super) fn build(feeds: &[Feed], names: &[String], job: &mut Job) -> Result<T
         schedules,
         routes,
         trips: records,
+        courses,
         texts: texts.into_iter().collect(),
         rules: rules.into(),
         bay_scopes: bays.scopes().collect(),

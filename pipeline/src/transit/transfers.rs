@@ -4,11 +4,13 @@ use std::collections::BTreeMap;
 
 use rayon::prelude::*;
 use wayfold_format::transit::{
-    ArchivedTimetable, BayId, Change, RouteId, Scope, Seconds, StopId, TransferRule, Transfers,
-    TripId, Walk,
+    ArchivedTimetable, BayId, Change, RouteId, Scope, Seconds, StopId, StreetWalk, TransferRule,
+    Transfers, TripId, Walk,
 };
-use wayfold_format::{Id, Lists};
-use wayfold_query::internal::{Walking, stops_within};
+use wayfold_format::{Id, Lists, Point};
+use wayfold_query::internal::{Cored, Ground, Walking};
+
+use super::walks::Walker;
 
 use crate::settings::TransitSettings;
 use crate::workshop::Job;
@@ -23,7 +25,7 @@ struct Pair<'a> {
 struct Context<'a> {
     timetable: &'a ArchivedTimetable,
     settings: &'a TransitSettings,
-    walking: Walking,
+    ground: Ground<'a>,
     /// The positions of the rules that lead from each stop or station.
     rules: Lists<StopId, usize>,
 }
@@ -31,8 +33,18 @@ struct Context<'a> {
 /// A link from one stop or bay to another.
 type Links<I> = Vec<(I, I, Seconds)>;
 
+/// All that leads away from one stop.
+#[derive(Default)]
+struct Outward {
+    walks: Links<StopId>,
+    changes: Links<BayId>,
+    streets: Vec<(StreetWalk, Vec<Point>)>,
+}
+
+/// `streets` comes with its km/h on a footway.
 pub(super) fn build(
     timetable: &ArchivedTimetable,
+    streets: Option<(Cored, f64)>,
     settings: &TransitSettings,
     job: &mut Job,
 ) -> Transfers {
@@ -40,27 +52,52 @@ pub(super) fn build(
     let walking = Walking {
         speed: (settings.walk_speed * 1000.0).round() as u32,
         detour: (settings.walk_detour * 1000.0).round() as u32,
+        street_speed: (streets.map_or(settings.walk_speed, |streets| streets.1) * 1000.0).round()
+            as u32,
     };
+    let ground =
+        Ground { stops: &timetable.stops, walking, streets: streets.map(|streets| streets.0) };
     let rules = Lists::grouped(
         stop_count,
         timetable.rules.items().iter().map(|rule| rule.stops[0]).zip(0..),
     );
-    let context = Context { timetable, settings, walking, rules };
-    let ends = (0..stop_count)
-        .into_par_iter()
-        .map(StopId::at)
-        .filter(|&stop| timetable.stops.is_end(stop));
-    let (walks, changes): (Vec<_>, Vec<_>) = ends.map(|stop| context.links_from(stop)).unzip();
-    let (walks, changes) = (walks.concat(), changes.concat());
+    let context = Context { timetable, settings, ground, rules };
+    let outward = (0..stop_count).into_par_iter().map(StopId::at).map_init(
+        Walker::default,
+        |walker, stop| {
+            if timetable.stops.is_end(stop) {
+                context.links_from(walker, stop)
+            } else {
+                Outward::default()
+            }
+        },
+    );
+    let outward: Vec<_> = outward.collect();
+    let walks: Vec<_> = outward.iter().flat_map(|from| &from.walks).copied().collect();
+    let changes: Vec<_> = outward.iter().flat_map(|from| &from.changes).copied().collect();
+    let street_walks = outward.iter().flat_map(|from| &from.streets);
+    if let Some((streets, _)) = streets {
+        let served = || timetable.stops.served();
+        let outside = served().filter(|&stop| streets.anchor(stop).is_none()).count();
+        job.count("walks along streets", street_walks.clone().count());
+        job.count("stops outside the extract", outside);
+        if outside > 0 {
+            let all = served().count();
+            job.warn(format!("{outside} of {all} stops are not near a street of the extract, so walks there are straight lines"));
+        }
+    }
     job.count("walks", walks.iter().filter(|walk| walk.0 != walk.1).count());
     job.count("changes", changes.len());
     Transfers {
         changes: both_directions(bay_count, changes, |to, time| Change { to, time }),
         walks: both_directions(stop_count, walks, |to, time| Walk { to, time }),
+        street_walks: outward.iter().map(|from| from.streets.iter().map(|walk| walk.0)).collect(),
+        street_points: street_walks.map(|walk| walk.1.iter().copied()).collect(),
         max_rides: settings.max_rides.into(),
         horizon: Seconds::new(settings.horizon),
         access_radius: settings.access_radius.into(),
         walk_speed: walking.speed.into(),
+        street_speed: walking.street_speed.into(),
         walk_detour: walking.detour.into(),
     }
 }
@@ -78,12 +115,18 @@ fn both_directions<I: Id + Ord, T: Clone + Default>(
 }
 
 impl Context<'_> {
-    fn links_from(&self, from: StopId) -> (Links<StopId>, Links<BayId>) {
+    fn links_from(&self, walker: &mut Walker, from: StopId) -> Outward {
         let (stops, scopes) = (&self.timetable.stops, &self.timetable.bay_scopes);
         let (mut walks, mut changes) = (vec![(from, from, Seconds::ZERO)], Vec::new());
-        for (to, pair) in self.pairs(from) {
-            let walk_time =
-                self.walking.time(self.walking.metres(stops.point(from), stops.point(to)));
+        let mut streets = Vec::new();
+        for (to, pair) in self.pairs(walker, from) {
+            let (stroll, points) = walker.walk(self.ground, [from, to]);
+            let walk_time = self.ground.walking.time(stroll.effort);
+            let metres = (stroll.metres.round() as u32).into();
+            streets.extend(
+                (!points.is_empty())
+                    .then_some((StreetWalk { to, time: walk_time, metres }, points)),
+            );
             // The rule's kind and time; without a rule, the usual time if there is a walk at all.
             let verdict = |scopes| match governing(&pair.rules, [from, to], scopes) {
                 Some(rule) => (rule.kind.to_native(), rule.time),
@@ -113,23 +156,17 @@ impl Context<'_> {
                 changes.push((alight, board, time));
             }
         }
-        (walks, changes)
+        Outward { walks, changes, streets }
     }
 
-    fn pairs(&self, from: StopId) -> BTreeMap<StopId, Pair<'_>> {
+    fn pairs(&self, walker: &mut Walker, from: StopId) -> BTreeMap<StopId, Pair<'_>> {
         let (stops, mut pairs) = (&self.timetable.stops, BTreeMap::<_, Pair>::new());
         let station =
             Some(stops.stops.get(from).station).filter(|&station| station != StopId::NONE);
         let mut generate = |to| pairs.entry(to).or_default().is_generated = true;
         generate(from);
+        walker.start(self.ground, from, self.settings.transfer_radius, &mut generate);
         if self.settings.transfer_radius > 0 {
-            stops_within(
-                stops,
-                self.walking,
-                stops.point(from),
-                self.settings.transfer_radius.into(),
-                |to, _| generate(to),
-            );
             stops.platforms.get(station.unwrap_or(from)).iter().copied().for_each(generate);
         }
         for &position in [from].into_iter().chain(station).flat_map(|place| self.rules.get(place)) {

@@ -1,5 +1,6 @@
 //! Asks a set seeded random questions, and compares every engine with its plain twin.
 
+mod cores;
 mod examples;
 mod road;
 mod transit;
@@ -49,6 +50,7 @@ pub struct Latency {
 /// kinds. The same seed gives the same questions.
 pub fn run(set: &Wayfold, count: usize, seed: u64) -> Result<Vec<Comparison>, Error> {
     let mut comparisons = road::check(set, count, &mut Dice::new(seed))?;
+    comparisons.extend(cores::check(set, count, &mut Dice::new(seed))?);
     comparisons.extend(transit::check(set, count, &mut Dice::new(seed))?);
     Ok(comparisons)
 }

@@ -5,9 +5,30 @@ use wayfold_format::{Id, Point};
 
 use super::{Comparison, Outcome, compare};
 use crate::dice::Dice;
+use crate::road::Roads;
 use crate::{Engine, Error, Place, Route, RouteRequest, TableRequest, Wayfold};
 
 const TABLE_SIDE: usize = 5;
+
+/// Draws points on a profile's roads.
+pub(super) struct Places<'a> {
+    roads: Roads<'a>,
+    edges: Vec<EdgeId>,
+}
+
+impl<'a> Places<'a> {
+    pub fn new(roads: Roads<'a>) -> Self {
+        let all = EdgeId::all(roads.network.edges.len());
+        Self { roads, edges: all.filter(|&edge| roads.graph.snappable.get(edge)).collect() }
+    }
+
+    pub fn draw(&self, dice: &mut Dice) -> Option<Point> {
+        let mut segments = self.roads.network.segments(*dice.pick(&self.edges)?);
+        let [start, end] = segments.nth(dice.below(segments.len()))?;
+        // Some places are nodes, since junctions are a case of their own.
+        Some(start.towards(end, if dice.below(8) == 0 { 0.0 } else { dice.unit() }))
+    }
+}
 
 pub(super) fn check(
     set: &Wayfold,
@@ -19,16 +40,8 @@ pub(super) fn check(
     };
     let mut comparisons = Vec::new();
     for profile in &set.profiles {
-        let edges: Vec<_> = EdgeId::all(network.edges.len())
-            .filter(|&edge| profile.graph.snappable.get(edge))
-            .collect();
-        let mut place = || {
-            let mut segments = network.segments(*dice.pick(&edges)?);
-            let segment = segments.nth(dice.below(segments.len()))?;
-            // Some places are nodes, since junctions are a case of their own.
-            let share = if dice.below(8) == 0 { 0.0 } else { dice.unit() };
-            Some(Place::from(segment[0].towards(segment[1], share)))
-        };
+        let places = Places::new(Roads::new(network, &profile.graph, None));
+        let mut place = || places.draw(dice).map(Place::from);
         let ch = (profile.hierarchy.is_some() && profile.speeds().is_none()).then_some(Engine::Ch);
         let crp = profile.customized.is_some().then_some(Engine::Crp);
         let engines: Vec<_> = ch.into_iter().chain(crp).chain([Engine::Dijkstra]).collect();

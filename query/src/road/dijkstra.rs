@@ -3,10 +3,10 @@
 use wayfold_format::road::{Cost, DirectedEdge, StateId};
 
 use super::labels::Front;
-use super::{Found, Roads, Seed};
+use super::{Found, Roads, Seed, Snap};
 
 #[derive(Default)]
-pub(super) struct Dijkstra(Front);
+pub(crate) struct Dijkstra(Front);
 
 impl Dijkstra {
     /// The best path that costs less than `bound`. Its edges are appended to `path`.
@@ -39,6 +39,18 @@ impl Dijkstra {
             source: Seed::cheapest(sources, |state| state == first)?,
             target,
         })
+    }
+
+    /// The cost from one point to another.
+    pub fn cost(&mut self, roads: Roads, from: &Snap, to: &Snap) -> Option<Cost> {
+        let [mut sources, mut targets] = [Vec::new(), Vec::new()];
+        roads.sources(from, &mut sources);
+        roads.targets(to, &mut targets);
+        let direct = roads.direct(from, to).map(|way| way.0);
+        let bound = direct.unwrap_or(Cost::INFINITE);
+        self.search(roads, [&sources, &targets], bound, &mut Vec::new())
+            .map(|found| found.cost)
+            .or(direct)
     }
 
     /// Visits every state that can be reached.

@@ -2,6 +2,7 @@
 //! here, which is why they agree.
 
 use wayfold_format::road::{Cost, DirectedEdge, StateId};
+use wayfold_format::transit::Direction;
 
 use super::Roads;
 use super::snap::Snap;
@@ -25,6 +26,14 @@ impl Seed {
 }
 
 impl Roads<'_> {
+    /// The states at which a search from `snap` starts or, going backward, one to it.
+    pub fn seeds(self, snap: &Snap, direction: Direction, seeds: &mut Vec<Seed>) {
+        match direction {
+            Direction::Forward => self.sources(snap, seeds),
+            Direction::Backward => self.targets(snap, seeds),
+        }
+    }
+
     /// The first states after setting out from `snap`.
     pub(super) fn sources(self, snap: &Snap, seeds: &mut Vec<Seed>) {
         seeds.clear();

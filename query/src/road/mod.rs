@@ -3,6 +3,7 @@
 mod buckets;
 mod ch;
 mod context;
+mod core;
 mod crp;
 mod dijkstra;
 mod ends;
@@ -19,12 +20,15 @@ use wayfold_format::road::{
 };
 use wayfold_format::{Id, u32_le};
 
+pub use self::core::{CoreSearch, Cored, Meeting, Pen};
 pub use ch::ChSearch;
 pub use crp::{CrpSearch, Customizer, Weighted};
+pub(crate) use dijkstra::Dijkstra;
 pub use ends::Seed;
 pub use labels::{Labels, Queue};
 pub use result::{Nearest, Route, Routes, Street, Table};
 pub(crate) use router::Router;
+pub use snap::Snap;
 
 /// The network as one profile sees it.
 #[derive(Clone, Copy)]

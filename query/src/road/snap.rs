@@ -1,6 +1,6 @@
 //! Finds the nearest point on a usable road.
 
-use wayfold_format::road::{EdgeId, JunctionId, POINTS_PER_LEAF};
+use wayfold_format::road::{Anchor, EdgeId, JunctionId, POINTS_PER_LEAF};
 use wayfold_format::{Id, Plane, Point};
 
 use super::Roads;
@@ -8,19 +8,32 @@ use super::Roads;
 /// A point this close to the end of a segment is at the end, since coordinates are rounded.
 const SAME_POINT_METRES: f64 = 0.02;
 
+/// A stop, or the end of a walk, that is further than this from every road is linked to none.
+const LINK_METRES: f64 = 200.0;
+
 /// A point on an edge.
 #[derive(Clone, Copy, Debug)]
-pub(super) struct Snap {
+pub struct Snap {
+    /// The edge.
     pub edge: EdgeId,
     /// It lies between this point of the edge and the next.
     pub segment: usize,
     /// How far along that segment, from 0 to 1.
     pub share: f64,
+    /// Where it is.
     pub point: Point,
     /// How much of the edge's length lies before it, from 0 to 1.
     pub along: f64,
     /// Set if it is at an end of the edge, from where every road of the junction is open.
     pub junction: Option<JunctionId>,
+}
+
+impl Snap {
+    /// The form in which it is stored.
+    pub fn anchor(&self) -> Anchor {
+        let (segment, share) = ((self.segment as u32).into(), self.share.to_bits().into());
+        Anchor { edge: self.edge, point: self.point, segment, share }
+    }
 }
 
 #[derive(Clone, Copy)]
@@ -32,10 +45,27 @@ struct Candidate {
 
 impl Roads<'_> {
     /// The point nearest to `place`, however far that is.
-    pub(super) fn snap(self, place: Point) -> Option<Snap> {
+    pub(crate) fn snap(self, place: Point) -> Option<Snap> {
+        self.snap_within(place, f64::MAX)
+    }
+
+    /// The point at which a stop or the end of a walk joins the roads, if it is near one.
+    pub fn link(self, place: Point) -> Option<Snap> {
+        self.snap_within(place, LINK_METRES * LINK_METRES)
+    }
+
+    /// A point that has been stored.
+    pub fn anchored(self, Anchor { edge, segment, share, .. }: Anchor) -> Option<Snap> {
+        let (segment, share) = (segment.to_native() as usize, f64::from_bits(share.to_native()));
+        let [start, _] = self.network.segments(edge).nth(segment)?;
+        Some(self.locate(Plane::around(start), Candidate { edge, segment, share }))
+    }
+
+    /// `reach` is in square metres.
+    fn snap_within(self, place: Point, mut reach: f64) -> Option<Snap> {
         let (plane, network) = (Plane::around(place), self.network);
-        let (mut reach, mut best) = (f64::MAX, None);
-        let project = |position| plane.project(network.points.items().get(position));
+        let mut best = None;
+        let point = |position| network.points.items().get(position);
         network.index.search(plane, reach, |leaf| {
             let leaf_points = leaf * POINTS_PER_LEAF..(leaf + 1) * POINTS_PER_LEAF;
             let edges = (network.leaf_edges.get(leaf).index()..).map(EdgeId::at);
@@ -48,10 +78,10 @@ impl Roads<'_> {
                     continue;
                 }
                 let first = positions.start.max(leaf_points.start);
-                let mut start = project(first);
+                let mut start = point(first);
                 for position in first + 1..positions.end.min(leaf_points.end + 1) {
-                    let (end, segment) = (project(position), position - 1 - positions.start);
-                    let (square, share) = foot_of_origin(std::mem::replace(&mut start, end), end);
+                    let (end, segment) = (point(position), position - 1 - positions.start);
+                    let (square, share) = plane.foot([std::mem::replace(&mut start, end), end]);
                     if square < reach && self.is_open(edge, segment) {
                         (reach, best) = (square, Some(Candidate { edge, segment, share }));
                     }
@@ -85,12 +115,4 @@ impl Roads<'_> {
             junction: (before == 0.0).then_some(first).or((before == total).then_some(last)),
         }
     }
-}
-
-/// The square distance from (0, 0) to a segment, and how far along it the nearest point is.
-#[inline]
-fn foot_of_origin([ax, ay]: [f64; 2], [bx, by]: [f64; 2]) -> (f64, f64) {
-    let (dx, dy) = (bx - ax, by - ay);
-    let share = (-(ax * dx + ay * dy) / (dx * dx + dy * dy).max(f64::MIN_POSITIVE)).clamp(0.0, 1.0);
-    ((ax + share * dx).powi(2) + (ay + share * dy).powi(2), share)
 }

@@ -6,11 +6,14 @@ use wayfold_format::transit::{
 };
 
 use super::lookup;
-use super::walking::{Walking, nearest_stops, stops_within};
+use super::walking::nearest_stops;
+use super::{Ground, Reach};
 use crate::{Error, ErrorKind, Place};
 
 /// How many stops a coordinate is joined to if none is within the access radius.
 const NEAREST_FEW: usize = 4;
+/// How often the search for them along the streets widens, by half each time: past any horizon.
+const RADII: usize = 30;
 
 /// The walk between one end of a journey and a bay.
 #[derive(Clone, Copy, Debug, Default)]
@@ -42,6 +45,9 @@ impl Access {
 struct End {
     /// Set for a coordinate.
     point: Option<Point>,
+    /// The walks from that, and the effort of each that leads to a stop.
+    reach: Reach,
+    near: Vec<(f64, StopId)>,
     stops: Vec<StopId>,
     access: Vec<Access>,
 }
@@ -51,7 +57,6 @@ struct End {
 pub(super) struct Ends {
     ends: [End; 2],
     named: Vec<StopId>,
-    nearest: Vec<(f64, StopId)>,
 }
 
 impl Ends {
@@ -59,9 +64,10 @@ impl Ends {
         &mut self,
         timetable: &ArchivedTimetable,
         transfers: &ArchivedTransfers,
+        ground: Ground,
         places: [&Place; 2],
     ) -> Result<(), Error> {
-        let (stops, walking) = (&timetable.stops, Walking::of(transfers));
+        let stops = &timetable.stops;
         for ((end, place), direction) in self.ends.iter_mut().zip(places).zip(Direction::BOTH) {
             end.point = lookup::resolve(timetable, place, &mut self.named)?;
             end.stops.clear();
@@ -71,43 +77,18 @@ impl Ends {
                 end.access.extend(Access::from_stop(stops, transfers, direction, stop));
             }
             let Some(point) = end.point else { continue };
-            let join = |stop, metres| {
-                let time = walking.time(metres);
-                stops.bays.get(stop).iter().map(move |&bay| Access {
-                    bay,
-                    time,
-                    stop: StopId::NONE,
-                })
-            };
-            let radius = transfers.access_radius.to_native().into();
-            stops_within(stops, walking, point, radius, |stop, metres| {
-                end.access.extend(join(stop, metres))
-            });
-            if end.access.is_empty() {
-                nearest_stops(
-                    stops,
-                    point,
-                    NEAREST_FEW,
-                    |stop| stops.is_served(stop),
-                    &mut self.nearest,
-                );
-                let metres = self
-                    .nearest
-                    .first()
-                    .map_or(0.0, |&(_, stop)| point.metres_to(stops.point(stop)));
-                if walking.time(metres) > transfers.horizon.max(Seconds::DAY) {
-                    let problem = format!(
-                        "{place} is {:.0} km from the nearest stop; check that it is LAT,LON",
-                        metres / 1000.0
-                    );
-                    return Err(Error::new(ErrorKind::TooFar, problem));
-                }
-                for &(_, stop) in &self.nearest {
-                    end.access.extend(join(stop, walking.metres(point, stops.point(stop))));
-                }
+            end.reach.start_at(ground, point, direction);
+            end.find_stops(ground, transfers, place, point)?;
+            for &(effort, stop) in &end.near {
+                let (time, bays) = (ground.walking.time(effort), stops.bays.get(stop).iter());
+                end.access.extend(bays.map(|&bay| Access { bay, time, stop: StopId::NONE }));
             }
         }
         Ok(())
+    }
+
+    pub fn reach(&self, direction: Direction) -> &Reach {
+        &self.ends[direction as usize].reach
     }
 
     pub fn access(&self, direction: Direction) -> &[Access] {
@@ -125,7 +106,7 @@ impl Ends {
     /// The quickest single walk from the origin to the destination, and the stops at its ends.
     pub fn walk(
         &self,
-        stops: &ArchivedStops,
+        ground: Ground,
         transfers: &ArchivedTransfers,
     ) -> Option<(Seconds, [StopId; 2])> {
         let [origin, destination] = &self.ends;
@@ -137,21 +118,74 @@ impl Ends {
                 .filter(|(_, [_, to])| destination.stops.contains(to))
                 .min_by_key(|&(time, [from, to])| (time, from != to));
         }
-        let (walking, radius) =
-            (Walking::of(transfers), f64::from(transfers.access_radius.to_native()));
-        let walks = origin.points(stops).flat_map(|(from, start)| {
-            destination.points(stops).filter_map(move |(to, end)| {
-                let metres = walking.metres(start, end);
-                (metres <= radius).then(|| (walking.time(metres), [from, to]))
-            })
-        });
-        walks.min()
+        let (effort, stops) = match (origin.point, destination.point) {
+            (Some(_), Some(_)) => {
+                let stroll = Reach::join(ground, [&origin.reach, &destination.reach], None)?;
+                (stroll.effort, [StopId::NONE; 2])
+            }
+            (Some(_), None) => {
+                origin.nearest_of(destination).map(|(effort, to)| (effort, [StopId::NONE, to]))?
+            }
+            (None, _) => destination
+                .nearest_of(origin)
+                .map(|(effort, from)| (effort, [from, StopId::NONE]))?,
+        };
+        (effort <= transfers.access_radius.to_native().into())
+            .then(|| (ground.walking.time(effort), stops))
     }
 }
 
 impl End {
-    fn points(&self, stops: &ArchivedStops) -> impl Iterator<Item = (StopId, Point)> {
-        let coordinate = self.point.map(|point| (StopId::NONE, point));
-        self.stops.iter().map(|&stop| (stop, stops.point(stop))).chain(coordinate)
+    /// Fills `near` with the stops within the access radius or, if no trip calls at those, with the
+    /// nearest few at which one does as well.
+    fn find_stops(
+        &mut self,
+        ground @ Ground { stops, walking, .. }: Ground,
+        transfers: &ArchivedTransfers,
+        place: &Place,
+        point: Point,
+    ) -> Result<(), Error> {
+        let (Self { reach, near, .. }, radius) = (self, transfers.access_radius.to_native().into());
+        near.clear();
+        reach.within(ground, radius, |stop, stroll| near.push((stroll.effort, stop)));
+        if near.iter().any(|&(_, stop)| stops.is_served(stop)) {
+            return Ok(());
+        }
+        let (known, longest) = (near.len(), transfers.horizon.max(Seconds::DAY));
+        let radii = std::iter::successors(Some(radius + 100.0), |radius| Some(1.5 * radius));
+        for radius in radii.take(RADII).take_while(|&radius| walking.time(radius) <= longest) {
+            if !reach.is_linked() || near.len() >= known + NEAREST_FEW {
+                break;
+            }
+            near.truncate(known);
+            reach.within(ground, radius, |stop, stroll| {
+                near.extend(stops.is_served(stop).then_some((stroll.effort, stop)));
+            });
+        }
+        near[known..].sort_unstable_by(|a, b| a.0.total_cmp(&b.0).then(a.1.cmp(&b.1)));
+        near.truncate(known + NEAREST_FEW);
+        if near.len() > known {
+            return Ok(());
+        }
+        let mut nearest = Vec::new();
+        nearest_stops(stops, point, NEAREST_FEW, |stop| stops.is_served(stop), &mut nearest);
+        let metres = nearest.first().map_or(0.0, |&(_, stop)| point.metres_to(stops.point(stop)));
+        if walking.time(metres) > longest {
+            let kilometres = metres / 1000.0;
+            let problem = format!(
+                "{place} is {kilometres:.0} km from the nearest stop; check that it is LAT,LON"
+            );
+            return Err(Error::new(ErrorKind::TooFar, problem));
+        }
+        near.extend(
+            nearest.iter().map(|&(_, stop)| (walking.metres(point, stops.point(stop)), stop)),
+        );
+        Ok(())
+    }
+
+    /// The one of another end's stops that is the least walk from this coordinate.
+    fn nearest_of(&self, other: &Self) -> Option<(f64, StopId)> {
+        let own = self.near.iter().copied().filter(|(_, stop)| other.stops.contains(stop));
+        own.min_by(|a, b| a.0.total_cmp(&b.0))
     }
 }

@@ -1,11 +1,17 @@
 //! Writes out an itinerary as the legs that a rider reads.
 
-use wayfold_format::transit::{ArchivedTimetable, Direction, LineId, Seconds, StopId, TripId};
+use std::borrow::Cow;
+
+use wayfold_format::Point;
+use wayfold_format::transit::{
+    ArchivedTimetable, Direction, LineId, Seconds, StopId, StreetWalk, TripId,
+};
 
 use super::lines::{Lines, Passage, Run};
 use super::planner::{Itinerary, Question};
-use super::{Journey, Leg, Location, Mode, Ride, Walking};
+use super::{Geometry, Ground, Journey, Leg, Location, Mode, Reach, Ride};
 use crate::Moment;
+use crate::road::Pen;
 use crate::set::Transit;
 
 /// The part of a ride that is on one trip, as time runs in the world.
@@ -16,7 +22,8 @@ struct Stretch {
     times: [Seconds; 2],
     /// The trip's last stop.
     terminus: StopId,
-    hops: u32,
+    /// The positions of its two stops along the trip.
+    positions: [usize; 2],
     /// The number of the ride.
     ride: usize,
 }
@@ -25,10 +32,19 @@ struct Stretch {
 pub(super) struct LegWriter {
     runs: Vec<(LineId, Run)>,
     stretches: Vec<Stretch>,
+    sketch: Sketch,
+}
+
+/// The working memory for drawing the walk between a coordinate and a stop.
+#[derive(Default)]
+struct Sketch {
+    stop: Reach,
+    pen: Pen,
 }
 
 impl LegWriter {
     pub fn walk_only<'a>(
+        &mut self,
         transit: &'a Transit,
         question: &Question,
         (time, stops): (Seconds, [StopId; 2]),
@@ -40,7 +56,12 @@ impl LegWriter {
             [-time, Seconds::ZERO]
         };
         let [depart, arrive] = times.map(|time| context.moment(time));
-        Journey { depart, arrive, rides: 0, legs: context.walk(stops, times).into_iter().collect() }
+        Journey {
+            depart,
+            arrive,
+            rides: 0,
+            legs: context.walk(&mut self.sketch, stops, times).into_iter().collect(),
+        }
     }
 
     pub fn journey<'a>(
@@ -68,12 +89,16 @@ impl LegWriter {
             let (stops, stay_seated) = ([stop, stretch.stops[0]], ride == Some(stretch.ride));
             if !stay_seated && stops[0] != stops[1] {
                 let walk_time = if ride.is_some() { context.walk_time(stops) } else { first.time };
-                legs.extend(context.walk(stops, [time, stretch.times[0].min(time + walk_time)]));
+                legs.extend(context.walk(
+                    &mut self.sketch,
+                    stops,
+                    [time, stretch.times[0].min(time + walk_time)],
+                ));
             }
             legs.push(context.ride(stretch, stay_seated));
             (stop, time, ride) = (stretch.stops[1], stretch.times[1], Some(stretch.ride));
         }
-        legs.extend(context.walk([stop, last.stop], [time, time + last.time]));
+        legs.extend(context.walk(&mut self.sketch, [stop, last.stop], [time, time + last.time]));
         let rides = itinerary.passages().len() as u32;
         Journey {
             depart: context.moment(depart),
@@ -104,12 +129,17 @@ impl LegWriter {
                     .map_or(StopId::NONE, |at| timetable.stops.bay_stops.get(at.bay))
             };
             let (leaves, arrives) = (times.departure(from), times.arrival(to));
-            let (stops, times, terminus) = match lines.direction {
-                Direction::Forward => ([stop(from), stop(to)], [leaves, arrives], stop(end)),
-                Direction::Backward => ([stop(to), stop(from)], [-arrives, -leaves], stop(0)),
+            let (stops, times, terminus, positions) = match lines.direction {
+                Direction::Forward => {
+                    ([stop(from), stop(to)], [leaves, arrives], stop(end), [from, to])
+                }
+                Direction::Backward => {
+                    let positions = [to, from].map(|position| end.saturating_sub(position));
+                    ([stop(to), stop(from)], [-arrives, -leaves], stop(0), positions)
+                }
             };
-            let (trip, hops) = (lines.schedule.trips.get(run.id), to.saturating_sub(from) as u32);
-            self.stretches.push(Stretch { trip, stops, times, terminus, hops, ride });
+            let trip = lines.schedule.trips.get(run.id);
+            self.stretches.push(Stretch { trip, stops, times, terminus, positions, ride });
         }
     }
 }
@@ -139,16 +169,28 @@ impl<'a> Context<'a, '_> {
             } else {
                 headsign
             },
-            stops: stretch.hops,
+            stops: stretch.positions[1].saturating_sub(stretch.positions[0]) as u32,
             stay_seated,
         };
         let [from, to] = stretch.stops.map(|stop| Location::of(timetable, stop));
         let [depart, arrive] = stretch.times.map(|time| self.moment(time));
-        Leg { mode: Mode::Ride, ride: Some(ride), from, to, depart, arrive, distance: None }
+        let ends = stretch.stops.map(|stop| timetable.stops.point(stop));
+        let geometry =
+            Geometry::new(ends, timetable.courses.between(trip.course, stretch.positions));
+        Leg {
+            mode: Mode::Ride,
+            ride: Some(ride),
+            from,
+            to,
+            depart,
+            arrive,
+            distance: None,
+            geometry,
+        }
     }
 
     /// The walk between two stops, of which none stands for the question's coordinate.
-    fn walk(self, stops: [StopId; 2], times: [Seconds; 2]) -> Option<Leg<'a>> {
+    fn walk(self, sketch: &mut Sketch, stops: [StopId; 2], times: [Seconds; 2]) -> Option<Leg<'a>> {
         if stops[0] == stops[1] && stops[0] != StopId::NONE {
             return None;
         }
@@ -160,20 +202,47 @@ impl<'a> Context<'a, '_> {
             }
             stop => (timetable.stops.point(stop), Location::of(timetable, stop)),
         });
-        let distance = Some(Walking::of(self.question.transfers).metres(start, end).round());
+        let (metres, line) = match self.street_walk(stops) {
+            Some((walk, points)) => (Some(walk.metres.to_native().into()), Cow::from(points)),
+            None if stops.contains(&StopId::NONE) => {
+                let mut points = Vec::new();
+                (self.draw(sketch, stops, &mut points), points.into())
+            }
+            None => (None, Cow::default()),
+        };
+        let metres = metres.unwrap_or_else(|| self.question.ground.walking.metres(start, end));
+        let (distance, geometry) = (Some(metres.round()), Geometry::new([start, end], line));
         let [depart, arrive] = times.map(|time| self.moment(time));
-        Some(Leg { mode: Mode::Walk, ride: None, from, to, depart, arrive, distance })
+        Some(Leg { mode: Mode::Walk, ride: None, from, to, depart, arrive, distance, geometry })
     }
 
-    fn walk_time(self, [from, to]: [StopId; 2]) -> Seconds {
-        let Question { timetable, transfers, .. } = self.question;
+    /// Draws a walk with a coordinate, from the search that joined that to the stops. Gives its metres.
+    fn draw(self, sketch: &mut Sketch, stops: [StopId; 2], points: &mut Vec<Point>) -> Option<f64> {
+        let &Question { ground, ends, .. } = self.question;
+        for (stop, direction) in stops.into_iter().zip(Direction::BOTH) {
+            if stop != StopId::NONE {
+                sketch.stop.start_at_stop(ground, stop, direction);
+            }
+        }
+        let reaches = Direction::BOTH.map(|side| {
+            if stops[side as usize] == StopId::NONE { ends.reach(side) } else { &sketch.stop }
+        });
+        Some(Reach::join(ground, reaches, Some((&mut sketch.pen, points)))?.metres)
+    }
+
+    /// The stored walk between two stops, if it follows the streets.
+    fn street_walk(self, [from, to]: [StopId; 2]) -> Option<(StreetWalk, &'a [Point])> {
+        let transfers = self.transit.transfers.as_deref()?;
+        let (walks, first) =
+            (transfers.street_walks.get(from), transfers.street_walks.range(from).start);
+        let number = walks.binary_search_by_key(&to, |walk| walk.to).ok()?;
+        Some((walks[number], transfers.street_points.get(first + number)))
+    }
+
+    fn walk_time(self, stops @ [from, to]: [StopId; 2]) -> Seconds {
+        let &Question { transfers, ground: Ground { stops: all, walking, .. }, .. } = self.question;
         let listed = transfers.walks[0].get(from).iter().find(|walk| walk.to == to);
-        listed.map_or_else(
-            || {
-                let walking = Walking::of(transfers);
-                walking.time(walking.metres(timetable.stops.point(from), timetable.stops.point(to)))
-            },
-            |walk| walk.time,
-        )
+        let known = listed.map(|walk| walk.time).or_else(|| Some(self.street_walk(stops)?.0.time));
+        known.unwrap_or_else(|| walking.time(walking.metres(all.point(from), all.point(to))))
     }
 }

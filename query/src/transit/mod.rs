@@ -7,6 +7,7 @@ mod days;
 
 mod earliest;
 mod ends;
+mod geometry;
 mod legs;
 mod lines;
 mod lookup;
@@ -15,6 +16,7 @@ mod planner;
 mod raptor;
 mod result;
 mod seated;
+mod streets;
 mod walking;
 
 pub use days::Days;
@@ -23,5 +25,7 @@ pub use lines::{Lines, Times};
 pub(crate) use lookup::{find_stops, point_of};
 pub(crate) use planner::Planner;
 
+pub use geometry::Geometry;
 pub use result::{Journey, Leg, Location, Mode, Plan, Ride, Stops};
-pub use walking::{Walking, stops_within};
+pub use streets::{Ground, Reach, Stroll};
+pub use walking::Walking;

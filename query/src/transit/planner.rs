@@ -11,7 +11,8 @@ use super::ends::Ends;
 use super::legs::LegWriter;
 use super::lines::{Event, Passage};
 use super::patterns::PatternEngine;
-use super::{Access, Days, Journey, Lines};
+use super::{Access, Days, Ground, Journey, Lines, Walking};
+use crate::road::Cored;
 use crate::set::Transit;
 use crate::{Engine, Error, ErrorKind, PlanRequest};
 
@@ -21,6 +22,7 @@ pub(super) const SECOND: Seconds = Seconds::new(1);
 pub(super) struct Question<'a> {
     pub timetable: &'a ArchivedTimetable,
     pub transfers: &'a ArchivedTransfers,
+    pub ground: Ground<'a>,
     pub days: &'a Days,
     pub ends: &'a Ends,
     pub direction: Direction,
@@ -96,6 +98,7 @@ impl Planner {
     pub fn plan<'a>(
         &mut self,
         transit: &'a Transit,
+        streets: Option<Cored>,
         request: &PlanRequest,
     ) -> Result<(Engine, Vec<Journey<'a>>), Error> {
         let timetable = &*transit.timetable;
@@ -105,14 +108,22 @@ impl Planner {
         let (base, horizon) = (transit.clock.unix_time(request.at)?, transfers.horizon);
         let window = request.window.map(|minutes| window(minutes, horizon)).transpose()?;
         let direction = if request.arrive_by { Direction::Backward } else { Direction::Forward };
-        self.ends.load(timetable, transfers, [&request.from, &request.to])?;
+        let ground = Ground { stops: &timetable.stops, walking: Walking::of(transfers), streets };
+        self.ends.load(timetable, transfers, ground, [&request.from, &request.to])?;
         self.days.load(
             timetable,
             base,
             if request.arrive_by { [-horizon, Seconds::ZERO] } else { [Seconds::ZERO, horizon] },
         );
-        let question =
-            &Question { timetable, transfers, days: &self.days, ends: &self.ends, direction, base };
+        let question = &Question {
+            timetable,
+            transfers,
+            ground,
+            days: &self.days,
+            ends: &self.ends,
+            direction,
+            base,
+        };
         let patterns = match request.engine {
             Engine::Raptor => None,
             Engine::Auto => usable_patterns(transit, question).ok(),
@@ -124,7 +135,7 @@ impl Planner {
 
         patterns.inspect(|patterns| self.patterns.aim(patterns, question));
 
-        let walk = self.ends.walk(&timetable.stops, transfers).filter(|walk| walk.0 <= horizon);
+        let walk = self.ends.walk(ground, transfers).filter(|walk| walk.0 <= horizon);
         let walk_time = walk.map_or(Seconds::NEVER, |walk| walk.0);
         let mut search = |time, bound, found: &mut Vec<Itinerary>| match patterns {
             Some(patterns) => self.patterns.search(patterns, question, time, bound, found),
@@ -157,7 +168,7 @@ impl Planner {
         }
 
         let mut journeys = Vec::with_capacity(found.len() + usize::from(walk.is_some()));
-        journeys.extend(walk.map(|walk| LegWriter::walk_only(transit, question, walk)));
+        journeys.extend(walk.map(|walk| self.legs.walk_only(transit, question, walk)));
         journeys
             .extend(found.iter().map(|itinerary| self.legs.journey(transit, question, itinerary)));
         match window {

@@ -4,6 +4,7 @@ use serde::Serialize;
 use wayfold_format::Point;
 use wayfold_format::transit::{ArchivedTimetable, StopId};
 
+use super::Geometry;
 use crate::{Engine, Moment};
 
 /// The answer to a [`PlanRequest`](crate::PlanRequest).
@@ -64,6 +65,8 @@ pub struct Leg<'a> {
     /// Metres, for a walk.
     #[serde(skip_serializing_if = "Option::is_none")]
     pub distance: Option<f64>,
+    /// Its line on a map: along the streets or the trip's shape where the set has them.
+    pub geometry: Geometry<'a>,
 }
 
 /// The trip of a leg.

@@ -10,11 +10,17 @@ pub struct Walking {
     pub speed: u32,
     /// Metres walked for 1,000 metres of straight line.
     pub detour: u32,
+    /// The foot profile's metres an hour on a footway, which stand for `speed`.
+    pub street_speed: u32,
 }
 
 impl Walking {
     pub(super) fn of(transfers: &ArchivedTransfers) -> Self {
-        Self { speed: transfers.walk_speed.to_native(), detour: transfers.walk_detour.to_native() }
+        Self {
+            speed: transfers.walk_speed.to_native(),
+            detour: transfers.walk_detour.to_native(),
+            street_speed: transfers.street_speed.to_native(),
+        }
     }
 
     /// The length of the walk between two points.
@@ -30,7 +36,7 @@ impl Walking {
 }
 
 /// Visits the stops within `radius` metres of walking, each with the length of its walk.
-pub fn stops_within(
+pub(super) fn stops_within(
     stops: &ArchivedStops,
     walking: Walking,
     from: Point,

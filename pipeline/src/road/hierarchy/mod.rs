@@ -13,10 +13,11 @@ mod witness;
 use std::sync::Mutex;
 
 use rayon::prelude::*;
-use wayfold_format::road::{Hierarchy, NodeId, Shortcut};
+use wayfold_format::road::{Hierarchy, NodeId, Shortcut, Shortcuts};
 use wayfold_format::{Id, Lists};
 use wayfold_query::internal::Roads;
 
+pub(super) use self::layout::Layout;
 use self::remaining::{Arc, Remaining};
 use self::witness::{Contraction, Witnesses};
 use crate::workshop::Job;
@@ -24,66 +25,107 @@ use crate::workshop::Job;
 /// What one level of depth adds to a priority. More gives a flatter hierarchy with more arcs.
 const DEPTH_WEIGHT: u32 = witness::UNIT / 6;
 
+/// A node stays in a core if contracting it would add this many more arcs than it removes.
+const CORE_GROWTH: usize = 8;
+/// The priority of a node that stays.
+const KEPT: u32 = u32::MAX;
+
 pub(super) fn build(roads: Roads, job: &mut Job) -> Hierarchy {
-    let (mut graph, meter) = (Remaining::new(roads), job.meter());
-    let count = graph.nodes.len();
-    let searchers: Vec<_> =
-        (0..rayon::current_num_threads()).map(|_| Mutex::new(Witnesses::default())).collect();
-    let mut ranking = Ranking { priorities: vec![0; count], depths: vec![0; count] };
-    let mut left: Vec<_> = (0..count as u32).collect();
-    ranking
-        .priorities
-        .par_iter_mut()
-        .enumerate()
-        .for_each(|(node, priority)| *priority = graph.first_guess(node));
+    let contracted = Contracted::new(roads, None, &job.meter());
+    let (count, arcs) = (contracted.order.len(), contracted.arcs.items().len());
+    job.count("arcs", arcs);
+    let size = summit::size(count, arcs);
+    let layout = Layout::new(&contracted, size);
+    Hierarchy {
+        summit: summit::build(&layout.arcs().skip(count - size).flatten().collect(), count - size),
+        shortcuts: Shortcuts::new(layout.arcs()),
+        nodes: layout.nodes.iter().copied().collect(),
+    }
+}
 
-    let (mut order, mut arcs) = (Vec::with_capacity(count), Lists::<usize, Shortcut>::default());
-    let (mut is_candidate, mut is_gone) = (vec![false; count], vec![false; count]);
-    while !left.is_empty() {
-        let cutoff = ranking.cutoff(&left);
-        let is_next =
-            |ranking: &Ranking, node| ranking.key(node) <= cutoff && ranking.is_next(&graph, node);
-        let candidates: Vec<_> =
-            left.par_iter().copied().filter(|&node| is_next(&ranking, node)).collect();
-        candidates.iter().for_each(|&node| is_candidate[node as usize] = true);
-        let trials = candidates.par_iter().with_max_len(64).map(|&node| {
-            let searcher = &searchers[rayon::current_thread_index().unwrap_or(0)];
-            searcher.lock().unwrap_or_else(|poisoned| poisoned.into_inner()).contract(
-                &graph,
-                node,
-                &is_candidate,
-            )
+/// A graph whose states have been put in order, and have the arcs that this calls for.
+pub(super) struct Contracted {
+    /// The states as they were contracted, and then those of the core.
+    order: Vec<u32>,
+    /// In that order, each one's arcs to later states and its arcs from them.
+    arcs: Lists<usize, Shortcut>,
+    pub core_size: usize,
+}
+
+impl Contracted {
+    /// Contracts all states or, given some that are to be kept, all but a core.
+    pub fn new(roads: Roads, is_kept: Option<&[bool]>, meter: &impl Fn(usize, usize)) -> Self {
+        let mut graph = Remaining::new(roads);
+        let count = graph.nodes.len();
+        let searchers: Vec<_> =
+            (0..rayon::current_num_threads()).map(|_| Mutex::new(Witnesses::default())).collect();
+        let mut ranking = Ranking { priorities: vec![0; count], depths: vec![0; count] };
+        ranking.priorities.par_iter_mut().enumerate().for_each(|(node, priority)| {
+            *priority = if is_kept.is_some_and(|is_kept| is_kept[node]) {
+                KEPT
+            } else {
+                graph.first_guess(node)
+            };
         });
-        let mut trials: Vec<Contraction> = trials.collect();
-        for trial in &trials {
-            is_candidate[trial.node as usize] = false;
-            ranking.priorities[trial.node as usize] = trial.priority;
-        }
-        trials.retain(|trial| is_next(&ranking, trial.node));
+        let mut left: Vec<_> = (0..count as u32).filter(|&node| !ranking.is_kept(node)).collect();
 
-        for &Contraction { node, .. } in &trials {
-            let depth = ranking.depths[node as usize] + 1;
-            for side in &graph.nodes[node as usize] {
-                arcs.push(side.iter().map(|arc| Shortcut {
-                    cost: arc.cost,
-                    other: NodeId::at(arc.other as usize),
-                    via: arc.via,
-                }));
-                side.iter().for_each(|arc| {
-                    ranking.depths[arc.other as usize] =
-                        depth.max(ranking.depths[arc.other as usize])
-                });
+        let (mut order, mut arcs) =
+            (Vec::with_capacity(count), Lists::<usize, Shortcut>::default());
+        let (mut is_candidate, mut is_gone) = (vec![false; count], vec![false; count]);
+        while !left.is_empty() {
+            let cutoff = ranking.cutoff(&left);
+            let is_next = |ranking: &Ranking, node| {
+                ranking.key(node) <= cutoff && ranking.is_next(&graph, node)
+            };
+            let candidates: Vec<_> =
+                left.par_iter().copied().filter(|&node| is_next(&ranking, node)).collect();
+            candidates.iter().for_each(|&node| is_candidate[node as usize] = true);
+            let trials = candidates.par_iter().with_max_len(64).map(|&node| {
+                let searcher = &searchers[rayon::current_thread_index().unwrap_or(0)];
+                searcher.lock().unwrap_or_else(|poisoned| poisoned.into_inner()).contract(
+                    &graph,
+                    node,
+                    &is_candidate,
+                )
+            });
+            let mut trials: Vec<Contraction> = trials.collect();
+            for trial in &trials {
+                is_candidate[trial.node as usize] = false;
+                let removed: usize = graph.nodes[trial.node as usize].iter().map(Vec::len).sum();
+                let stays = is_kept.is_some() && trial.shortcuts.len() >= removed + CORE_GROWTH;
+                ranking.priorities[trial.node as usize] = if stays { KEPT } else { trial.priority };
             }
-            is_gone[node as usize] = true;
+            trials.retain(|trial| is_next(&ranking, trial.node));
+
+            for &Contraction { node, .. } in &trials {
+                let depth = ranking.depths[node as usize] + 1;
+                for side in &graph.nodes[node as usize] {
+                    arcs.push(side.iter().map(shortcut));
+                    side.iter().for_each(|arc| {
+                        ranking.depths[arc.other as usize] =
+                            depth.max(ranking.depths[arc.other as usize])
+                    });
+                }
+                is_gone[node as usize] = true;
+                order.push(node);
+            }
+            graph.contract(&trials);
+            left.retain(|&node| !is_gone[node as usize] && !ranking.is_kept(node));
+            meter(order.len(), count);
+        }
+        let core_size = count - order.len();
+        for node in (0..count as u32).filter(|&node| ranking.is_kept(node)) {
+            for side in &graph.nodes[node as usize] {
+                arcs.push(side.iter().filter(|arc| arc.other > node).map(shortcut));
+            }
             order.push(node);
         }
-        graph.contract(&trials);
-        left.retain(|&node| !is_gone[node as usize]);
-        meter(order.len(), count);
+        Self { order, arcs, core_size }
     }
-    drop(graph);
-    job.count("arcs", arcs.items().len());
-    layout::arrange(&order, &arcs)
+}
+
+fn shortcut(arc: &Arc) -> Shortcut {
+    Shortcut { cost: arc.cost, other: NodeId::at(arc.other as usize), via: arc.via }
 }
 
 struct Ranking {
@@ -97,7 +139,12 @@ impl Ranking {
     fn key(&self, node: u32) -> (u32, u32) {
         // Scrambled ids break ties, so that a long even road does not go one node a round.
         let scrambled = (node ^ node >> 15).wrapping_mul(0x9e37_79b1);
-        (self.priorities[node as usize] + self.depths[node as usize] * DEPTH_WEIGHT, scrambled)
+        let depth = self.depths[node as usize] * DEPTH_WEIGHT;
+        (self.priorities[node as usize].saturating_add(depth), scrambled)
+    }
+
+    fn is_kept(&self, node: u32) -> bool {
+        self.priorities[node as usize] == KEPT
     }
 
     /// The key below which about a fifth of the nodes lie. Without it, a quiet corner would be

@@ -4,6 +4,7 @@
 mod columns;
 mod lanes;
 mod rider;
+mod shards;
 mod sweep;
 mod trips;
 mod wheel;
@@ -11,6 +12,7 @@ mod wheel;
 use std::collections::BTreeMap;
 use std::sync::Mutex;
 use std::sync::atomic::{AtomicUsize, Ordering};
+use std::time::{Duration, Instant};
 
 use jiff::civil::Date;
 use jiff::tz::TimeZone;
@@ -19,10 +21,25 @@ use wayfold_format::transit::patterns::{BLOCK_TARGETS, Ending, Patterns};
 use wayfold_format::transit::{ArchivedTimetable, ArchivedTransfers, Direction, StopId};
 use wayfold_query::internal::Instructions;
 
+pub use self::shards::Shard;
+pub(super) use self::shards::merge;
 use self::sweep::Sweep;
 use self::trips::Trips;
 use crate::error::Result;
 use crate::workshop::Job;
+
+/// Each run of targets has a block for each ending.
+const BLOCKS_PER_RUN: usize = ENDINGS.len();
+/// With the slack of their columns. Sharper columns make a search to one target faster and the file
+/// larger. A search to a coordinate has many targets, and gains nothing from them.
+const ENDINGS: [(Ending, u32); 2] = [(Ending::AnyWay, 20), (Ending::ByRide, u32::MAX)];
+/// A stage that will take longer says so.
+const LONG: Duration = Duration::from_secs(120);
+
+/// The zone in which a timetable's dates are.
+pub(super) fn zone(timetable: &ArchivedTimetable) -> TimeZone {
+    TimeZone::tzif("feed", timetable.calendar.tzif.items()).unwrap_or(TimeZone::UTC)
+}
 
 /// The Unix times of the first question that the patterns cover, and just past the last.
 pub(super) fn period(zone: &TimeZone, [first, last]: [Date; 2]) -> [i64; 2] {
@@ -32,71 +49,122 @@ pub(super) fn period(zone: &TimeZone, [first, last]: [Date; 2]) -> [i64; 2] {
     [start(first).min(end(first) - 86_400), end(last)]
 }
 
+/// The whole of the stage's work.
+pub(super) struct Task<'a> {
+    timetable: &'a ArchivedTimetable,
+    transfers: &'a ArchivedTransfers,
+    period: [i64; 2],
+    stretches: Vec<[i64; 2]>,
+    targets: Vec<StopId>,
+}
+
 struct Output<'a, 'j> {
     job: &'a mut Job<'j>,
     /// Blocks that are finished before their turn.
     early: BTreeMap<usize, Vec<u8>>,
     starts: Vec<u64>,
-    length: u64,
     moves: usize,
 }
 
-pub(super) fn build(
-    timetable: &ArchivedTimetable,
-    transfers: &ArchivedTransfers,
-    [start, end]: [i64; 2],
-    job: &mut Job,
-) -> Result<Patterns> {
-    let (stops, schedule) = (&timetable.stops, timetable.schedule(Direction::Forward));
-    let all = StopId::all(stops.stops.len());
-    let targets: Vec<_> =
-        all.clone().filter(|&stop| stops.is_end(stop) || stops.is_served(stop)).collect();
-    let (count, meter) = (2 * targets.len().div_ceil(BLOCK_TARGETS), job.meter());
-    let stretches = trips::stretches(timetable, [start, end], transfers.horizon);
-    let trips: Vec<_> = stretches.iter().map(|&stretch| Trips::new(timetable, stretch)).collect();
+impl<'a> Task<'a> {
+    pub fn new(
+        timetable: &'a ArchivedTimetable,
+        transfers: &'a ArchivedTransfers,
+        period: [i64; 2],
+    ) -> Self {
+        let stops = &timetable.stops;
+        let targets = StopId::all(stops.stops.len())
+            .filter(|&stop| stops.is_end(stop) || stops.is_served(stop));
+        let stretches = trips::stretches(timetable, period, transfers.horizon);
+        Self { timetable, transfers, period, stretches, targets: targets.collect() }
+    }
 
-    let next = AtomicUsize::new(0);
-    let output =
-        Mutex::new(Output { job, early: BTreeMap::new(), starts: Vec::new(), length: 0, moves: 0 });
-    let work = |_: rayon::BroadcastContext| {
-        let mut sweep = Sweep::new(timetable, transfers);
-        loop {
-            let block = next.fetch_add(1, Ordering::Relaxed);
-            let Some(targets) = targets.chunks(BLOCK_TARGETS).nth(block / 2) else { return Ok(()) };
-            sweep.aim(targets, [Ending::AnyWay, Ending::ByRide][block % 2]);
-            trips.iter().for_each(|trips| sweep.run(trips, Instructions::default()));
-            let (bytes, moves) =
-                sweep.columns.encode(schedule, transfers, [20, u32::MAX][block % 2]);
-            let output = &mut *output.lock().unwrap_or_else(|poisoned| poisoned.into_inner());
-            output.moves += moves;
-            output.early.insert(block, bytes);
-            while let Some(bytes) = output.early.remove(&output.starts.len()) {
-                output.starts.push(output.length);
-                output.length = output
-                    .job
-                    .stream(&bytes)
-                    .inspect_err(|_| next.store(count, Ordering::Relaxed))?
-                    .end();
+    pub fn blocks(&self) -> usize {
+        BLOCKS_PER_RUN * self.targets.len().div_ceil(BLOCK_TARGETS)
+    }
+
+    /// The artifact with these blocks.
+    pub fn build(&self, blocks: &[usize], job: &mut Job) -> Result<Patterns> {
+        let (count, meter, began) = (blocks.len(), job.meter(), Instant::now());
+        let trips: Vec<_> =
+            self.stretches.iter().map(|&stretch| Trips::new(self.timetable, stretch)).collect();
+        // A few from all over go first, as a sample of the time and the size.
+        let samples = (BLOCKS_PER_RUN * rayon::current_num_threads()).min(count);
+        let mut order: Vec<_> = (0..count).collect();
+        let step = (count / samples.max(1)).saturating_sub(1) | 1;
+        order.sort_by_key(|&turn| turn % step != step / 2 || turn / step >= samples);
+
+        let next = AtomicUsize::new(0);
+        let output =
+            Mutex::new(Output { job, early: BTreeMap::new(), starts: Vec::new(), moves: 0 });
+        let work = |_: rayon::BroadcastContext| {
+            let mut sweep = Sweep::new(self.timetable, self.transfers);
+            while let Some(&turn) = order.get(next.fetch_add(1, Ordering::Relaxed)) {
+                let (bytes, moves) = self.block(&mut sweep, &trips, blocks[turn]);
+                let output = &mut *output.lock().unwrap_or_else(|poisoned| poisoned.into_inner());
+                output.moves += moves;
+                output.early.insert(turn, bytes);
+                let done = output.starts.len() + output.early.len();
+                if done == samples {
+                    output.foretell(began.elapsed(), count as f64 / done as f64)?;
+                }
+                output.flush().inspect_err(|_| next.store(count, Ordering::Relaxed))?;
+                meter(done, count);
             }
-            meter(output.starts.len(), count);
+            Ok(())
+        };
+        rayon::broadcast(work).into_iter().collect::<Result<()>>()?;
+        let Output { job, starts, moves, .. } =
+            output.into_inner().unwrap_or_else(|poisoned| poisoned.into_inner());
+        self.finish(starts, moves, job)
+    }
+
+    /// The bytes of one block, and its number of moves.
+    fn block(&self, sweep: &mut Sweep, trips: &[Trips], block: usize) -> (Vec<u8>, usize) {
+        let targets = self.targets.chunks(BLOCK_TARGETS).nth(block / BLOCKS_PER_RUN);
+        let (ending, slack) = ENDINGS[block % BLOCKS_PER_RUN];
+        sweep.aim(targets.unwrap_or_default(), ending);
+        trips.iter().for_each(|trips| sweep.run(trips, Instructions::default()));
+        sweep.columns.encode(self.timetable.schedule(Direction::Forward), self.transfers, slack)
+    }
+
+    /// The root, once blocks with these starts have been streamed.
+    fn finish(&self, starts: Vec<u64>, moves: usize, job: &mut Job) -> Result<Patterns> {
+        job.count("moves", moves);
+        let hours = self.stretches.iter().map(|[first, last]| (last - first) as usize / 3600);
+        job.count("hours searched", hours.sum());
+        let number = |stop| (self.targets.partition_point(|&other| other < stop) as u32).into();
+        Ok(Patterns {
+            blocks: job.stream(&[])?,
+            block_starts: starts.into_iter().map(Into::into).collect(),
+            targets: StopId::all(self.timetable.stops.stops.len()).map(number).collect(),
+            lines: (self.timetable.schedule(Direction::Forward).lines.len() as u32).into(),
+            start: self.period[0].into(),
+            end: self.period[1].into(),
+        })
+    }
+}
+
+impl Output<'_, '_> {
+    fn flush(&mut self) -> Result<()> {
+        while let Some(bytes) = self.early.remove(&self.starts.len()) {
+            self.starts.push(self.job.stream(&bytes)?.end() - bytes.len() as u64);
         }
-    };
-    rayon::broadcast(work).into_iter().collect::<Result<()>>()?;
-    let Output { job, starts, moves, .. } =
-        output.into_inner().unwrap_or_else(|poisoned| poisoned.into_inner());
-    job.count("moves", moves);
-    job.count(
-        "hours swept",
-        stretches.iter().map(|[first, last]| (last - first) as usize / 3600).sum(),
-    );
-    Ok(Patterns {
-        blocks: job.stream(&[])?,
-        block_starts: starts.into_iter().map(Into::into).collect(),
-        targets: all
-            .map(|stop| (targets.partition_point(|&other| other < stop) as u32).into())
-            .collect(),
-        lines: (schedule.lines.len() as u32).into(),
-        start: start.into(),
-        end: end.into(),
-    })
+        Ok(())
+    }
+
+    /// Says what the stage will come to, if that is long and so many times what has been done.
+    fn foretell(&mut self, took: Duration, times: f64) -> Result<()> {
+        let bytes =
+            self.job.stream(&[])?.end() as usize + self.early.values().map(Vec::len).sum::<usize>();
+        let (time, megabytes) = (took.mul_f64(times), bytes as f64 * times / 1e6);
+        if time >= LONG {
+            self.job.note(&format!(
+                "about {:.0} min and {megabytes:.0} MB. To share that among machines, use `make SHARDS=8 \
+                 LAUNCH=srun`. To leave it out, so that RAPTOR answers, name the other stages in --only",
+                time.as_secs_f64() / 60.0
+            ));
+        }
+        Ok(())
+    }
 }

@@ -7,11 +7,11 @@
 //! the first run that it can and not the last that would do.
 
 use rustc_hash::FxHashMap;
-use wayfold_format::Id;
 use wayfold_format::transit::patterns::Ending;
 use wayfold_format::transit::{
     ArchivedSchedule, ArchivedTimetable, ArchivedTransfers, BayId, Direction, Seconds, StopId,
 };
+use wayfold_format::{Id, prefetch};
 use wayfold_query::internal::{Access, Instructions};
 
 use super::columns::Columns;
@@ -19,6 +19,17 @@ use super::lanes::{Choice, Lanes};
 use super::rider::{ByRides, Rider};
 use super::trips::Trips;
 use super::wheel::{Pool, Wheel};
+
+/// How many deliveries ahead memory is asked for.
+const LOOK_AHEAD: usize = 4;
+
+/// Starts to fetch all of an item into the cache.
+#[inline(always)]
+fn fetch<T>(item: &T) {
+    for line in 0..size_of::<T>() / 64 {
+        prefetch(std::ptr::from_ref(item).wrapping_byte_add(64 * line));
+    }
+}
 
 /// A departure that betters a bay, on its way to the bays from which one can change to it.
 #[derive(Default)]
@@ -156,6 +167,16 @@ impl<'a> Sweep<'a> {
     fn second(&mut self, pass @ Pass { trips, .. }: Pass, due: &mut Vec<u32>) {
         let mut riders = std::mem::take(&mut self.riders.items);
         for &place in due.iter() {
+            let rider = &riders[place as usize];
+            let stops = self.schedule.stops.get(trips.all[rider.trip as usize].line);
+            let first = stops[rider.position as usize].bay.index() * self.rounds;
+            for rides in 0..self.rounds {
+                fetch(&self.ready[first + rides]);
+                fetch(&self.changing[first + rides].arrivals);
+                fetch(&rider.choices(false)[rides].arrivals);
+            }
+        }
+        for &place in due.iter() {
             if riders[place as usize].is_departing {
                 self.depart(pass, &mut riders[place as usize]);
             }
@@ -198,6 +219,9 @@ impl<'a> Sweep<'a> {
     #[inline(always)]
     fn acts_at_once(&self, trips: &Trips, rider: &Rider) -> bool {
         let trip = &trips.all[rider.trip as usize];
+        if trip.times.departure((rider.position as usize).wrapping_sub(1)) != self.now {
+            return false;
+        }
         let left = (0..rider.position as usize).rev();
         left.take_while(|&position| trip.times.departure(position) == self.now).any(|position| {
             let bay = self.schedule.stops.get(trip.line)[position].bay;
@@ -312,7 +336,13 @@ impl<'a> Sweep<'a> {
     #[inline(always)]
     fn deliver(&mut self, with: Instructions) {
         self.deliveries.take(self.now, &mut self.delivered);
-        for (place, bay) in self.delivered.drain(..) {
+        for (turn, &(place, bay)) in self.delivered.iter().enumerate() {
+            // The sweep waits for memory more than anything.
+            if let Some(&(place, bay)) = self.delivered.get(turn + LOOK_AHEAD) {
+                for (rides, _) in &self.offers.items[place as usize].arrivals {
+                    fetch(&self.changing[bay.index() * self.rounds + rides]);
+                }
+            }
             let offer = &mut self.offers.items[place as usize];
             let changing = &mut self.changing[bay.index() * self.rounds..][..self.rounds];
             for (rides, arrivals) in &offer.arrivals {
@@ -323,6 +353,7 @@ impl<'a> Sweep<'a> {
                 self.offers.release(place);
             }
         }
+        self.delivered.clear();
     }
 
     #[inline(always)]

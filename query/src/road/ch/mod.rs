@@ -10,7 +10,7 @@ use wayfold_format::Id;
 use wayfold_format::road::{ArchivedHierarchy, Cost, DirectedEdge, NodeId};
 
 use self::climb::Climb;
-use self::unpack::Unpacker;
+pub(super) use self::unpack::Unpacker;
 use super::{Found, Seed};
 
 /// The working memory of a search on a hierarchy.

@@ -14,7 +14,7 @@ struct Piece {
 }
 
 #[derive(Default)]
-pub(super) struct Unpacker {
+pub(in crate::road) struct Unpacker {
     pieces: Vec<Piece>,
     /// A queue of the pieces that are shortcuts. What lies past its end is left over.
     packed: Vec<u32>,

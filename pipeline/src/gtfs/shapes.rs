@@ -1,0 +1,44 @@
+//! `shapes.txt`: the ways that vehicles take.
+
+use rustc_hash::FxHashMap;
+use serde::Deserialize;
+use wayfold_format::Point;
+
+use super::table::{Reader, Table};
+use super::values::Kind::{Decimal, Id, Whole};
+use crate::error::Result;
+
+const SHAPES: Table = Table {
+    name: "shapes",
+    required: &[
+        ("shape_id", Id),
+        ("shape_pt_lat", Decimal),
+        ("shape_pt_lon", Decimal),
+        ("shape_pt_sequence", Whole),
+    ],
+    optional: &[],
+};
+
+#[derive(Deserialize)]
+struct Row {
+    shape_id: String,
+    shape_pt_lat: f64,
+    shape_pt_lon: f64,
+    shape_pt_sequence: u64,
+}
+
+/// The points of each shape, by its id.
+pub(super) fn read(reader: &mut Reader) -> Result<FxHashMap<String, Vec<Point>>> {
+    let mut shapes = FxHashMap::<_, Vec<_>>::default();
+    reader.read(&SHAPES, |row: Row, _| {
+        let point = Point::from_degrees(row.shape_pt_lat, row.shape_pt_lon);
+        let point = point.ok_or("the point is not on the Earth")?;
+        shapes.entry(row.shape_id).or_default().push((row.shape_pt_sequence, point));
+        Ok(())
+    })?;
+    let in_order = |(id, mut rows): (String, Vec<(u64, Point)>)| {
+        rows.sort_by_key(|row| row.0);
+        (id, rows.into_iter().map(|row| row.1).collect())
+    };
+    Ok(shapes.into_iter().map(in_order).collect())
+}

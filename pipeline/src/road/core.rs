@@ -1,0 +1,79 @@
+//! The `cores` stage: links the stops to a profile's roads, and contracts all other nodes that it pays to.
+
+use rayon::prelude::*;
+use wayfold_format::road::{
+    Anchor, Core, CoreArc, DirectedEdge, EdgeId, NodeId, Shortcuts, StopLink,
+};
+use wayfold_format::transit::{ArchivedStops, Direction, StopId};
+use wayfold_format::{Id, Lists};
+use wayfold_query::internal::Roads;
+
+use super::hierarchy::{Contracted, Layout};
+use crate::workshop::Job;
+
+pub(super) fn build(roads: Roads, stops: &ArchivedStops, job: &mut Job) -> Core {
+    let anchor = |stop| {
+        let is_used = stops.is_end(stop) || stops.is_served(stop);
+        let snap = is_used.then(|| roads.link(stops.point(stop))).flatten();
+        snap.map_or(Anchor { edge: EdgeId::NONE, ..Anchor::default() }, |snap| snap.anchor())
+    };
+    let anchors: Vec<_> =
+        (0..stops.stops.len()).into_par_iter().map(StopId::at).map(anchor).collect();
+    let linked = StopId::all(anchors.len())
+        .filter_map(|stop| Some((stop, roads.anchored(anchors[stop.index()])?)));
+
+    // A search that goes forward ends where one that goes backward from the stop would begin.
+    let (mut is_kept, mut seeds) = (vec![false; roads.graph.turns.len()], Vec::new());
+    let links = Direction::BOTH.map(|direction| {
+        let mut links = Vec::new();
+        for (stop, snap) in linked.clone() {
+            roads.seeds(&snap, direction.opposite(), &mut seeds);
+            seeds.iter().for_each(|seed| is_kept[seed.state.index()] = true);
+            links.extend(
+                seeds.iter().map(|seed| (seed.state, StopLink { cost: seed.cost.into(), stop })),
+            );
+        }
+        links
+    });
+    let contracted = Contracted::new(roads, Some(&is_kept), &job.meter());
+    let (size, first) = (contracted.core_size, is_kept.len() - contracted.core_size);
+    let layout = Layout::new(&contracted, size);
+
+    let mut forward = Vec::new();
+    for (node, [out, into]) in NodeId::all(is_kept.len()).zip(layout.arcs()).skip(first) {
+        forward.extend(out.map(|arc| ([node, arc.other], arc.cost)));
+        forward.extend(into.map(|arc| ([arc.other, node], arc.cost)));
+    }
+    let arcs = [0, 1].map(|side| {
+        let arcs = forward.iter().map(|&(ends, cost)| {
+            (ends[side].index() - first, CoreArc { cost: cost.into(), other: ends[1 - side] })
+        });
+        Lists::grouped(size, arcs)
+    });
+    let links = links.map(|links| {
+        let placed =
+            links.iter().map(|&(state, link)| (layout.nodes[state.index()].index() - first, link));
+        Lists::grouped(size, placed)
+    });
+    let anchored = linked.clone().flat_map(|(stop, snap)| {
+        let around =
+            snap.junction.into_iter().flat_map(|junction| roads.network.exits.get(junction));
+        around.map(DirectedEdge::edge).chain([snap.edge]).map(move |edge| (edge, stop))
+    });
+    let mut anchored: Vec<_> = anchored.collect();
+    anchored.sort_unstable();
+    anchored.dedup();
+
+    job.count("linked stops", linked.count());
+    job.count("core nodes", size);
+    job.count("core arcs", forward.len());
+    Core {
+        nodes: layout.nodes.iter().copied().collect(),
+        shortcuts: Shortcuts::new(layout.arcs()),
+        arcs,
+        links,
+        anchors: anchors.into(),
+        anchored_edges: anchored.iter().map(|pair| pair.0).collect(),
+        anchored_stops: anchored.iter().map(|pair| pair.1).collect(),
+    }
+}

@@ -1,0 +1,93 @@
+//! Lays each trip's stops along its shape.
+
+use rayon::prelude::*;
+use rustc_hash::FxHashMap;
+use wayfold_format::transit::{CourseId, Courses};
+use wayfold_format::{Id, Plane, Point, u32_le};
+
+use super::timetable::SetTrip;
+use crate::gtfs::Feed;
+use crate::limits;
+use crate::workshop::Job;
+
+/// A shape that is further than this from a trip's stops, on average, is not that trip's.
+const MOST_METRES: f64 = 250.0;
+
+/// The points of a course, and the one of each stop.
+type Course = (Vec<Point>, Vec<usize>);
+
+/// The course of each trip, and all courses.
+pub(super) fn build(feeds: &[Feed], trips: &[SetTrip], job: &mut Job) -> (Vec<CourseId>, Courses) {
+    let (mut known, mut models) = (FxHashMap::default(), Vec::new());
+    let ids = trips.iter().map(|&SetTrip { feed, source, .. }| {
+        let stops: Vec<_> = source.calls.iter().map(|call| call.stop).collect();
+        *known.entry((feed, &source.shape, stops)).or_insert_with(|| {
+            models.push((&feeds[feed], source));
+            CourseId::at(models.len() - 1)
+        })
+    });
+    let ids = ids.collect();
+    let courses = models.par_iter().map(|(feed, trip)| {
+        let stops: Vec<_> =
+            trip.calls.iter().map(|call| feed.stops[call.stop as usize].point).collect();
+        let shape = trip.shape.as_ref().and_then(|id| feed.shapes.get(id));
+        let fitted = shape.and_then(|shape| fit(shape, &stops));
+        let (is_shaped, positions) = (fitted.is_some(), (0..stops.len()).collect());
+        (fitted.unwrap_or((stops, positions)), is_shaped)
+    });
+    let (courses, are_shaped): (Vec<_>, Vec<_>) = courses.unzip();
+    job.count("courses", courses.len());
+    job.count("courses along a shape", are_shaped.iter().filter(|&&is_shaped| is_shaped).count());
+    let positions =
+        |course: &Course| course.1.iter().map(|&at| u32_le::from(at as u32)).collect::<Vec<_>>();
+    let stops = courses.iter().map(positions).collect();
+    (ids, Courses { stops, points: courses.into_iter().map(|course| course.0).collect() })
+}
+
+/// Puts each stop on a segment, in order, so that their distances from the shape add up to the least.
+/// Taking each one's nearest would go wrong wherever a shape passes a place twice.
+fn fit(shape: &[Point], stops: &[Point]) -> Option<Course> {
+    let segments = shape.len().checked_sub(1).filter(|&segments| segments > 0)?;
+    if segments.saturating_mul(stops.len()) > limits::SHAPE_FIT {
+        return None;
+    }
+    let foot = |plane: Plane, segment: usize| plane.foot([shape[segment], shape[segment + 1]]);
+    // For each segment, the least sum with the last stop on it, and how far along it that stop is.
+    let mut sums = vec![(0.0, 0.0); segments];
+    let mut before = Vec::with_capacity(segments * stops.len());
+    for &stop in stops {
+        let (plane, mut earlier) = (Plane::around(stop), (f64::INFINITY, 0));
+        for (segment, (sum, last_share)) in sums.iter_mut().enumerate() {
+            let (square, own_share) = foot(plane, segment);
+            // On the segment of the stop before, it cannot lie behind that one.
+            let share = own_share.max(*last_share);
+            let [east, north] = plane.project(shape[segment].towards(shape[segment + 1], share));
+            let (staying, moving) = (*sum + east.hypot(north), earlier.0 + square.sqrt());
+            before.push(if staying < moving { segment as u32 } else { earlier.1 });
+            earlier = if *sum < earlier.0 { (*sum, segment as u32) } else { earlier };
+            (*sum, *last_share) =
+                if staying < moving { (staying, share) } else { (moving, own_share) };
+        }
+    }
+    let last = (0..segments).min_by(|&a, &b| sums[a].0.total_cmp(&sums[b].0))?;
+    if sums[last].0 > MOST_METRES * stops.len() as f64 {
+        return None;
+    }
+    let mut chosen = vec![last; stops.len()];
+    for stop in (1..stops.len()).rev() {
+        chosen[stop - 1] = before[stop * segments + chosen[stop]] as usize;
+    }
+
+    let (mut points, mut positions, mut at) = (Vec::new(), Vec::new(), (chosen[0], 0.0));
+    for (&stop, &segment) in stops.iter().zip(&chosen) {
+        let share =
+            foot(Plane::around(stop), segment).1.max(if segment == at.0 { at.1 } else { 0.0 });
+        let own = shape[segment].towards(shape[segment + 1], share);
+        for point in shape[at.0 + 1..=segment].iter().copied().chain([own]) {
+            points.extend((points.last() != Some(&point)).then_some(point));
+        }
+        positions.push(points.len() - 1);
+        at = (segment, share);
+    }
+    Some((points, positions))
+}

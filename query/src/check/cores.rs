@@ -1,0 +1,69 @@
+//! Costs between random places and the stops, through a core and on the whole graph.
+
+use std::time::Instant;
+
+use wayfold_format::Id;
+use wayfold_format::road::Cost;
+use wayfold_format::transit::{Direction, StopId};
+
+use super::road::Places;
+use super::{Comparison, Outcome, compare};
+use crate::dice::Dice;
+use crate::road::{CoreSearch, Cored, Dijkstra, Snap};
+use crate::{Engine, Error, Wayfold};
+
+/// How many stops are looked at for each place.
+const STOPS: usize = 4;
+
+pub(super) fn check(
+    set: &Wayfold,
+    count: usize,
+    dice: &mut Dice,
+) -> Result<Vec<Comparison>, Error> {
+    let cores =
+        set.profiles.iter().filter_map(|profile| Some((&profile.name, set.cored(profile)?)));
+    let comparisons = cores.map(|(name, cored @ Cored { roads, core })| {
+        let linked =
+            StopId::all(core.anchors.len()).filter_map(|stop| Some((stop, cored.anchor(stop)?)));
+        let (linked, places) = (linked.collect::<Vec<_>>(), Places::new(roads));
+        let question = |number: usize| {
+            // The place is a stop now and then, and the first stop is the next by id and so nearby.
+            let near = dice.below(linked.len());
+            let snap = if number % 3 == 0 {
+                linked.get(near)?.1
+            } else {
+                roads.snap(places.draw(dice)?)?
+            };
+            let mut stops = vec![*linked.get((near + 1) % linked.len().max(1))?];
+            stops.extend((1..STOPS).filter_map(|_| dice.pick(&linked)));
+            Some((snap, Direction::BOTH[number % 2], stops))
+        };
+        let questions: Vec<_> = (0..count.div_ceil(10)).filter_map(question).collect();
+        let (mut search, mut reached, mut dijkstra) =
+            (CoreSearch::default(), Vec::new(), Dijkstra::default());
+        let engines = [Engine::Ch, Engine::Dijkstra];
+        compare(
+            format!("place and stops, {name} core"),
+            &questions,
+            &engines,
+            |(snap, direction, stops), engine| {
+                let start = Instant::now();
+                if engine == Engine::Ch {
+                    search.start(cored, *snap, *direction);
+                    search.spread(cored, u32::MAX);
+                    search.stops(cored, &mut reached);
+                }
+                let cost = |(stop, anchor): &(StopId, Snap)| match (engine, direction) {
+                    (Engine::Ch, _) => reached.iter().find(|way| way.0 == *stop).map(|way| way.1),
+                    (_, Direction::Forward) => dijkstra.cost(roads, snap, anchor),
+                    (_, Direction::Backward) => dijkstra.cost(roads, anchor, snap),
+                };
+                let essence: Vec<Option<Cost>> = stops.iter().map(cost).collect();
+                Ok(Outcome { micros: start.elapsed().as_secs_f64() * 1e6, essence, fault: None })
+            },
+        )
+    });
+    comparisons
+        .filter(|comparison| !matches!(comparison, Ok(Comparison { asked: 0, .. })))
+        .collect()
+}

@@ -1,0 +1,155 @@
+//! Searches on a graph that is contracted down to a core: they climb to it, and spread within it.
+//! So they find the same cost to every stop as Dijkstra's algorithm does on the whole graph.
+
+use wayfold_format::Point;
+use wayfold_format::road::{ArchivedCore, Cost, DirectedEdge, NodeId};
+use wayfold_format::transit::{Direction, StopId};
+
+use super::ch::Unpacker;
+use super::labels::Front;
+use super::{Roads, Route, Seed, Snap, path};
+
+/// A core with the roads that it was made from.
+#[derive(Clone, Copy)]
+pub struct Cored<'a> {
+    /// The whole graph, at the profile's speeds.
+    pub roads: Roads<'a>,
+    /// Its contraction.
+    pub core: &'a ArchivedCore,
+}
+
+impl Cored<'_> {
+    /// Where a stop is linked to the roads, if it is.
+    pub fn anchor(self, stop: StopId) -> Option<Snap> {
+        self.roads.anchored(self.core.anchors.get(stop))
+    }
+}
+
+/// A search from a point on a road or, going backward, to it.
+#[derive(Default)]
+pub struct CoreSearch {
+    origin: Option<(Snap, Direction)>,
+    front: Front,
+    seeds: Vec<Seed>,
+    /// The seeds' nodes, and those that have been settled.
+    seen: Vec<NodeId>,
+}
+
+impl CoreSearch {
+    /// Goes as far as the nodes next to a point.
+    pub fn start(&mut self, Cored { roads, core }: Cored, snap: Snap, direction: Direction) {
+        self.origin = Some((snap, direction));
+        roads.seeds(&snap, direction, &mut self.seeds);
+        let seeds = self.seeds.iter().map(|seed| (core.nodes.get(seed.state), seed.cost));
+        self.seen.clear();
+        self.seen.extend(seeds.clone().map(|seed| seed.0));
+        self.front.start(core.shortcuts.node_count(), seeds);
+    }
+
+    /// Goes on until all that takes at most so long is known.
+    pub fn spread(&mut self, Cored { core, .. }: Cored, milliseconds: u32) {
+        let Some((_, direction)) = self.origin else { return };
+        let (front, shortcuts) = (&mut self.front, core.shortcuts.reader());
+        while front.queue.floor().milliseconds() <= milliseconds
+            && let Some((node, cost)) = front.settle()
+        {
+            self.seen.push(node);
+            if let Some(place) = core.place(node) {
+                for arc in core.arcs[direction as usize].get(place) {
+                    front.reach(arc.other, cost + arc.cost.into(), node);
+                }
+            } else {
+                for arc in shortcuts.arcs(node)[direction as usize].clone() {
+                    front.reach(arc.other, cost + arc.cost, node);
+                }
+            }
+        }
+    }
+
+    /// Lists the stops that have been reached, in order of id, each with the cost to or from its
+    /// anchor. One that takes longer than the search has spread may have too high a cost.
+    pub fn stops(&self, cored @ Cored { roads, core }: Cored, stops: &mut Vec<(StopId, Cost)>) {
+        stops.clear();
+        let Some((snap, direction)) = &self.origin else { return };
+        for &node in &self.seen {
+            let links = core.place(node).map(|place| core.links[*direction as usize].get(place));
+            let cost = self.front.labels.cost(node);
+            stops.extend(
+                links.unwrap_or_default().iter().map(|link| (link.stop, cost + link.cost.into())),
+            );
+        }
+        let around =
+            snap.junction.into_iter().flat_map(|junction| roads.network.exits.get(junction));
+        for edge in around.map(DirectedEdge::edge).chain([snap.edge]) {
+            stops.extend(core.stops_on(edge).iter().filter_map(|&stop| {
+                let anchor = &cored.anchor(stop)?;
+                let [from, to] =
+                    if *direction == Direction::Forward { [snap, anchor] } else { [anchor, snap] };
+                Some((stop, roads.direct(from, to)?.0))
+            }));
+        }
+        stops.sort_unstable();
+        stops.dedup_by_key(|reached| reached.0);
+    }
+}
+
+/// The best way through two searches.
+#[derive(Clone, Copy)]
+pub struct Meeting<'a> {
+    /// Its cost.
+    pub cost: Cost,
+    searches: [&'a CoreSearch; 2],
+    /// The node at which they meet, or else the edge that leads straight from one point to the other.
+    at: Result<NodeId, DirectedEdge>,
+}
+
+impl<'a> Meeting<'a> {
+    /// Of a forward and a backward search. It is the best of all if both have spread as far as it
+    /// takes, or if one has and the other began at a stop.
+    pub fn of(cored: Cored, searches @ [forward, backward]: [&'a CoreSearch; 2]) -> Option<Self> {
+        let direct = cored.roads.direct(&forward.origin?.0, &backward.origin?.0);
+        let direct = direct.map(|(cost, edge)| (cost, Err(edge)));
+        let fewer = if forward.seen.len() < backward.seen.len() { forward } else { backward };
+        let total = |node| forward.front.labels.cost(node) + backward.front.labels.cost(node);
+        let ways = direct.into_iter().chain(fewer.seen.iter().map(|&node| (total(node), Ok(node))));
+        let (cost, at) = ways.min_by_key(|way| way.0).filter(|way| way.0.is_finite())?;
+        Some(Self { cost, searches, at })
+    }
+
+    /// Appends its points.
+    pub fn draw(self, cored: Cored, pen: &mut Pen, points: &mut Vec<Point>) -> Option<()> {
+        let ([forward, backward], Pen { nodes, edges, unpacker }) = (self.searches, pen);
+        edges.clear();
+        match self.at {
+            Err(edge) => edges.push(edge),
+            Ok(top) => {
+                nodes.clear();
+                nodes.extend(forward.front.labels.steps(top).map(|step| step.0));
+                nodes.reverse();
+                nodes.push(top);
+                nodes.extend(backward.front.labels.steps(top).map(|step| step.0));
+                let edge = |search: &CoreSearch, node: &NodeId| {
+                    let is_at = |state| cored.core.nodes.get(state) == *node;
+                    Some(Seed::cheapest(&search.seeds, is_at)?.edge)
+                };
+                edges.push(edge(forward, nodes.first()?)?);
+                unpacker.unpack(&cored.core.shortcuts, nodes, edges)?;
+                edges.push(edge(backward, nodes.last()?)?);
+            }
+        }
+        edges.retain(|&edge| edge != DirectedEdge::NONE);
+        let (ends, mut route) = ([&forward.origin?.0, &backward.origin?.0], Route::default());
+        path::draw(cored.roads.network, ends, edges, &mut route);
+        points
+            .extend(route.geometry.iter().filter_map(|&[lon, lat]| Point::from_degrees(lat, lon)));
+        Some(())
+    }
+}
+
+/// The working memory for drawing a [`Meeting`].
+#[derive(Default)]
+pub struct Pen {
+    nodes: Vec<NodeId>,
+    edges: Vec<DirectedEdge>,
+    unpacker: Unpacker,
+}
