@@ -18,6 +18,9 @@ CARGO ?= cargo
 # For OSRM's wheel, which needs 3.12 or later.
 PYTHON ?= $(shell for python in python3.13 python3.12 "$$HOME"/.pyenv/versions/3.1[2-9]*/bin/python; do "$$python" -c '' 2>/dev/null && echo "$$python" && exit; done; echo python3)
 VENV := artifacts/bench/osrm
+# For nigiri's wheel.
+NIGIRI_PYTHON ?= python3.11
+NIGIRI_VENV := artifacts/bench/nigiri
 RELEASE := $(or $(CARGO_TARGET_DIR),target)/release
 
 quote = '$(subst ','\'',$(1))'
@@ -44,7 +47,7 @@ inputs: binary
 
 # A launcher gets all shards at once and queues them itself. One that fails stops no other.
 shards: inputs ## Build the patterns in WORK as SHARDS jobs, each started by LAUNCH
-	$(BUILD) --out $(call quote,$(WORK)) --only transfers $(FLAGS)
+	$(BUILD) --out $(call quote,$(WORK)) --only transfers --set 'speeds=[]' $(FLAGS)
 	$(MAKE) --no-print-directory --keep-going $(if $(LAUNCH),--jobs=$(call quote,$(SHARDS))) $(EACH_SHARD)
 
 $(EACH_SHARD): shard-%:
@@ -70,7 +73,8 @@ lint: ## Check the formatting, and run clippy on all code
 bench: ## Measure beside other routers, on OSM and GTFS or else on the sample
 	$(CARGO) build --release --locked --workspace --all-features || $(CARGO) build --release --locked --workspace
 	-test -d $(VENV)/lib/python*/site-packages/osrm || { $(PYTHON) -m venv --clear $(VENV) && $(VENV)/bin/pip install --quiet 'osrm-bindings==26.10.*'; }
-	$(call quote,$(RELEASE)/wayfold-bench) --out artifacts/bench --wayfold $(WAYFOLD) --python $(VENV)/bin/python $(INPUTS) $(FLAGS)
+	-test -d $(NIGIRI_VENV)/lib/python*/site-packages/pynigiri || { $(NIGIRI_PYTHON) -m venv --clear $(NIGIRI_VENV) && $(NIGIRI_VENV)/bin/pip install --quiet 'pynigiri==0.1.5'; }
+	$(call quote,$(RELEASE)/wayfold-bench) --out artifacts/bench --wayfold $(WAYFOLD) --python $(VENV)/bin/python --nigiri-python $(NIGIRI_VENV)/bin/python $(INPUTS) $(FLAGS)
 
 clean: ## Remove the compiled code, and the sample
 	$(CARGO) clean

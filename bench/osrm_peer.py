@@ -1,6 +1,6 @@
 """Times OSRM in this process, through its Python binding.
 
-Reads one JSON job a line, and writes the microseconds and the metres of each of its questions.
+Reads one JSON job a line, and writes = and the microseconds and metres of each of its questions.
 A question is a list of [lon, lat] points.
 """
 
@@ -48,7 +48,7 @@ def main() -> None:
         engine = engines[job["algorithm"]]
         ask, make = (engine.Table, table) if job["table"] else (engine.Route, route)
         questions = [make([(lon, lat) for lon, lat in points]) for points in job["questions"]]
-        print(json.dumps([timed(ask, parameters) for parameters in questions]), flush=True)
+        print("=" + json.dumps([timed(ask, parameters) for parameters in questions]), flush=True)
 
 
 if __name__ == "__main__":

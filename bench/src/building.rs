@@ -55,9 +55,8 @@ pub fn threads(args: &Args) -> Result<()> {
     for threads in ["1", "2"] {
         let out = tempfile::tempdir_in(&args.out)?;
         let mut build = args.build(out.path());
-        for (flag, path) in [("--osm", &args.osm), ("--gtfs", &args.gtfs)] {
-            build.args(path.iter().flat_map(|path| [Path::new(flag), path]));
-        }
+        build.args(args.osm.iter().flat_map(|path| [Path::new("--osm"), path]));
+        build.args(args.gtfs.iter().flat_map(|path| [Path::new("--gtfs"), path]));
         let Usage { seconds, megabytes } = measure(build.args(["--threads", threads]))?;
         row(
             &format!("threads: {threads}"),

@@ -1,12 +1,13 @@
-//! How the car's stages and routes grow with the size of a generated network.
+//! How the stages and the searches grow with the size of a generated network.
 
 use wayfold_query::Engine;
 
 use crate::report::{heading, race, row};
 use crate::roads::Car;
+use crate::transit::City;
 use crate::{Args, Result};
 
-pub fn run(args: &Args) -> Result<()> {
+pub fn roads(args: &Args) -> Result<()> {
     let mut rows = Vec::new();
     for &scale in &args.scales {
         let car = Car::build(args, &args.sample(scale)?.join("roads.osm.pbf"))?;
@@ -30,6 +31,24 @@ pub fn run(args: &Args) -> Result<()> {
         "All road stages for the car, on generated networks; the last three are for one junction",
         &["junctions", "seconds", "µs", "peak bytes", "file bytes"],
     );
+    rows.iter().for_each(|(name, figures)| row(name, figures));
+    Ok(())
+}
+
+pub fn transit(args: &Args) -> Result<()> {
+    let mut rows = Vec::new();
+    for &scale in &args.transit_scales {
+        let (folder, feed) =
+            (tempfile::tempdir_in(&args.out)?, args.sample(scale)?.join("gtfs.zip"));
+        let city = City::build(args, folder.path(), None, &[feed])?;
+        let engines =
+            [city.planner(Engine::Raptor, false)?, city.planner(Engine::Patterns, false)?];
+        race(&format!("Stop to stop on {scale} generated towns"), engines)?;
+        let usage = city.building.unwrap_or_default();
+        let figures = [city.stops(), usage.seconds, usage.megabytes, city.pattern_megabytes()];
+        rows.push((format!("{scale} towns"), figures));
+    }
+    heading("The patterns of generated networks", &["stops", "seconds", "peak MB", "file MB"]);
     rows.iter().for_each(|(name, figures)| row(name, figures));
     Ok(())
 }

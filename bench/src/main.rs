@@ -4,10 +4,12 @@ mod bare;
 mod building;
 mod growth;
 mod osrm;
+mod peer;
 mod plot;
 mod report;
 mod roads;
 mod transit;
+mod transit_peers;
 
 use std::error::Error;
 use std::path::{Path, PathBuf};
@@ -28,9 +30,9 @@ struct Args {
     /// An .osm.pbf extract; the car profile is measured
     #[arg(long)]
     osm: Option<PathBuf>,
-    /// A feed
+    /// A feed; repeat it for several
     #[arg(long)]
-    gtfs: Option<PathBuf>,
+    gtfs: Vec<PathBuf>,
     /// The date of the transit questions, and the first of the build
     #[arg(long)]
     from: Option<Date>,
@@ -40,6 +42,9 @@ struct Args {
     /// The sizes of the generated networks on which growth is measured, in towns
     #[arg(long, value_delimiter = ',', default_value = "70,700,4600")]
     scales: Vec<u32>,
+    /// The same for the patterns
+    #[arg(long, value_delimiter = ',', default_value = "13,40,130")]
+    transit_scales: Vec<u32>,
     /// Questions of each kind
     #[arg(long, default_value_t = 2000, value_parser = clap::builder::RangedU64ValueParser::<usize>::new().range(1..))]
     count: usize,
@@ -52,6 +57,9 @@ struct Args {
     /// A Python that has osrm-bindings
     #[arg(long, default_value = "python3")]
     python: PathBuf,
+    /// A Python that has pynigiri
+    #[arg(long, default_value = "python3")]
+    nigiri_python: PathBuf,
 }
 
 impl Args {
@@ -79,12 +87,14 @@ enum Part {
     Roads,
     /// With roads: bare searches, beside fast_paths and RoutingKit
     Bare,
-    /// Journeys beside vulture, and opening a set
+    /// Journeys beside vulture and nigiri, building the patterns, and opening a set
     Transit,
     /// Building all stages with one thread and with two
     Threads,
     /// Generated road networks of growing size
     Growth,
+    /// Generated transit networks of growing size
+    TransitGrowth,
 }
 
 fn main() -> ExitCode {
@@ -99,23 +109,26 @@ fn main() -> ExitCode {
 
 fn run(mut args: Args) -> Result<()> {
     std::fs::create_dir_all(&args.out)?;
-    if args.osm.is_none() && args.gtfs.is_none() {
+    if args.osm.is_none() && args.gtfs.is_empty() {
         let folder = args.sample(9)?;
-        (args.osm, args.gtfs) = (Some(folder.join("roads.osm.pbf")), Some(folder.join("gtfs.zip")));
+        (args.osm, args.gtfs) = (Some(folder.join("roads.osm.pbf")), vec![folder.join("gtfs.zip")]);
         println!("Generated data: the sample.");
     }
     let wants = |part| args.parts.contains(&part);
     if let Some(osm) = args.osm.as_ref().filter(|_| wants(Part::Roads)) {
         roads::run(&args, osm)?;
     }
-    if let Some(feed) = args.gtfs.as_ref().filter(|_| wants(Part::Transit)) {
-        transit::run(&args, feed)?;
+    if wants(Part::Transit) && !args.gtfs.is_empty() {
+        transit::run(&args)?;
     }
     if wants(Part::Threads) {
         building::threads(&args)?;
     }
     if wants(Part::Growth) {
-        growth::run(&args)?;
+        growth::roads(&args)?;
+    }
+    if wants(Part::TransitGrowth) {
+        growth::transit(&args)?;
     }
     Ok(())
 }

@@ -2,9 +2,9 @@
 
 use std::cell::RefCell;
 use std::fs;
-use std::io::{BufRead, BufReader, Write};
+
 use std::path::{Path, PathBuf};
-use std::process::{Child, ChildStdout, Command, Stdio};
+use std::process::Command;
 
 use serde_json::json;
 use tempfile::TempDir;
@@ -12,6 +12,7 @@ use wayfold_format::Point;
 
 use crate::Result;
 use crate::building::{Usage, measure};
+use crate::peer::Peer;
 use crate::report::Contestant;
 
 /// What `osrm-routed` does not read, with either algorithm.
@@ -24,7 +25,7 @@ pub struct Osrm {
     folder: TempDir,
     /// The four steps, one after the other.
     pub building: Usage,
-    peer: RefCell<Option<(Child, BufReader<ChildStdout>)>>,
+    peer: RefCell<Option<Peer>>,
 }
 
 impl Osrm {
@@ -82,7 +83,7 @@ impl Osrm {
 
     /// This changes the files, so it comes after all questions.
     pub fn customize(&self, speeds: &Path) -> Result<Usage> {
-        self.stop();
+        self.peer.take();
         measure(self.program("osrm-customize").arg("--segment-speed-file").arg(speeds))
     }
 
@@ -94,26 +95,19 @@ impl Osrm {
         questions: &[Vec<Point>],
     ) -> Result<Vec<(f64, Option<f64>)>> {
         let mut peer = self.peer.borrow_mut();
-        if peer.is_none() {
-            let mut command = Command::new(&self.python);
-            command
-                .args(["-c", include_str!("../osrm_peer.py")])
-                .arg(self.folder.path().join("map.osrm"));
-            let mut child = command.stdin(Stdio::piped()).stdout(Stdio::piped()).spawn()?;
-            *peer = child.stdout.take().map(|out| (child, BufReader::new(out)));
-        }
-        let (child, answers) = peer.as_mut().ok_or("OSRM did not start")?;
+        let peer = match &mut *peer {
+            Some(peer) => peer,
+            none => {
+                let mut command = Peer::command(&self.python, include_str!("../osrm_peer.py"));
+                none.insert(Peer::start(command.arg(self.folder.path().join("map.osrm")))?)
+            }
+        };
         let questions: Vec<Vec<_>> = questions
             .iter()
             .map(|points| points.iter().map(|point| [point.lon(), point.lat()]).collect())
             .collect();
         let job = json!({ "algorithm": algorithm, "table": table, "questions": questions });
-        child
-            .stdin
-            .as_ref()
-            .ok_or("OSRM did not start")?
-            .write_all(format!("{job}\n").as_bytes())?;
-        Ok(serde_json::from_str(&answers.lines().next().ok_or("OSRM stopped")??)?)
+        Ok(serde_json::from_value(peer.ask(&job)?)?)
     }
 
     pub fn contestant<'a>(
@@ -126,16 +120,5 @@ impl Osrm {
             Ok(self.ask(algorithm, table, questions)?.into_iter().map(|answer| answer.0).collect())
         };
         Contestant::timing_itself(&format!("OSRM {algorithm}"), pass)
-    }
-
-    /// Waiting closes its input, at which it ends.
-    fn stop(&self) {
-        let _ = self.peer.take().map(|(mut child, _)| child.wait());
-    }
-}
-
-impl Drop for Osrm {
-    fn drop(&mut self) {
-        self.stop();
     }
 }

@@ -1,93 +1,130 @@
-//! Stop-to-stop journeys by patterns, by RAPTOR and by vulture.
+//! Journeys by patterns and by RAPTOR, beside other routers, and what the patterns take to build.
 
-use std::path::Path;
+use std::path::{Path, PathBuf};
 
-use jiff::civil::{Date, Time};
-use vulture::gtfs::GtfsTimetable;
-use vulture::{RaptorCache, SecondOfDay, Timetable as _};
-use wayfold_format::Set;
-use wayfold_format::transit::{Timetable, Transfers};
+use jiff::civil::{Date, DateTime};
+use wayfold_format::transit::{StopId, Timetable, Transfers};
+use wayfold_format::{Mapped, Set};
 use wayfold_query::internal::Dice;
 use wayfold_query::{Engine, Place, PlanRequest, Wayfold, When};
 
-use crate::building::{measure, opening};
-use crate::report::{Contestant, race};
-use crate::{Args, Result};
+use crate::building::{Usage, measure, opening};
+use crate::report::{Contestant, heading, percentile, race, row};
+use crate::{Args, Result, transit_peers};
 
-struct Question<'a> {
-    stops: [&'a str; 2],
-    time: Time,
+/// A coordinate lies up to this many degrees from its stop each way, which is about 280 m.
+const SCATTER: f64 = 0.0025;
+
+pub struct Question {
+    pub stops: [StopId; 2],
+    /// Coordinates near them.
+    doors: [Place; 2],
+    pub time: DateTime,
 }
 
-pub fn run(args: &Args, feed: &Path) -> Result<()> {
-    // The set is kept, since patterns are slow to build.
-    let folder = args.out.join("transit");
-    measure(args.build(&folder).arg("--gtfs").arg(feed))?;
-    opening(&folder)?;
-    let (set, files) = (Wayfold::open(&folder)?, Set::open(&folder)?);
-    let (timetable, transfers) =
-        (files.require::<Timetable>("timetable")?, files.require::<Transfers>("transfers")?);
-    let date: Date = files.manifest.dates.as_ref().ok_or("the set has no dates")?.first.parse()?;
+/// A set with all transit stages, and questions for it.
+pub struct City {
+    pub set: Wayfold,
+    pub files: Set,
+    pub timetable: Mapped<Timetable>,
+    pub transfers: Mapped<Transfers>,
+    pub date: Date,
+    pub questions: Vec<Question>,
+    /// What the `patterns` stage took, unless it was there already.
+    pub building: Option<Usage>,
+}
 
-    // vulture gets the same walks and the same days. It has no change times and no staying seated,
-    // and it is not asked for legs or for the latest departure, all of which is to its advantage.
-    let gtfs = gtfs_structures::GtfsReader::default().read_shapes(false).read_from_path(feed)?;
-    let day = jiff_02::civil::date(date.year(), date.month(), date.day());
-    let detour = f64::from(transfers.walk_detour.to_native()) / 1000.0;
-    let radius = files.manifest.settings["transit"]["transfer_radius"]
-        .as_f64()
-        .ok_or("the set has no settings")?;
-    let speed = f64::from(transfers.walk_speed.to_native()) / 3600.0;
-    let peer = GtfsTimetable::new_with_overnight_days(&gtfs, day, vulture::gtfs::OvernightDays(1))?
-        .with_walking_footpaths(&gtfs, radius / detour, speed / detour)
-        .assert_footpaths_closed();
+impl City {
+    /// The set is kept in `folder`, since patterns are slow to build.
+    pub fn build(
+        args: &Args,
+        folder: &Path,
+        osm: Option<&Path>,
+        feeds: &[PathBuf],
+    ) -> Result<Self> {
+        let patterns = || Some(Set::open(folder).ok()?.manifest.entry("patterns")?.recipe);
+        let (mut build, before) = (args.build(folder), patterns());
+        build.args(["--only", "patterns", "--gtfs"]).args(feeds);
+        let usage = measure(build.args(osm.iter().flat_map(|osm| [Path::new("--osm"), osm])))?;
+        let (set, files) = (Wayfold::open(folder)?, Set::open(folder)?);
+        let timetable = files.require::<Timetable>("timetable")?;
+        let date: Date =
+            files.manifest.dates.as_ref().ok_or("the set has no dates")?.first.parse()?;
 
-    let served: Vec<_> =
-        timetable.stops.served().map(|stop| timetable.stops.ids.get(stop)).collect();
-    let mut dice = Dice::new(1);
-    let question = |_| {
-        let time = Time::new(6 + dice.below(16) as i8, dice.below(60) as i8, 0, 0).ok()?;
-        Some(Question { stops: [dice.pick(&served)?, dice.pick(&served)?], time })
-    };
-    let questions: Vec<_> = (0..args.count).filter_map(question).collect();
+        let (served, mut dice): (Vec<_>, _) = (timetable.stops.served().collect(), Dice::new(1));
+        let question = |_| {
+            let time = date.at(6 + dice.below(16) as i8, dice.below(60) as i8, 0, 0);
+            let stops = [*dice.pick(&served)?, *dice.pick(&served)?];
+            let doors = stops.map(|stop| timetable.stops.point(stop)).map(|point| {
+                let [lat, lon] =
+                    [point.lat(), point.lon()].map(|at| at + (2.0 * dice.unit() - 1.0) * SCATTER);
+                Place::Coordinate { lat, lon }
+            });
+            Some(Question { stops, doors, time })
+        };
+        let questions = (0..args.count).filter_map(question).collect();
+        let (transfers, building) =
+            (files.require("transfers")?, (patterns() != before).then_some(usage));
+        Ok(Self { set, files, timetable, transfers, date, questions, building })
+    }
 
-    let ours = |name, engine: Engine| -> Result<Contestant> {
+    pub fn planner(&self, engine: Engine, door_to_door: bool) -> Result<Contestant<'_>> {
+        let Self { timetable, .. } = self;
         let request = |question: &Question| {
-            let [from, to] = question.stops.map(|id| Place::StopId(id.into()));
-            let mut request =
-                PlanRequest::new(from, to, When::Local(date.to_datetime(question.time)));
+            let stops = question.stops.map(|stop| {
+                let feed = timetable.feeds.get(timetable.stops.stops.get(stop).feed);
+                Place::StopId(format!("{feed}:{}", timetable.stops.ids.get(stop)))
+            });
+            let [from, to] = if door_to_door { question.doors.clone() } else { stops };
+            let mut request = PlanRequest::new(from, to, When::Local(question.time));
             request.engine = engine;
             request
         };
         let (requests, mut searcher) =
-            (questions.iter().map(request).collect::<Vec<_>>(), set.searcher());
+            (self.questions.iter().map(request).collect::<Vec<_>>(), self.set.searcher());
         searcher.plan(&requests[0])?;
-        Ok(Contestant::new(name, requests, move |request| searcher.plan(request)))
-    };
-    let (mut cache, most_rides) =
-        (RaptorCache::for_timetable(&peer), transfers.max_rides.to_native() as u8);
-    let mut vulture = |&Question { stops: [from, to], time }: &Question| {
-        let query = peer
-            .query()
-            .from(peer.stop_idx(from)?)
-            .to(peer.stop_idx(to)?)
-            .max_transfers(most_rides);
-        Some(
-            query
-                .depart_at(SecondOfDay::hms(time.hour() as u32, time.minute() as u32, 0))
-                .run_with_cache(&mut cache),
-        )
-    };
-    let answered = questions
-        .iter()
-        .filter(|&question| vulture(question).is_some_and(|found| !found.is_empty()))
-        .count();
-    let contestants = vec![
-        ours("wayfold raptor", Engine::Raptor)?,
-        ours("wayfold patterns", Engine::Patterns)?,
-        Contestant::new("vulture", &questions, vulture),
+        Ok(Contestant::new(&format!("wayfold {engine}"), requests, move |request| {
+            searcher.plan(request)
+        }))
+    }
+
+    pub fn stops(&self) -> f64 {
+        self.timetable.stops.served().count() as f64
+    }
+
+    pub fn pattern_megabytes(&self) -> f64 {
+        self.files.manifest.entry("patterns").map_or(0.0, |entry| entry.bytes as f64 / 1e6)
+    }
+}
+
+pub fn run(args: &Args) -> Result<()> {
+    let folder = args.out.join("transit");
+    let city = City::build(args, &folder, args.osm.as_deref(), &args.gtfs)?;
+    opening(&folder)?;
+    let ours = [city.planner(Engine::Raptor, false)?, city.planner(Engine::Patterns, false)?];
+    let peers = [
+        ("vulture", transit_peers::vulture(&city, &args.gtfs)),
+        ("nigiri", transit_peers::nigiri(&city, &args.gtfs, &args.nigiri_python)),
     ];
-    race(&format!("Stop to stop on {date}, from 06:00 to 22:00"), contestants)?;
-    println!("  vulture finds a journey for {answered} of them");
+    let peers = peers.into_iter().filter_map(|(name, peer)| {
+        peer.inspect_err(|cause| println!("\n{name} is missing: {cause}")).ok()
+    });
+    let hours = format!("on {}, from 06:00 to 22:00", city.date);
+    let times = race(&format!("Stop to stop {hours}"), ours.into_iter().chain(peers))?;
+    let doors = [city.planner(Engine::Raptor, true)?, city.planner(Engine::Auto, true)?];
+    race(&format!("Door to door {hours}"), doors)?;
+
+    heading(
+        "Building the patterns; the last is its time on all cores, in RAPTOR queries a stop and day",
+        &["stops", "MB", "seconds", "peak MB", "queries"],
+    );
+    let Usage { seconds, megabytes } =
+        city.building.unwrap_or(Usage { seconds: f64::NAN, megabytes: f64::NAN });
+    let core_micros = seconds * 1e6 * std::thread::available_parallelism()?.get() as f64;
+    let queries = core_micros / percentile(&times[0].1, 50) / city.stops() / f64::from(args.days);
+    row("wayfold", &[city.stops(), city.pattern_megabytes(), seconds, megabytes, queries]);
+    if city.building.is_none() {
+        println!("  They were there already; remove {} to time them", folder.display());
+    }
     Ok(())
 }

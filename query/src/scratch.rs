@@ -57,6 +57,13 @@ impl<I: Id> IdSet<I> {
         self.words[id.index() / 64] |= u64::from(condition) << (id.index() % 64);
     }
 
+    /// Removes `id`, and tells whether it was a member.
+    #[inline]
+    pub fn take(&mut self, id: I) -> bool {
+        let (word, bit) = (&mut self.words[id.index() / 64], 1 << (id.index() % 64));
+        std::mem::replace(word, *word & !bit) & bit != 0
+    }
+
     /// Removes and gives the first member in `range`.
     #[inline]
     pub fn take_first(&mut self, range: Range<usize>) -> Option<I> {

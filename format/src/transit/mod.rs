@@ -19,4 +19,4 @@ pub use timetable::{
     ArchivedTimetable, CourseId, Courses, Route, RouteId, Scope, TextId, Timetable, TransferRule,
     Trip, TripId,
 };
-pub use transfers::{ArchivedTransfers, Change, StreetWalk, Transfers, Walk};
+pub use transfers::{ArchivedTransfers, Change, Floors, StreetWalk, Transfers, Walk};

@@ -2,8 +2,8 @@
 
 use rkyv::{Archive, Serialize};
 
-use super::{BayId, Seconds, StopId};
-use crate::{Artifact, Kind, Lists, Point, u32_le};
+use super::{BayId, Direction, Seconds, StopId};
+use crate::{Array, Artifact, Id, Kind, Lists, Point, u32_le};
 
 record! {
     /// A change of vehicles, at one stop or with a walk.
@@ -37,6 +37,28 @@ record! {
     }
 }
 
+/// Lower bounds on the time from each bay to each *region*, which is a run of neighbouring stops.
+#[derive(Archive, Serialize)]
+pub struct Floors {
+    /// The stops of a region.
+    pub region_stops: u32_le,
+    /// For each direction, a row of bays for each region.
+    pub minutes: [Array<usize, u8>; 2],
+}
+
+impl ArchivedFloors {
+    /// The region of a stop.
+    #[inline]
+    pub fn region(&self, stop: StopId) -> usize {
+        stop.index() / self.region_stops.to_native().max(1) as usize
+    }
+
+    /// The least minutes from each of so many bays to a region.
+    pub fn row(&self, direction: Direction, region: usize, bays: usize) -> &[u8] {
+        self.minutes[direction as usize].range(region * bays..(region + 1) * bays)
+    }
+}
+
 /// The `transfers` artifact. Its pairs of lists are forward, then backward.
 #[derive(Archive, Serialize)]
 pub struct Transfers {
@@ -48,6 +70,8 @@ pub struct Transfers {
     pub street_walks: Lists<StopId, StreetWalk>,
     /// The points of each item of `street_walks`.
     pub street_points: Lists<usize, Point>,
+    /// What lets a search head for its goal.
+    pub floors: Floors,
     /// The most rides in a journey.
     pub max_rides: u32_le,
     /// How long after the time asked a journey may end.

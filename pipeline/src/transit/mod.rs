@@ -3,6 +3,7 @@
 mod bays;
 mod calendar;
 mod courses;
+mod floors;
 mod lines;
 mod patterns;
 mod schedule;
@@ -137,7 +138,7 @@ impl TimetableArtifact {
             let patterns = workshop.make(Recipe::new("patterns", &parents, period), |job| {
                 match &build.merge {
                     Some((work, count)) => patterns::merge(&task, parents, (work, *count), job),
-                    None => task.build(&Vec::from_iter(0..task.blocks()), job),
+                    None => task.build(&Vec::from_iter(0..task.runs()), job),
                 }
             })?;
             manifest.artifacts.push(patterns.entry);

@@ -4,12 +4,13 @@ use std::collections::BTreeMap;
 
 use rayon::prelude::*;
 use wayfold_format::transit::{
-    ArchivedTimetable, BayId, Change, RouteId, Scope, Seconds, StopId, StreetWalk, TransferRule,
-    Transfers, TripId, Walk,
+    ArchivedTimetable, BayId, Change, Direction, RouteId, Scope, Seconds, StopId, StreetWalk,
+    TransferRule, Transfers, TripId, Walk,
 };
 use wayfold_format::{Id, Lists, Point};
 use wayfold_query::internal::{Cored, Ground, Walking};
 
+use super::floors;
 use super::walks::Walker;
 
 use crate::settings::TransitSettings;
@@ -88,8 +89,10 @@ pub(super) fn build(
     }
     job.count("walks", walks.iter().filter(|walk| walk.0 != walk.1).count());
     job.count("changes", changes.len());
+    let changes = both_directions(bay_count, changes, |to, time| Change { to, time });
     Transfers {
-        changes: both_directions(bay_count, changes, |to, time| Change { to, time }),
+        floors: floors::build(timetable, &changes[Direction::Forward as usize]),
+        changes,
         walks: both_directions(stop_count, walks, |to, time| Walk { to, time }),
         street_walks: outward.iter().map(|from| from.streets.iter().map(|walk| walk.0)).collect(),
         street_points: street_walks.map(|walk| walk.1.iter().copied()).collect(),

@@ -29,7 +29,7 @@ pub(super) fn check(
         let question = |number: usize| {
             // The place is a stop now and then, and the first stop is the next by id and so nearby.
             let near = dice.below(linked.len());
-            let snap = if number % 3 == 0 {
+            let snap = if number.is_multiple_of(3) {
                 linked.get(near)?.1
             } else {
                 roads.snap(places.draw(dice)?)?

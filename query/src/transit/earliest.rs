@@ -2,8 +2,9 @@
 
 use wayfold_format::transit::{ArchivedTimetable, BayId, Direction, Seconds};
 
+use super::Access;
 use super::planner::{Itinerary, Question};
-use super::raptor::{Raptor, Reached};
+use super::raptor::{Goal, Raptor, Reached};
 
 /// The best arrival with some number of rides.
 #[derive(Clone, Copy)]
@@ -11,20 +12,28 @@ struct Optimum {
     arrival: Seconds,
     rides: usize,
     reached: Reached,
-    /// The number of the access by which it ends.
-    target: usize,
+    /// The walk by which it ends.
+    walk: Access,
 }
 
 pub(super) struct RaptorEngine {
     /// One for each direction.
-    searches: [Raptor; 2],
+    searches: [(Raptor, Goal); 2],
     optima: Vec<Optimum>,
 }
 
 impl RaptorEngine {
     pub fn new(timetable: &ArchivedTimetable) -> Self {
-        let searches = Direction::BOTH.map(|direction| Raptor::new(timetable.schedule(direction)));
+        let searches = Direction::BOTH
+            .map(|direction| (Raptor::new(timetable.schedule(direction)), Goal::default()));
         Self { searches, optima: Vec::new() }
+    }
+
+    /// Prepares for searches on one question.
+    pub fn aim(&mut self, question: &Question) {
+        for ((_, goal), direction) in self.searches.iter_mut().zip(Direction::BOTH) {
+            goal.load(question, direction);
+        }
     }
 
     /// Appends the Pareto set of the journeys that leave at or after `time` and arrive before `bound`.
@@ -59,10 +68,10 @@ impl RaptorEngine {
             search.run(
                 back,
                 -optimum.arrival,
-                |bay, left| there.ready(bay) <= -left,
+                |bay, left| there.0.ready(bay) <= -left,
                 |last| best = Some(last),
             );
-            found.extend(best.and_then(|best| search.trace(back, best)));
+            found.extend(best.and_then(|best| search.trace(&back.0, best)));
         }
     }
 }
@@ -77,8 +86,8 @@ struct Search<'a> {
 
 impl Search<'_> {
     fn run(
-        mut self,
-        raptor: &mut Raptor,
+        self,
+        (raptor, goal): &mut (Raptor, Goal),
         time: Seconds,
         is_useful: impl Fn(BayId, Seconds) -> bool,
         mut report: impl FnMut(Optimum),
@@ -86,22 +95,16 @@ impl Search<'_> {
         let Self { question, direction, .. } = self;
         let lines = question.lines(direction);
         raptor.start(lines.schedule, question.ends.access(direction), time);
+        (goal.bound, goal.best) = (self.bound, None);
         for rides in 1..=self.max_rides {
-            if !raptor.ride(lines, self.bound) {
+            if !raptor.ride(lines, goal) {
                 break;
             }
-            let mut best = None;
-            for (target, access) in question.ends.access(direction.opposite()).iter().enumerate() {
-                // An arrival of an earlier round has already lowered the bound.
-                let (arrival, reached) = raptor.arrival(access.bay);
-                if arrival + access.time < self.bound {
-                    self.bound = arrival + access.time;
-                    best = Some(Optimum { arrival: self.bound, rides, reached, target });
-                }
+            if let Some((reached, walk)) = goal.best.take() {
+                report(Optimum { arrival: goal.bound, rides, reached, walk });
             }
-            best.into_iter().for_each(&mut report);
             if rides < self.max_rides {
-                raptor.change(question.transfers, direction, self.bound, &is_useful);
+                raptor.change(question.transfers, direction, goal, &is_useful);
             }
         }
     }
@@ -118,7 +121,7 @@ impl Search<'_> {
             .iter()
             .filter(|access| access.bay == reached.bay)
             .min_by_key(|access| access.time)?;
-        itinerary.access = [*first, ends.access(self.direction.opposite())[optimum.target]];
+        itinerary.access = [*first, optimum.walk];
         Some(itinerary)
     }
 }

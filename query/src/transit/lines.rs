@@ -143,7 +143,7 @@ impl<'a> Line<'a, '_> {
     }
 
     /// The first run that leaves `position` at or after `time`.
-    #[inline]
+    #[inline(always)]
     pub fn earliest(self, position: usize, time: Seconds) -> Option<Run> {
         // No run that starts before this can be that late at the position.
         let least_start = time - self.stops.get(position)?.slowest;
@@ -184,7 +184,7 @@ impl<'a> Line<'a, '_> {
     }
 
     /// The run before another or, given none, the last of all.
-    #[inline]
+    #[inline(always)]
     pub fn before(self, run: Option<Run>) -> Option<Run> {
         let (days, mut end) = run.map_or((self.days.len(), self.end_run()), |run| {
             (run.day as usize + 1, run.id.index())

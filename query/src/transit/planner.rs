@@ -133,16 +133,17 @@ impl Planner {
             other => return Err(other.cannot("plan journeys")),
         };
 
-        patterns.inspect(|patterns| self.patterns.aim(patterns, question));
+        let raptor = self.raptor.get_or_insert_with(|| RaptorEngine::new(timetable));
+        match patterns {
+            Some(patterns) => self.patterns.aim(patterns, question),
+            None => raptor.aim(question),
+        }
 
         let walk = self.ends.walk(ground, transfers).filter(|walk| walk.0 <= horizon);
         let walk_time = walk.map_or(Seconds::NEVER, |walk| walk.0);
         let mut search = |time, bound, found: &mut Vec<Itinerary>| match patterns {
             Some(patterns) => self.patterns.search(patterns, question, time, bound, found),
-            None => self
-                .raptor
-                .get_or_insert_with(|| RaptorEngine::new(timetable))
-                .search(question, time, bound, found),
+            None => raptor.search(question, time, bound, found),
         };
         let found = &mut self.found;
         found.clear();

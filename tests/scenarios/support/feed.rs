@@ -6,7 +6,7 @@
 
 use std::collections::BTreeMap;
 
-use wayfold_format::METRES_PER_DEGREE;
+use wayfold_format::{METRES_PER_DEGREE, Point};
 use wayfold_query::{Engine, Journey, Location, Moment, Place, PlanRequest, Wayfold};
 
 use super::Project;
@@ -19,6 +19,8 @@ pub struct Feed {
     pub files: BTreeMap<String, String>,
     /// Metres north, name, station.
     stops: BTreeMap<String, (f64, String, String)>,
+    /// The stops that are at points of a map.
+    points: BTreeMap<String, Point>,
     settings: Vec<String>,
     from: Option<&'static str>,
 }
@@ -110,6 +112,11 @@ impl Feed {
         self
     }
 
+    pub fn put(mut self, stop: &str, point: Point) -> Self {
+        self.points.insert(stop.into(), point);
+        self
+    }
+
     pub fn name(mut self, stop: &str, name: &str) -> Self {
         self.stops.get_mut(stop).unwrap().1 = name.into();
         self
@@ -143,7 +150,9 @@ impl Feed {
             format!(
                 "{id},\"{}\",{},{},{station}\n",
                 name.replace('"', "\"\""),
-                Self::coordinate(*metres),
+                self.points
+                    .get(id)
+                    .map_or(Self::coordinate(*metres), |&point| Place::from(point).to_string()),
                 u8::from(is_station)
             )
         });

@@ -118,6 +118,25 @@ impl Map {
         project
     }
 
+    pub fn point(&self, name: char) -> Point {
+        self.points[&name]
+    }
+
+    /// As `LAT,LON`.
+    pub fn coordinate(&self, name: char) -> String {
+        Place::from(self.point(name)).to_string()
+    }
+
+    /// The letters and digits of a line, with `?` for a point that has none.
+    pub fn spell(&self, line: impl Iterator<Item = [f64; 2]>) -> String {
+        let name = |[lon, lat]: [f64; 2]| {
+            let is_here =
+                |point: &Point| point.metres_to(Point::from_degrees(lat, lon).unwrap()) < 1.0;
+            self.points.iter().find(|node| is_here(node.1)).map_or('?', |node| *node.0)
+        };
+        line.map(name).collect()
+    }
+
     pub fn build(self) -> Roads {
         let project = self.project();
         Roads { set: project.open(), map: self, profile: "car", _project: project }
@@ -167,14 +186,8 @@ impl Roads {
         routes
     }
 
-    /// The letters and digits of a route's geometry, with `?` for a point that has none.
     pub fn spell(&self, route: &Route) -> String {
-        let name = |&[lon, lat]: &[f64; 2]| {
-            let is_here =
-                |point: &Point| point.metres_to(Point::from_degrees(lat, lon).unwrap()) < 1.0;
-            self.map.points.iter().find(|node| is_here(node.1)).map_or('?', |node| *node.0)
-        };
-        route.geometry.iter().map(name).collect()
+        self.map.spell(route.geometry.iter().copied())
     }
 
     /// The route between the ends of `path` is that path, and as long as it is drawn.

@@ -1,4 +1,4 @@
-//! Gathers the moves that a block's sweeps find, and encodes them.
+//! Gathers the moves that the sweeps for a run of targets find, and encodes them.
 
 use rustc_hash::FxHashMap;
 use wayfold_format::transit::patterns::{
@@ -7,9 +7,20 @@ use wayfold_format::transit::patterns::{
 use wayfold_format::transit::{ArchivedSchedule, ArchivedTransfers, Direction, LineId, Seconds};
 use wayfold_format::{Id, Lists};
 
+use super::ENDINGS;
+
 /// Set in a way that stays seated, beside the number of its through. Any other way is the position
 /// that it boards at, among those of all lines.
 pub(super) const SEATED: u32 = 1 << 31;
+
+/// Which move it is, and in which of a run's blocks.
+#[derive(Clone, Copy, PartialEq, Eq, PartialOrd, Ord, Hash)]
+pub(super) struct Key {
+    pub ending: u8,
+    pub line: LineId,
+    pub exit: u16,
+    pub way: u32,
+}
 
 /// Who takes a move.
 #[derive(Clone, Copy)]
@@ -74,25 +85,24 @@ fn cover(uses: impl Iterator<Item = Use>, slack: u32) -> Vec<Use> {
     columns
 }
 
-/// By line, exit, way and targets.
 #[derive(Default)]
-pub(super) struct Columns(FxHashMap<(LineId, u32, u32, Targets), Use>);
+pub(super) struct Columns(FxHashMap<(Key, Targets), Use>);
 
 impl Columns {
-    pub fn add(&mut self, line: LineId, exit: u32, way: u32, more: Use) {
-        let known = self.0.entry((line, exit, way, more.targets)).or_insert(more);
+    pub fn add(&mut self, key: Key, more: Use) {
+        let known = self.0.entry((key, more.targets)).or_insert(more);
         *known = known.join(more);
     }
 
-    /// Empties this into a block, and gives the number of its moves too.
+    /// Takes out the block of one ending, and gives the number of its moves too.
     pub fn encode(
         &mut self,
         schedule: &ArchivedSchedule,
         transfers: &ArchivedTransfers,
-        slack: u32,
+        ending: usize,
     ) -> (Vec<u8>, usize) {
         let ids: Vec<_> = LineId::all(schedule.lines.len()).collect();
-        let column = |((from, exit, way), used): ((LineId, u32, u32), Use)| {
+        let column = |(Key { line: from, exit, way, .. }, used): (Key, Use)| {
             let Use { targets, groups, since, rides, least_time } = used;
             let (line, position, change) = if way & SEATED != 0 {
                 (schedule.throughs.get(from)[(way ^ SEATED) as usize].line, way ^ SEATED, None)
@@ -105,11 +115,12 @@ impl Columns {
                 let position = slot - schedule.stops.range(line).start;
                 (line, position as u32, change.map(|change| change.time))
             };
-            let step = Move { exit, since, rides, least_time, line, position, change };
+            let step = Move { exit: exit.into(), since, rides, least_time, line, position, change };
             (from, Column { step, targets, groups })
         };
-        let mut uses: Vec<_> =
-            self.0.drain().map(|((line, exit, way, _), used)| ((line, exit, way), used)).collect();
+        let own = self.0.extract_if(|(key, _), _| usize::from(key.ending) == ending);
+        let (mut uses, slack): (Vec<_>, _) =
+            (own.map(|((key, _), used)| (key, used)).collect(), ENDINGS[ending].1);
         uses.sort_unstable_by_key(|used| used.0);
         let covers = uses.chunk_by(|a, b| a.0 == b.0).flat_map(|same| {
             cover(same.iter().map(|used| used.1), slack).into_iter().map(|used| (same[0].0, used))

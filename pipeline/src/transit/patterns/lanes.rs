@@ -1,15 +1,24 @@
-//! A value for each target of a block, and what a sweep does with them. All of it is inlined into
+//! A value for each target of a run and each ending, and what a sweep does with them. All of it is inlined into
 //! the sweep, and so compiled for the vector instructions that the sweep is.
 
+use wayfold_format::prefetch;
 use wayfold_format::transit::Seconds;
-use wayfold_format::transit::patterns::{BLOCK_TARGETS, Targets};
+use wayfold_format::transit::patterns::BLOCK_TARGETS;
 use wayfold_query::internal::{Instructions, Vector};
 
+use super::ENDINGS;
+
+/// Some lanes, a bit each.
+pub(super) type Mask = u64;
+
+const VECTORS: usize = Mask::BITS as usize / 16;
+const _: () = assert!(Mask::BITS as usize == BLOCK_TARGETS * ENDINGS.len());
+
+/// The lanes of one ending, and then those of the other. The two gain mostly from the same trips, so
+/// one sweep for both does much less than two.
 #[derive(Clone, Copy, PartialEq)]
 #[repr(align(64))]
-pub(super) struct Lanes([Vector; 2]);
-
-const _: () = assert!(size_of::<Lanes>() == size_of::<[i32; BLOCK_TARGETS]>());
+pub(super) struct Lanes([Vector; VECTORS]);
 
 impl Lanes {
     /// No arrival at any target, with room to add a time to it.
@@ -17,7 +26,7 @@ impl Lanes {
 
     #[inline(always)]
     pub const fn all(value: i32) -> Self {
-        Self([[value; 16]; 2])
+        Self([[value; 16]; VECTORS])
     }
 
     #[inline(always)]
@@ -36,20 +45,26 @@ impl Lanes {
     }
 
     #[inline(always)]
-    pub fn min(self, other: Self, with: Instructions) -> Self {
-        Self([with.min(self.0[0], other.0[0]), with.min(self.0[1], other.0[1])])
+    pub fn min(mut self, other: Self, with: Instructions) -> Self {
+        for part in 0..VECTORS {
+            self.0[part] = with.min(self.0[part], other.0[part]);
+        }
+        self
     }
 
-    /// The targets for which this is less than the other.
+    /// The lanes in which this is less than the other.
     #[inline(always)]
-    pub fn below(self, other: Self, with: Instructions) -> Targets {
-        Targets::from(with.less(self.0[0], other.0[0]))
-            | Targets::from(with.less(self.0[1], other.0[1])) << 16
+    pub fn below(self, other: Self, with: Instructions) -> Mask {
+        let mut mask = 0;
+        for part in 0..VECTORS {
+            mask |= Mask::from(with.less(self.0[part], other.0[part])) << (16 * part);
+        }
+        mask
     }
 
-    /// The targets for which this has a value.
+    /// The lanes in which this has a value.
     #[inline(always)]
-    pub fn equal(self, value: i32, with: Instructions) -> Targets {
+    pub fn equal(self, value: i32, with: Instructions) -> Mask {
         !(self.below(Self::all(value), with) | Self::all(value).below(self, with))
     }
 }
@@ -67,10 +82,10 @@ impl Choice {
     /// Takes the other's arrival and way wherever that arrival is before `bound`.
     #[inline(always)]
     pub fn take(&mut self, other: &Self, bound: Lanes, with: Instructions) {
-        for half in 0..2 {
-            let both = [other.arrivals.0[half], bound.0[half]];
-            self.ways.0[half] = with.where_less(both, other.ways.0[half], self.ways.0[half]);
-            self.arrivals.0[half] = with.where_less(both, both[0], self.arrivals.0[half]);
+        for part in 0..VECTORS {
+            let both = [other.arrivals.0[part], bound.0[part]];
+            self.ways.0[part] = with.where_less(both, other.ways.0[part], self.ways.0[part]);
+            self.arrivals.0[part] = with.where_less(both, both[0], self.arrivals.0[part]);
         }
     }
 
@@ -78,5 +93,13 @@ impl Choice {
     #[inline(always)]
     pub fn offer(&mut self, arrivals: Lanes, way: u32, with: Instructions) {
         self.take(&Self { arrivals, ways: Lanes::all(way as i32) }, self.arrivals, with);
+    }
+}
+
+/// Starts to fetch all of an item into the cache.
+#[inline(always)]
+pub(super) fn fetch<T>(item: &T) {
+    for line in 0..size_of::<T>() / 64 {
+        prefetch(std::ptr::from_ref(item).wrapping_byte_add(64 * line));
     }
 }

@@ -1,6 +1,7 @@
-//! The `patterns` stage: one sweep for each block of targets, in parallel. A finished block goes to
+//! The `patterns` stage: one sweep for each run of targets, in parallel. Its blocks go to
 //! disk as soon as those before it have, so memory does not grow with the artifact.
 
+mod changing;
 mod columns;
 mod lanes;
 mod rider;
@@ -28,11 +29,10 @@ use self::trips::Trips;
 use crate::error::Result;
 use crate::workshop::Job;
 
-/// Each run of targets has a block for each ending.
-const BLOCKS_PER_RUN: usize = ENDINGS.len();
-/// With the slack of their columns. Sharper columns make a search to one target faster and the file
-/// larger. A search to a coordinate has many targets, and gains nothing from them.
-const ENDINGS: [(Ending, u32); 2] = [(Ending::AnyWay, 20), (Ending::ByRide, u32::MAX)];
+/// Each run of targets has a block for each ending, with this slack in its columns. Sharper columns
+/// make a search to one target faster and the file larger. A search to a coordinate has many targets,
+/// and gains nothing from them.
+const ENDINGS: [(Ending, u32); 2] = [(Ending::AnyWay, 8), (Ending::ByRide, u32::MAX)];
 /// A stage that will take longer says so.
 const LONG: Duration = Duration::from_secs(120);
 
@@ -79,19 +79,20 @@ impl<'a> Task<'a> {
         Self { timetable, transfers, period, stretches, targets: targets.collect() }
     }
 
-    pub fn blocks(&self) -> usize {
-        BLOCKS_PER_RUN * self.targets.len().div_ceil(BLOCK_TARGETS)
+    /// The number of runs of targets.
+    pub fn runs(&self) -> usize {
+        self.targets.len().div_ceil(BLOCK_TARGETS)
     }
 
-    /// The artifact with these blocks.
-    pub fn build(&self, blocks: &[usize], job: &mut Job) -> Result<Patterns> {
-        let (count, meter, began) = (blocks.len(), job.meter(), Instant::now());
+    /// The artifact with the blocks of these runs.
+    pub fn build(&self, runs: &[usize], job: &mut Job) -> Result<Patterns> {
+        let (count, meter, began) = (runs.len(), job.meter(), Instant::now());
         let trips: Vec<_> =
             self.stretches.iter().map(|&stretch| Trips::new(self.timetable, stretch)).collect();
         // A few from all over go first, as a sample of the time and the size.
-        let samples = (BLOCKS_PER_RUN * rayon::current_num_threads()).min(count);
+        let samples = rayon::current_num_threads().min(count);
         let mut order: Vec<_> = (0..count).collect();
-        let step = (count / samples.max(1)).saturating_sub(1) | 1;
+        let step = (count / samples.max(1)).max(1);
         order.sort_by_key(|&turn| turn % step != step / 2 || turn / step >= samples);
 
         let next = AtomicUsize::new(0);
@@ -100,11 +101,13 @@ impl<'a> Task<'a> {
         let work = |_: rayon::BroadcastContext| {
             let mut sweep = Sweep::new(self.timetable, self.transfers);
             while let Some(&turn) = order.get(next.fetch_add(1, Ordering::Relaxed)) {
-                let (bytes, moves) = self.block(&mut sweep, &trips, blocks[turn]);
+                let blocks = self.blocks(&mut sweep, &trips, runs[turn]);
                 let output = &mut *output.lock().unwrap_or_else(|poisoned| poisoned.into_inner());
-                output.moves += moves;
-                output.early.insert(turn, bytes);
-                let done = output.starts.len() + output.early.len();
+                for (ending, (bytes, moves)) in blocks.into_iter().enumerate() {
+                    output.moves += moves;
+                    output.early.insert(turn * ENDINGS.len() + ending, bytes);
+                }
+                let done = (output.starts.len() + output.early.len()) / ENDINGS.len();
                 if done == samples {
                     output.foretell(began.elapsed(), count as f64 / done as f64)?;
                 }
@@ -119,13 +122,17 @@ impl<'a> Task<'a> {
         self.finish(starts, moves, job)
     }
 
-    /// The bytes of one block, and its number of moves.
-    fn block(&self, sweep: &mut Sweep, trips: &[Trips], block: usize) -> (Vec<u8>, usize) {
-        let targets = self.targets.chunks(BLOCK_TARGETS).nth(block / BLOCKS_PER_RUN);
-        let (ending, slack) = ENDINGS[block % BLOCKS_PER_RUN];
-        sweep.aim(targets.unwrap_or_default(), ending);
+    /// The bytes of each block of a run, and its number of moves.
+    fn blocks(
+        &self,
+        sweep: &mut Sweep,
+        trips: &[Trips],
+        run: usize,
+    ) -> [(Vec<u8>, usize); ENDINGS.len()] {
+        sweep.aim(self.targets.chunks(BLOCK_TARGETS).nth(run).unwrap_or_default());
         trips.iter().for_each(|trips| sweep.run(trips, Instructions::default()));
-        sweep.columns.encode(self.timetable.schedule(Direction::Forward), self.transfers, slack)
+        let schedule = self.timetable.schedule(Direction::Forward);
+        std::array::from_fn(|ending| sweep.columns.encode(schedule, self.transfers, ending))
     }
 
     /// The root, once blocks with these starts have been streamed.

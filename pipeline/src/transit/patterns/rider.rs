@@ -1,15 +1,15 @@
 //! What a sweep knows of being aboard one trip.
 
 use wayfold_format::transit::Seconds;
-use wayfold_format::transit::patterns::{MAX_RIDES, RunGroups, Targets};
+use wayfold_format::transit::patterns::{BLOCK_TARGETS, MAX_RIDES, RunGroups, Targets};
 use wayfold_query::internal::Instructions;
 
-use super::columns::{SEATED, Use, members};
-use super::lanes::{Choice, Lanes};
+use super::columns::{Key, SEATED, Use, members};
+use super::lanes::{Choice, Lanes, Mask};
 use super::trips::Trip;
 
 /// For each number of rides after this one, some targets.
-pub(super) type ByRides = [Targets; MAX_RIDES];
+pub(super) type ByRides = [Mask; MAX_RIDES];
 
 /// An exit that was the best for some targets when the sweep came to it.
 #[derive(Clone, Copy)]
@@ -18,9 +18,9 @@ struct Exit {
     /// How many rides follow.
     rides: u32,
     /// The targets for which no exit before it is better.
-    best_for: Targets,
+    best_for: Mask,
     /// Those for which boarding has been optimal while that was so, and the first such position.
-    taken_for: Targets,
+    taken_for: Mask,
     since: u32,
 }
 
@@ -40,8 +40,8 @@ pub(super) struct Rider {
     /// By getting off this trip, and by staying seated at its end. The latter has no choices if the
     /// trip goes on as no other.
     exits: [Exits; 2],
-    /// The moves that have been taken, each with its exit and way.
-    pub moves: Vec<(u32, u32, Use)>,
+    /// The moves that have been taken.
+    pub moves: Vec<(Key, Use)>,
 }
 
 impl Rider {
@@ -94,9 +94,7 @@ impl Rider {
         let Exits { list, choices } = &mut self.exits[1];
         if choices.is_empty() {
             choices.resize(onward.len(), Choice::NONE);
-            list.extend(
-                (0..onward.len()).map(|rides| Exit::new(self.position, rides, Targets::MAX)),
-            );
+            list.extend((0..onward.len()).map(|rides| Exit::new(self.position, rides, Mask::MAX)));
         }
         for rides in 0..onward.len() {
             choices[rides].offer(onward[rides].arrivals, SEATED | through, with);
@@ -119,7 +117,7 @@ impl Rider {
         for Exits { list, choices } in &mut self.exits {
             for exit in list {
                 exit.hand_over(
-                    Targets::MAX,
+                    Mask::MAX,
                     &choices[exit.rides as usize],
                     trip,
                     &mut self.moves,
@@ -132,7 +130,7 @@ impl Rider {
 
 impl Exit {
     #[inline(always)]
-    fn new(position: u32, rides: usize, best_for: Targets) -> Self {
+    fn new(position: u32, rides: usize, best_for: Mask) -> Self {
         Self { position, rides: rides as u32, best_for, taken_for: 0, since: position }
     }
 
@@ -140,29 +138,33 @@ impl Exit {
     #[inline(always)]
     fn hand_over(
         &mut self,
-        lost: Targets,
+        lost: Mask,
         Choice { arrivals, ways }: &Choice,
         trip: &Trip,
-        moves: &mut Vec<(u32, u32, Use)>,
+        moves: &mut Vec<(Key, Use)>,
         with: Instructions,
     ) {
         let mut taken = self.taken_for & lost;
         (self.best_for, self.taken_for) = (self.best_for & !lost, self.taken_for & !lost);
         while taken != 0 {
-            let way = ways.lane(taken.trailing_zeros() as usize);
-            let targets = ways.equal(way, with) & taken;
-            taken ^= targets;
-            let soonest = members(targets).map(|lane| arrivals.lane(lane)).min().unwrap_or(0);
+            let first = taken.trailing_zeros() as usize;
+            let (way, ending) = (ways.lane(first), first / BLOCK_TARGETS);
+            let targets = ((ways.equal(way, with) & taken) >> (ending * BLOCK_TARGETS)) as Targets;
+            taken ^= Mask::from(targets) << (ending * BLOCK_TARGETS);
+            let lanes = members(targets).map(|target| ending * BLOCK_TARGETS + target);
+            let soonest = lanes.map(|lane| arrivals.lane(lane)).min().unwrap_or(0);
             let least_time = Seconds::new(soonest) - trip.times.arrival(self.position as usize);
             // A rider who can catch an earlier run may wait for this one to stay seated on it.
             let groups = if way as u32 & SEATED == 0 { 1 << trip.group } else { RunGroups::MAX };
             let (since, rides, least_time) =
                 (self.since, self.rides, least_time.max(Seconds::ZERO));
-            moves.push((
-                self.position,
-                way as u32,
-                Use { targets, groups, since, rides, least_time },
-            ));
+            let key = Key {
+                ending: ending as u8,
+                line: trip.line,
+                exit: self.position as u16,
+                way: way as u32,
+            };
+            moves.push((key, Use { targets, groups, since, rides, least_time }));
         }
     }
 }

@@ -11,7 +11,7 @@ use wayfold_format::transit::patterns::Patterns;
 use wayfold_format::transit::{Timetable, Transfers};
 use wayfold_format::{Entry, Manifest, Mapped, Set};
 
-use super::{BLOCKS_PER_RUN, Task, period, zone};
+use super::{ENDINGS, Task, period, zone};
 use crate::error::Result;
 use crate::workshop::{Job, Recipe, Workshop};
 use crate::{Error, Progress, limits};
@@ -72,10 +72,10 @@ impl Shard {
 
         let (folder, pool) = (self.folder(work), crate::build::pool(threads)?);
         let workshop = Workshop::open(&folder, progress)?;
-        let blocks: Vec<_> =
-            (0..task.blocks()).filter(|&block| Self::of(block, self.count) == self).collect();
+        let runs: Vec<_> =
+            (self.number as usize - 1..task.runs()).step_by(self.count as usize).collect();
         let recipe = self.recipe(parents, task.period);
-        let built = pool.install(|| workshop.make(recipe, |job| task.build(&blocks, job)));
+        let built = pool.install(|| workshop.make(recipe, |job| task.build(&runs, job)));
         let published = built.and_then(|built| {
             let mut manifest = Manifest::new(set.manifest.settings.clone());
             manifest.artifacts.push(built.entry);
@@ -83,10 +83,6 @@ impl Shard {
         });
         workshop.sweep();
         published
-    }
-
-    fn of(block: usize, count: u32) -> Self {
-        Self { number: (block / BLOCKS_PER_RUN % count as usize) as u32 + 1, count }
     }
 
     fn name(self) -> String {
@@ -138,12 +134,13 @@ pub(in crate::transit) fn merge(
                     `wayfold shard` for each of those";
         return Err(Error::new(work.display(), faults.join("; "), cure));
     }
-    let (mut starts, mut taken) = (Vec::new(), vec![0; shards.len()]);
-    for block in 0..task.blocks() {
-        let shard = Shard::of(block, count).number as usize - 1;
-        starts.push(job.stream(&[])?.end());
-        job.stream(shards[shard].0.block(taken[shard]))?;
-        taken[shard] += 1;
+    let mut starts = Vec::new();
+    for run in 0..task.runs() {
+        let (shard, first) = (&shards[run % shards.len()].0, run / shards.len() * ENDINGS.len());
+        for block in first..first + ENDINGS.len() {
+            starts.push(job.stream(&[])?.end());
+            job.stream(shard.block(block))?;
+        }
     }
     task.finish(starts, shards.iter().map(|shard| shard.1 as usize).sum(), job)
 }

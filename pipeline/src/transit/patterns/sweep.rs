@@ -1,4 +1,4 @@
-//! Finds the moves of all optimal journeys to a block of targets, in one pass back in time.
+//! Finds the moves of all optimal journeys to a run of targets, in one pass back in time.
 //!
 //! It is the profile search of the Connection Scan Algorithm (Dibbelt, Pajor, Strasser and Wagner,
 //! 2018), with a vector lane for each target. Each bay knows the earliest arrivals of a rider who is
@@ -7,40 +7,20 @@
 //! the first run that it can and not the last that would do.
 
 use rustc_hash::FxHashMap;
-use wayfold_format::transit::patterns::Ending;
+use wayfold_format::Id;
+use wayfold_format::transit::patterns::{BLOCK_TARGETS, Ending};
 use wayfold_format::transit::{
-    ArchivedSchedule, ArchivedTimetable, ArchivedTransfers, BayId, Direction, Seconds, StopId,
+    ArchivedSchedule, ArchivedTimetable, ArchivedTransfers, Direction, Seconds, StopId,
 };
-use wayfold_format::{Id, prefetch};
 use wayfold_query::internal::{Access, Instructions};
 
+use super::ENDINGS;
+use super::changing::Changing;
 use super::columns::Columns;
-use super::lanes::{Choice, Lanes};
+use super::lanes::{Choice, Lanes, fetch};
 use super::rider::{ByRides, Rider};
 use super::trips::Trips;
 use super::wheel::{Pool, Wheel};
-
-/// How many deliveries ahead memory is asked for.
-const LOOK_AHEAD: usize = 4;
-
-/// Starts to fetch all of an item into the cache.
-#[inline(always)]
-fn fetch<T>(item: &T) {
-    for line in 0..size_of::<T>() / 64 {
-        prefetch(std::ptr::from_ref(item).wrapping_byte_add(64 * line));
-    }
-}
-
-/// A departure that betters a bay, on its way to the bays from which one can change to it.
-#[derive(Default)]
-struct Offer {
-    /// Where it boards, among the positions of all lines.
-    slot: u32,
-    /// The arrivals, for the numbers of rides after it at which it is better.
-    arrivals: Vec<(usize, Lanes)>,
-    /// How many of those bays it has not come to yet.
-    deliveries: usize,
-}
 
 /// What stays the same during a sweep. It is passed by value, so that `with` is a constant.
 #[derive(Clone, Copy)]
@@ -54,19 +34,17 @@ pub(super) struct Sweep<'a> {
     schedule: &'a ArchivedSchedule,
     transfers: &'a ArchivedTransfers,
     rounds: usize,
+    /// Whether any change takes no time.
+    has_instant_changes: bool,
     now: Seconds,
     /// The walks to the targets from each bay, as a position in `walks`; zero for none.
     walks_of: Vec<u32>,
     walks: Vec<Lanes>,
     /// For each bay and number of rides after the first, the best for a rider who is ready there.
     ready: Vec<Lanes>,
-    /// The same for a rider who gets off there to change.
-    changing: Vec<Choice>,
+    changing: Changing,
     riders: Pool<Rider>,
     events: Wheel<u32>,
-    offers: Pool<Offer>,
-    deliveries: Wheel<(u32, BayId)>,
-    delivered: Vec<(u32, BayId)>,
     /// What a rider has who enters a trip seated, while a trip that goes on as it is yet to end.
     entering: FxHashMap<u32, Vec<Choice>>,
     expiries: Wheel<u32>,
@@ -83,16 +61,17 @@ impl<'a> Sweep<'a> {
             schedule: timetable.schedule(Direction::Forward),
             transfers,
             rounds,
+            has_instant_changes: transfers.changes[0]
+                .items()
+                .iter()
+                .any(|change| change.time == Seconds::ZERO),
             now: Seconds::ZERO,
             walks_of: vec![0; bays],
             walks: Vec::new(),
             ready: vec![Lanes::NEVER; bays * rounds],
-            changing: vec![Choice::NONE; bays * rounds],
+            changing: Changing::new(timetable.schedule(Direction::Forward), rounds),
             riders: Pool::new(),
             events: Wheel::new(),
-            offers: Pool::new(),
-            deliveries: Wheel::new(),
-            delivered: Vec::new(),
             entering: FxHashMap::default(),
             expiries: Wheel::new(),
             is_changed: false,
@@ -100,11 +79,16 @@ impl<'a> Sweep<'a> {
         }
     }
 
-    pub fn aim(&mut self, targets: &[StopId], ending: Ending) {
+    pub fn aim(&mut self, targets: &[StopId]) {
         self.walks_of.fill(0);
         self.walks = vec![Lanes::NEVER];
         let stops = &self.timetable.stops;
-        for (lane, &target) in targets.iter().enumerate() {
+        let lanes = ENDINGS.iter().enumerate().flat_map(|(number, &(ending, _))| {
+            (number * BLOCK_TARGETS..)
+                .zip(targets)
+                .map(move |(lane, &target)| (lane, target, ending))
+        });
+        for (lane, target, ending) in lanes {
             let walks = Access::from_stop(stops, self.transfers, Direction::Backward, target);
             let walks: Vec<_> = match ending {
                 Ending::AnyWay => walks.map(|walk| (walk.bay, walk.time.get())).collect(),
@@ -132,7 +116,7 @@ impl<'a> Sweep<'a> {
     #[inline(always)]
     fn sweep(&mut self, pass @ Pass { trips, .. }: Pass) {
         self.ready.fill(Lanes::NEVER);
-        self.changing.fill(Choice::NONE);
+        self.changing.clear();
         let (mut upcoming, mut due, mut expired) = (0, Vec::new(), Vec::new());
         let last = trips.all.first().map_or(0, |trip| trip.end.get());
         for now in (0..=last).rev().map(Seconds::new) {
@@ -145,9 +129,7 @@ impl<'a> Sweep<'a> {
                 upcoming += 1;
             }
             self.events.take(now, &mut due);
-            if due.is_empty() {
-                self.deliver(pass.with);
-            } else {
+            if !due.is_empty() {
                 self.second(pass, &mut due);
             }
             self.expiries.take(now, &mut expired);
@@ -156,8 +138,7 @@ impl<'a> Sweep<'a> {
         for rider in self.events.drain().collect::<Vec<_>>() {
             self.finish(pass, rider);
         }
-        self.offers = Pool::new();
-        self.deliveries.drain().for_each(drop);
+
         self.expiries.drain().for_each(drop);
         self.entering.clear();
     }
@@ -166,22 +147,17 @@ impl<'a> Sweep<'a> {
     #[inline(always)]
     fn second(&mut self, pass @ Pass { trips, .. }: Pass, due: &mut Vec<u32>) {
         let mut riders = std::mem::take(&mut self.riders.items);
-        for &place in due.iter() {
-            let rider = &riders[place as usize];
-            let stops = self.schedule.stops.get(trips.all[rider.trip as usize].line);
-            let first = stops[rider.position as usize].bay.index() * self.rounds;
-            for rides in 0..self.rounds {
-                fetch(&self.ready[first + rides]);
-                fetch(&self.changing[first + rides].arrivals);
-                fetch(&rider.choices(false)[rides].arrivals);
+        for (turn, &place) in due.iter().enumerate() {
+            self.fetch(trips, due.get(turn + 1).map(|&next| &riders[next as usize]));
+            let rider = &mut riders[place as usize];
+            if rider.is_departing {
+                self.depart(pass, rider);
+            }
+            // Mostly nothing that leaves in this second can be changed to, and it need not wait.
+            if !self.has_instant_changes && trips.all[rider.trip as usize].links.is_empty() {
+                self.catch_up(pass, rider);
             }
         }
-        for &place in due.iter() {
-            if riders[place as usize].is_departing {
-                self.depart(pass, &mut riders[place as usize]);
-            }
-        }
-        self.deliver(pass.with);
         // A ride and a change may both take no time, and then one of these arrivals can depend on
         // another. Those are rehearsed on copies until nothing is bettered.
         let instant = due.iter().map(|&place| &riders[place as usize]);
@@ -190,13 +166,12 @@ impl<'a> Sweep<'a> {
         while std::mem::take(&mut self.is_changed) {
             for &rider in &instant {
                 self.catch_up(pass, &mut rider.clone());
-                self.deliver(pass.with);
             }
         }
         for &place in due.iter() {
             self.catch_up(pass, &mut riders[place as usize]);
         }
-        self.deliver(pass.with);
+
         self.riders.items = riders;
         for place in due.drain(..) {
             match Self::next_event(trips, &self.riders.items[place as usize]) {
@@ -204,6 +179,17 @@ impl<'a> Sweep<'a> {
                 None => self.finish(pass, place),
             }
         }
+    }
+
+    /// Starts to fetch what a rider's next event reads. The sweep waits for memory more than anything.
+    #[inline(always)]
+    fn fetch(&self, trips: &Trips, rider: Option<&Rider>) {
+        let Some(rider) = rider else { return };
+        let stops = self.schedule.stops.get(trips.all[rider.trip as usize].line);
+        let bay = stops[rider.position as usize].bay.index();
+        self.changing.fetch(bay, self.now);
+        self.ready[bay * self.rounds..][..self.rounds].iter().for_each(fetch);
+        rider.choices(false).iter().for_each(|choice| fetch(&choice.arrivals));
     }
 
     #[inline(always)]
@@ -260,7 +246,7 @@ impl<'a> Sweep<'a> {
         if stop.can_alight() {
             let bay = stop.bay.index();
             let on_foot = self.walks[self.walks_of[bay] as usize].plus(self.now);
-            rider.alight(trip, on_foot, &self.changing[bay * self.rounds..][..self.rounds], with);
+            rider.alight(trip, on_foot, self.changing.at(bay, self.now, with), with);
         }
         (rider.position, rider.is_departing) = (rider.position - 1, true);
     }
@@ -303,9 +289,7 @@ impl<'a> Sweep<'a> {
     /// Offers a departure at its bay, and gives the targets for which it is optimal.
     #[inline(always)]
     fn board(&mut self, slot: usize, choices: &[Choice], with: Instructions) -> ByRides {
-        let (bay, place) = (self.schedule.stops.items()[slot].bay, self.offers.acquire());
-        let offer = &mut self.offers.items[place as usize];
-        offer.arrivals.clear();
+        let (bay, mut bettered) = (self.schedule.stops.items()[slot].bay, 0);
         let mut fewer = Lanes::all((self.now + self.transfers.horizon).get() + 1);
         let mut optimal = ByRides::default();
         let ready = &mut self.ready[bay.index() * self.rounds..][..self.rounds];
@@ -315,45 +299,15 @@ impl<'a> Sweep<'a> {
             fewer = fewer.min(known, with);
             if arrivals.below(fewer, with) != 0 {
                 (ready[rides], fewer) = (known.min(arrivals, with), fewer.min(arrivals, with));
-                if rides + 1 < self.rounds {
-                    offer.arrivals.push((rides, arrivals));
-                }
+                bettered |= u32::from(rides + 1 < self.rounds) << rides;
             }
         }
-        let changes = self.transfers.changes[Direction::Backward as usize].get(bay);
-        if offer.arrivals.is_empty() || changes.is_empty() {
-            self.offers.release(place);
-        } else {
-            (offer.slot, offer.deliveries, self.is_changed) = (slot as u32, changes.len(), true);
-            for change in changes {
-                self.deliveries.add(self.now - change.time, (place, change.to));
-            }
+        if bettered != 0 {
+            let changes = self.transfers.changes[Direction::Backward as usize].get(bay);
+            self.changing.offer((self.now, slot as u32), (bettered, choices), changes, with);
+            self.is_changed = true;
         }
         optimal
-    }
-
-    /// Brings the offers that a rider who gets off now is just in time for.
-    #[inline(always)]
-    fn deliver(&mut self, with: Instructions) {
-        self.deliveries.take(self.now, &mut self.delivered);
-        for (turn, &(place, bay)) in self.delivered.iter().enumerate() {
-            // The sweep waits for memory more than anything.
-            if let Some(&(place, bay)) = self.delivered.get(turn + LOOK_AHEAD) {
-                for (rides, _) in &self.offers.items[place as usize].arrivals {
-                    fetch(&self.changing[bay.index() * self.rounds + rides]);
-                }
-            }
-            let offer = &mut self.offers.items[place as usize];
-            let changing = &mut self.changing[bay.index() * self.rounds..][..self.rounds];
-            for (rides, arrivals) in &offer.arrivals {
-                changing[*rides].offer(*arrivals, offer.slot, with);
-            }
-            offer.deliveries -= 1;
-            if offer.deliveries == 0 {
-                self.offers.release(place);
-            }
-        }
-        self.delivered.clear();
     }
 
     #[inline(always)]
@@ -361,9 +315,7 @@ impl<'a> Sweep<'a> {
         let rider = &mut self.riders.items[place as usize];
         let trip = &trips.all[rider.trip as usize];
         rider.finish(trip, with);
-        for (exit, way, used) in rider.moves.drain(..) {
-            self.columns.add(trip.line, exit, way, used);
-        }
+        rider.moves.drain(..).for_each(|(key, used)| self.columns.add(key, used));
         self.riders.release(place);
     }
 }

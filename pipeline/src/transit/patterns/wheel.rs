@@ -3,7 +3,7 @@
 use wayfold_format::transit::Seconds;
 
 /// Few waits are longer; those go round more than once.
-const SPOKES: usize = 1 << 11;
+const SPOKES: usize = 1 << 9;
 
 pub(super) struct Wheel<T>(Vec<Vec<(Seconds, T)>>);
 

@@ -4,6 +4,7 @@
 //! Whether a label improves is a coin toss to the processor, so the inner loops select and set
 //! bits where they could branch.
 
+mod goal;
 mod labels;
 mod scan;
 
@@ -13,6 +14,7 @@ use wayfold_format::transit::{
     ArchivedSchedule, ArchivedTransfers, BayId, Direction, LineId, Seconds,
 };
 
+pub(super) use self::goal::Goal;
 use self::labels::Labels;
 use self::scan::Scan;
 use super::Access;
@@ -105,9 +107,9 @@ impl Raptor {
         }
     }
 
-    /// Takes one more ride, to arrivals before `bound`, which must never rise during a search.
+    /// Takes one more ride, and lowers the goal's bound by what arrives there.
     /// Tells whether any bay is reached sooner than before.
-    pub fn ride(&mut self, lines: Lines, bound: Seconds) -> bool {
+    pub fn ride(&mut self, lines: Lines, goal: &mut Goal) -> bool {
         let (labels, round) = (&mut self.labels, &mut self.round);
         round.is_waiting.drain(|bay| {
             let since = round.waiting[bay].since;
@@ -120,44 +122,45 @@ impl Raptor {
             }
         });
 
-        let mut scan = Scan { lines, labels, round, bound };
+        // The lines to the goal go first, so that all others are scanned under the new bound.
+        for &line in &goal.lines {
+            if self.queue.take(line) {
+                Scan { lines, labels, round, goal }.line(line);
+            }
+        }
+        goal.check(&labels.arrivals, &round.arrived_by);
+        let mut scan = Scan { lines, labels, round, goal };
         self.queue.drain(|line| scan.line(line));
+        // Any line may go on as one of those, with its riders seated.
+        goal.check(&labels.arrivals, &round.arrived_by);
 
         self.improved.clear();
         round.is_improved.drain(|bay| self.improved.push(bay));
         !self.improved.is_empty()
     }
 
-    /// Changes vehicles after this round's arrivals that pass the test, to be ready before `bound`.
+    /// Changes vehicles after this round's arrivals that pass the test.
     pub fn change(
         &mut self,
         transfers: &ArchivedTransfers,
         direction: Direction,
-        bound: Seconds,
+        goal: &Goal,
         is_useful: impl Fn(BayId, Seconds) -> bool,
     ) {
         let labels = &mut self.labels;
         for &bay in &self.improved {
             let (arrival, after) =
                 (labels.arrivals[bay], Reached { bay, ride: self.round.arrived_by[bay] });
-            if !is_useful(bay, arrival) {
+            if !goal.is_in_reach(bay, arrival) || !is_useful(bay, arrival) {
                 continue;
             }
-            let changes = transfers.changes[direction as usize].get(bay).iter();
-            for change in changes.take_while(|change| arrival + change.time < bound) {
-                self.round.wait(
-                    labels,
-                    change.to,
-                    Waiting { since: arrival + change.time, effort: change.time, after },
-                );
+            for change in transfers.changes[direction as usize].get(bay) {
+                let since = arrival + change.time;
+                let since =
+                    select_unpredictable(goal.is_in_reach(change.to, since), since, Seconds::NEVER);
+                self.round.wait(labels, change.to, Waiting { since, effort: change.time, after });
             }
         }
-    }
-
-    /// The earliest arrival at a bay and, if it is among the improved, how it came about.
-    #[inline]
-    pub fn arrival(&self, bay: BayId) -> (Seconds, Reached) {
-        (self.labels.arrivals[bay], Reached { bay, ride: self.round.arrived_by[bay] })
     }
 
     /// The earliest time at which a rider was ready to board at a bay.

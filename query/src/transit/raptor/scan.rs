@@ -5,7 +5,7 @@ use std::hint::select_unpredictable;
 use wayfold_format::transit::{BayId, LineId, LineStop, Seconds};
 
 use super::labels::Labels;
-use super::{Ride, Round, Waiting};
+use super::{Goal, Ride, Round, Waiting};
 use crate::scratch::IdMap;
 use crate::transit::lines::{Event, Line, Lines, Run, Times};
 
@@ -14,7 +14,7 @@ pub(super) struct Scan<'a> {
     pub lines: Lines<'a, 'a>,
     pub labels: &'a mut Labels,
     pub round: &'a mut Round,
-    pub bound: Seconds,
+    pub goal: &'a Goal,
 }
 
 /// The run that a scan is following.
@@ -30,7 +30,7 @@ struct Aboard<'a> {
 }
 
 impl<'a> Aboard<'a> {
-    #[inline]
+    #[inline(always)]
     fn earliest(line: &Line<'a, '_>, position: usize, time: Seconds) -> Self {
         let run = line.earliest(position, time);
         let times = |run: Option<Run>| run.map(|run| line.times(run)).unwrap_or_default();
@@ -47,6 +47,7 @@ impl<'a> Aboard<'a> {
 }
 
 impl Scan<'_> {
+    #[inline(always)]
     pub fn line(&mut self, id: LineId) {
         let (line, slots) = (self.lines.line(id), self.lines.schedule.stops.range(id));
         let (labels, round) = (&mut *self.labels, &mut *self.round);
@@ -60,14 +61,22 @@ impl Scan<'_> {
             (None::<Aboard>, round.entrances.take_first(slots.clone()));
         while let Some(slot) = entrance {
             let position = slot - slots.start;
-            let waiting = round.waiting[line.stops[position].bay];
+            let (bay, waiting) =
+                (line.stops[position].bay, round.waiting[line.stops[position].bay]);
+            entrance = round.entrances.take_first(slot + 1..slots.end);
+            // The bound may have fallen since this rider came.
+            let is_hopeless = !self.goal.is_in_reach(bay, waiting.since);
             let mut current = match aboard {
-                Some(aboard) if waiting.since > aboard.previous.departure(position) => aboard,
+                Some(aboard)
+                    if is_hopeless || waiting.since > aboard.previous.departure(position) =>
+                {
+                    aboard
+                }
+                None if is_hopeless => continue,
                 _ => Aboard::earliest(&line, position, waiting.since),
             };
             round.board(&mut current, id, position, waiting);
 
-            entrance = round.entrances.take_first(slot + 1..slots.end);
             let end = entrance.unwrap_or(slots.end - 1) - slots.start;
             aboard = Some(current);
             for position in position..end {
@@ -78,7 +87,7 @@ impl Scan<'_> {
                 (ranks[position], deadlines[position]) =
                     (current.rank, current.previous.departure(position));
                 let arrival = current.times.arrival(position + 1);
-                if arrival < self.bound {
+                if self.goal.is_in_reach(line.stops[position + 1].bay, arrival) {
                     round.arrive(
                         &mut labels.arrivals,
                         &line.stops[position + 1],
@@ -91,18 +100,25 @@ impl Scan<'_> {
             }
         }
         if let Some(Aboard { run: Some(run), ride, times, .. }) = aboard
-            && times.arrival(line.stops.len() - 1) < self.bound
+            && let Some(last) = line.stops.last()
+            && self.goal.is_in_reach(last.bay, times.arrival(line.stops.len() - 1))
             && let Some(&ride) = self.round.rides.get(ride as usize)
         {
-            self.stay_seated(line, run, ride);
+            self.stay_seated(line, run, ride, times.arrival(line.stops.len() - 1));
         }
     }
 
     /// Rides on from the end of a line, as whatever its vehicles become.
-    fn stay_seated(&mut self, line: Line, first: Run, ride: Ride) {
-        let Self { lines, labels, round, bound } = self;
+    fn stay_seated(&mut self, line: Line, first: Run, ride: Ride, arrival: Seconds) {
+        let Self { lines, labels, round, goal } = self;
         for through in lines.schedule.throughs.get(line.id) {
-            let Some((run, onward_run)) = lines.stay_seated(line, first, through, *bound) else {
+            // No run before the one that has been ridden from that line's start leaves this late.
+            let start = lines.schedule.stops.range(through.line).start;
+            if labels.deadlines.get(start).is_some_and(|&deadline| deadline < arrival) {
+                continue;
+            }
+            let Some((run, onward_run)) = lines.stay_seated(line, first, through, goal.bound)
+            else {
                 continue;
             };
             let onward = lines.line(through.line);
@@ -120,7 +136,7 @@ impl Scan<'_> {
             });
             let ranks = labels.ranks.get(lines.schedule.stops.range(onward.id)).unwrap_or_default();
             for ((position, stop), &ridden) in onward.stops.iter().enumerate().skip(1).zip(ranks) {
-                if ridden <= rank || times.arrival(position) >= *bound {
+                if ridden <= rank || !goal.is_in_reach(stop.bay, times.arrival(position)) {
                     break;
                 }
                 round.arrive(&mut labels.arrivals, stop, times.arrival(position), number);

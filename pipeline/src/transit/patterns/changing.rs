@@ -1,0 +1,130 @@
+//! What a sweep knows of getting off at each bay to change.
+//!
+//! A departure is offered to every bay from which one can change to it. Each takes up its offers only
+//! when a trip arrives there, so that its memory is fetched once for all of them.
+
+use wayfold_format::Id;
+use wayfold_format::transit::{ArchivedSchedule, BayId, Change, Seconds};
+use wayfold_query::internal::Instructions;
+
+use super::columns::members;
+use super::lanes::{Choice, Lanes, fetch};
+use super::wheel::Pool;
+
+/// A bay with this many more offers waiting takes up what it can, so that they do not pile up.
+const BATCH: usize = 64;
+
+#[derive(Clone, Copy)]
+struct Offer {
+    /// Those who get off by then can take it.
+    until: Seconds,
+    /// Its place in the pool.
+    place: u32,
+    /// Where it boards, among the positions of all lines.
+    slot: u32,
+    /// A bit for each number of rides after it with which it betters its own bay.
+    rides: u32,
+}
+
+pub(super) struct Changing {
+    rounds: usize,
+    /// For each bay and number of rides after the next, the best of the offers that it has taken up.
+    choices: Vec<Choice>,
+    waiting: Vec<Vec<Offer>>,
+    can_alight: Vec<bool>,
+    /// How many bays each offer still waits at, and its arrivals for each number of rides.
+    pool: Pool<u32>,
+    arrivals: Vec<Lanes>,
+}
+
+impl Changing {
+    pub fn new(schedule: &ArchivedSchedule, rounds: usize) -> Self {
+        let bays = BayId::all(schedule.visits.len());
+        Self {
+            rounds,
+            choices: vec![Choice::NONE; bays.len() * rounds],
+            waiting: vec![Vec::new(); bays.len()],
+            can_alight: bays
+                .map(|bay| schedule.visits.get(bay).iter().any(|visit| visit.can_alight()))
+                .collect(),
+            pool: Pool::new(),
+            arrivals: Vec::new(),
+        }
+    }
+
+    pub fn clear(&mut self) {
+        self.choices.fill(Choice::NONE);
+        self.waiting.iter_mut().for_each(Vec::clear);
+        self.pool = Pool::new();
+    }
+
+    /// Offers a departure by some changes, which are as a search backward sees them.
+    #[inline(always)]
+    pub fn offer(
+        &mut self,
+        (now, slot): (Seconds, u32),
+        (rides, choices): (u32, &[Choice]),
+        changes: &[Change],
+        with: Instructions,
+    ) {
+        let place = self.pool.acquire();
+        self.arrivals
+            .resize(self.arrivals.len().max((place as usize + 1) * self.rounds), Lanes::NEVER);
+        for (rides, kept) in members(rides).zip(place as usize * self.rounds..) {
+            self.arrivals[kept] = choices[rides].arrivals;
+        }
+        // It is held until all have been told.
+        self.pool.items[place as usize] = 1;
+        for change in changes {
+            let bay = change.to.index();
+            if self.can_alight[bay] {
+                self.pool.items[place as usize] += 1;
+                self.waiting[bay].push(Offer { until: now - change.time, place, slot, rides });
+                if self.waiting[bay].len().is_multiple_of(BATCH) {
+                    self.at(bay, now, with);
+                }
+            }
+        }
+        Self::let_go(&mut self.pool, place);
+    }
+
+    /// Starts to fetch what [`Changing::at`] will read.
+    #[inline(always)]
+    pub fn fetch(&self, bay: usize, now: Seconds) {
+        self.choices[bay * self.rounds..][..self.rounds - 1].iter().for_each(fetch);
+        for offer in self.waiting[bay].iter().filter(|offer| offer.until >= now) {
+            let first = offer.place as usize * self.rounds;
+            self.arrivals[first..][..offer.rides.count_ones() as usize].iter().for_each(fetch);
+        }
+    }
+
+    /// The best ways on for a rider who gets off now.
+    #[inline(always)]
+    pub fn at(&mut self, bay: usize, now: Seconds, with: Instructions) -> &[Choice] {
+        let choices = &mut self.choices[bay * self.rounds..][..self.rounds];
+        let (waiting, mut kept) = (&mut self.waiting[bay], 0);
+        for number in 0..waiting.len() {
+            let offer = waiting[number];
+            if offer.until < now {
+                (waiting[kept], kept) = (offer, kept + 1);
+                continue;
+            }
+            let mut next = offer.place as usize * self.rounds;
+            for rides in members(offer.rides) {
+                choices[rides].offer(self.arrivals[next], offer.slot, with);
+                next += 1;
+            }
+            Self::let_go(&mut self.pool, offer.place);
+        }
+        waiting.truncate(kept);
+        choices
+    }
+
+    #[inline(always)]
+    fn let_go(pool: &mut Pool<u32>, place: u32) {
+        pool.items[place as usize] -= 1;
+        if pool.items[place as usize] == 0 {
+            pool.release(place);
+        }
+    }
+}

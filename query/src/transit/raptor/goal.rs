@@ -1,0 +1,68 @@
+//! Where a search is going, and what it need not look at on the way.
+
+use wayfold_format::Id;
+use wayfold_format::transit::{BayId, Direction, LineId, Seconds};
+
+use super::Reached;
+use crate::scratch::IdMap;
+use crate::transit::Access;
+use crate::transit::planner::Question;
+
+#[derive(Default)]
+pub(in crate::transit) struct Goal {
+    /// A journey must arrive before this. It never rises during a search.
+    pub bound: Seconds,
+    /// The ride and the walk of the journey that has lowered the bound last.
+    pub best: Option<(Reached, Access)>,
+    /// The lines that call near the goal.
+    pub(super) lines: Vec<LineId>,
+    walks: Vec<Access>,
+    /// The least minutes from each bay.
+    floors: Vec<u8>,
+    /// The regions of the walks, each with the minutes of its shortest.
+    regions: Vec<(usize, u8)>,
+}
+
+impl Goal {
+    /// Aims at the far end of a search in `direction`.
+    pub fn load(&mut self, question: &Question, direction: Direction) {
+        let (stops, floors) = (&question.timetable.stops, &question.transfers.floors);
+        let schedule = question.timetable.schedule(direction);
+        question.ends.access(direction.opposite()).clone_into(&mut self.walks);
+        self.lines.clear();
+        self.regions.clear();
+        for walk in &self.walks {
+            self.lines.extend(schedule.visits.get(walk.bay).iter().map(|visit| visit.line));
+            let minutes = (walk.time.get() / 60).clamp(0, u8::MAX.into()) as u8;
+            self.regions.push((floors.region(stops.bay_stops.get(walk.bay)), minutes));
+        }
+        self.regions.sort_unstable();
+        self.regions.dedup_by_key(|region| region.0);
+        let bays = schedule.visits.len();
+        self.floors.clear();
+        self.floors.resize(bays, u8::MAX);
+        for &(region, walk) in &self.regions {
+            for (least, minutes) in self.floors.iter_mut().zip(floors.row(direction, region, bays))
+            {
+                *least = minutes.saturating_add(walk).min(*least);
+            }
+        }
+    }
+
+    /// Whether one who is at a bay at that time might still arrive before the bound.
+    #[inline]
+    pub(super) fn is_in_reach(&self, bay: BayId, time: Seconds) -> bool {
+        let minutes = self.floors.get(bay.index()).copied().unwrap_or(0);
+        time + Seconds::new(60 * i32::from(minutes)) < self.bound
+    }
+
+    /// Lowers the bound by the arrivals near the goal. Those of earlier rounds already have.
+    pub(super) fn check(&mut self, arrivals: &IdMap<BayId, Seconds>, rides: &IdMap<BayId, u32>) {
+        for &walk @ Access { bay, time, .. } in &self.walks {
+            if arrivals[bay] + time < self.bound {
+                self.bound = arrivals[bay] + time;
+                self.best = Some((Reached { bay, ride: rides[bay] }, walk));
+            }
+        }
+    }
+}
