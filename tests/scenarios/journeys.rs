@@ -210,3 +210,18 @@ fn only_auto_falls_back_outside_the_dates_of_the_patterns() {
     );
     assert_eq!(ask("2027-03-02T08:00", Engine::Ch).unwrap_err().kind(), ErrorKind::Engine);
 }
+
+#[test]
+fn auto_leaves_a_question_with_very_many_walks_to_raptor() {
+    let calls: Vec<_> = (0..50).map(|stop| format!("S{stop} 08:{stop:02}")).collect();
+    let close = (0..50).fold(feed(&format!("t: {}", calls.join(", "))), |feed, stop| {
+        feed.place(&format!("S{stop}"), 100.0 * f64::from(stop))
+    });
+    let engine = |radius: u32| {
+        let set = close.clone().set(&format!("transit.access_radius={radius}")).build().set;
+        let [from, to] = [0.0, 4900.0].map(|metres| Feed::coordinate(metres).parse().unwrap());
+        let request = PlanRequest::new(from, to, "2027-03-02T07:59".parse().unwrap());
+        set.searcher().plan(&request).unwrap().engine
+    };
+    assert_eq!([800, 8000].map(engine), [Engine::Patterns, Engine::Raptor]);
+}

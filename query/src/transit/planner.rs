@@ -126,7 +126,9 @@ impl Planner {
         };
         let patterns = match request.engine {
             Engine::Raptor => None,
-            Engine::Auto => usable_patterns(transit, question).ok(),
+            Engine::Auto => {
+                usable_patterns(transit, question).ok().filter(|_| patterns_pay(question))
+            }
             Engine::Patterns => {
                 Some(usable_patterns(transit, question).map_err(|gap| gap.explain(transit))?)
             }
@@ -189,6 +191,16 @@ fn window(minutes: u32, horizon: Seconds) -> Result<Seconds, Error> {
             format!("a window of {minutes} minutes is past the horizon; ask for at most {most}"),
         )),
     }
+}
+
+/// Whether the patterns are likely to be faster than RAPTOR. To a coordinate, their work grows with the
+/// walks at each end, and RAPTOR's with the network. They draw level at about two pairs of walks a bay.
+fn patterns_pay(question: &Question) -> bool {
+    /// On a smaller network either is fast.
+    const FEWEST_BAYS: usize = 1_000;
+    let [first, last] = Direction::BOTH.map(|end| question.ends.access(end).len());
+    question.ends.point(Direction::Backward).is_none()
+        || first * last <= 2 * question.timetable.bay_scopes.len().max(FEWEST_BAYS)
 }
 
 /// Why the patterns do not hold the answer to a question.
