@@ -1,6 +1,6 @@
 """Times nigiri in this process, through its Python binding.
 
-The arguments are the first and last date, the metres within which stops are joined, and the feeds.
+The arguments are the first and last date, the metres and minutes of the longest walk, and the feeds.
 Reads one JSON list of questions a line, each [from, to, Unix time] with a stop as [feed, id]. Writes
 the microseconds of each, less the binding's own, and whether it has a journey.
 """
@@ -35,11 +35,14 @@ def timed(timetable: Any, question: Any) -> tuple[float, bool]:
 
 
 def main() -> None:
-    first, last, metres, *feeds = sys.argv[1:]
+    first, last, metres, minutes, *feeds = sys.argv[1:]
     config = pynigiri.LoaderConfig()
     config.link_stop_distance = int(metres)
     sources = [pynigiri.TimetableSource(str(n), feed, config) for n, feed in enumerate(feeds)]
-    timetable = pynigiri.load_timetable(sources, first, last)
+    # It chains walks, which without this limit joins whole districts and slows it many times over.
+    options = pynigiri.FinalizeOptions()
+    options.max_footpath_length = int(minutes)
+    timetable = pynigiri.load_timetable(sources, first, last, options)
 
     def offsets(feed: int, stop: str) -> list[Any]:
         return [pynigiri.Offset(timetable.find_location(stop, pynigiri.SourceIdx(feed)), 0, 0)]

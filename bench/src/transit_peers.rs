@@ -66,7 +66,11 @@ pub fn nigiri<'a>(city: &'a City, feeds: &[PathBuf], python: &Path) -> Result<Co
     let job = city.questions.iter().map(question).collect::<Result<_>>()?;
     let mut command = Peer::command(python, include_str!("../nigiri_peer.py"));
     command.args([city.date - 1.day(), city.date + 3.days()].map(|date| date.to_string()));
-    command.arg(straight_walks(city)?.0.round().to_string()).args(feeds).stderr(Stdio::null());
+    let (metres, speed) = straight_walks(city)?;
+    command
+        .args([metres, metres / speed / 60.0].map(|limit| limit.round().to_string()))
+        .args(feeds)
+        .stderr(Stdio::null());
     let mut peer = Peer::start(&mut command)?;
     let mut ask =
         move || -> Result<Vec<(f64, bool)>> { Ok(serde_json::from_value(peer.ask(&job)?)?) };

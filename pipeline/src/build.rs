@@ -9,7 +9,7 @@ use wayfold_format::{Dates, Manifest};
 use crate::error::Result;
 use crate::settings::Settings;
 use crate::workshop::Workshop;
-use crate::{Error, Progress, Shard, Stage, limits, road, transit};
+use crate::{Error, Progress, Stage, limits, road, transit};
 
 /// What to build, and from what. The fields are the flags of `wayfold build`.
 #[derive(Clone, Debug)]
@@ -140,7 +140,10 @@ impl Build {
                 let cure = "Give --gtfs, and keep patterns in --only";
                 return Err(Error::new("--merge", "this build makes no patterns", cure));
             }
-            format!("1/{count}").parse::<Shard>()?;
+            if !(1..=limits::SHARDS).contains(&count) {
+                let cure = format!("Give 1 to {}", limits::SHARDS);
+                return Err(Error::new(format!("--shards {count}"), "out of range", cure));
+            }
         }
         if !(1..=limits::DAYS).contains(&self.days) {
             return Err(Error::new(

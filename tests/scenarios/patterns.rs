@@ -36,6 +36,18 @@ fn rides_and_changes_that_take_no_time_follow_on_in_any_order() {
 }
 
 #[test]
+fn a_trip_that_goes_on_as_itself_takes_no_one_back() {
+    for rules in [",,4,,,,t,t", ",,4,,,,t,u | ,,4,,,,u,t"] {
+        feed("t: A 08:00, B 08:00, C 08:00 | u: C 08:00, D 08:00 | v: B 09:00, A 09:10 | w: E 07:00, B 07:10")
+            .transfers(rules)
+            .plan("E", "C", "07:00")
+            .is("E 07:00 w 07:10 B, B 08:00 t 08:00 C")
+            .plan("B", "A", "07:00")
+            .is("B 09:00 v 09:10 A");
+    }
+}
+
+#[test]
 fn a_change_is_made_where_it_takes_no_walk() {
     // Staying on to E and walking to F would catch the same run.
     feed("t: A 08:00, B 08:10, E 08:11 | u: F 08:20, B 08:21, C 08:30")
@@ -93,7 +105,14 @@ fn a_missing_damaged_or_stale_shard_is_named_and_only_that_is_redone() {
     assert_eq!(redone, ["shard-2-of-3", "shard-3-of-3"]);
     project.run();
     project.build.days = 1;
-    project.fails_with(&["shard 1/3 is stale", "shard 3/3 is stale"]);
+    project.fails_with(&["shard 1/3 is stale", "shard 3/3 is stale", "other dates"]);
+    project.build.merge = Some((project.path("work"), 100));
+    project.fails_with(&["shard 20/100 is missing; and 80 more"]);
+    project.build.merge = Some((project.path("wrok"), 3));
+    project.fails_with(&["wrok: there is no set here"]);
+
+    project.write("work/shard-1-of-3/manifest.json", "junk");
+    assert_eq!(run_shard(&project, "1/3"), ["shard-1-of-3"]);
 }
 
 #[test]

@@ -111,8 +111,8 @@ fn steps_take_longer_and_the_walking_speed_scales_it_all() {
 }
 
 /// A trip by `stops` along a shape through `points`, on a map of a loop with a tail.
-fn shaped(stops: &str, points: &str) -> (Map, Journeys) {
-    let town = map("a A b B c\n\n    e C d");
+fn shaped(stops: &str, points: &str) -> (Map, Project) {
+    let town = map("\na A b B c\n\n    e C d");
     let calls = stops.chars().enumerate().map(|(minute, stop)| format!("{stop} 08:0{minute}"));
     let mut trips = feed(&format!("t: {}", calls.collect::<Vec<_>>().join(", ")));
     trips
@@ -126,13 +126,13 @@ fn shaped(stops: &str, points: &str) -> (Map, Journeys) {
     }
     let trips =
         stops.chars().fold(trips, |trips, stop| trips.put(&stop.to_string(), town.point(stop)));
-    (town, trips.set("transit.transfer_radius=0").build())
+    (town, trips.set("transit.transfer_radius=0").project())
 }
 
 #[test]
 fn a_ride_follows_its_shape_even_where_that_passes_a_stop_twice() {
-    let (town, asked) = shaped("ABCA", "abcdeba");
-    let asked = asked.plan("A", "C", "08:00");
+    let (town, project) = shaped("ABCA", "abcdeba");
+    let asked = Journeys::of(project).plan("A", "C", "08:00");
     draws(&town, &asked, &["AbBcdC"]);
     let asked = asked.plan("B", "A", "09:00").arrive_by();
     draws(&town, &asked, &["BcdCebA"]);
@@ -141,9 +141,19 @@ fn a_ride_follows_its_shape_even_where_that_passes_a_stop_twice() {
 #[test]
 fn a_shape_that_is_not_the_trips_is_passed_over() {
     for points in ["??", "a", ""] {
-        let (town, asked) = shaped("ABC", points);
-        draws(&town, &asked.plan("A", "C", "08:00"), &["ABC"]);
+        let (town, project) = shaped("ABC", points);
+        says(
+            project.run().warnings.lock().unwrap().concat(),
+            &["from stop to stop", "shape \"s\""],
+        );
+        draws(&town, &Journeys::of(project).plan("A", "C", "08:00"), &["ABC"]);
     }
+}
+
+#[test]
+fn a_ride_goes_on_to_a_stop_that_its_shape_ends_short_of() {
+    let (town, project) = shaped("AbC", "Ab");
+    draws(&town, &Journeys::of(project).plan("A", "C", "08:00"), &["AbC"]);
 }
 
 const GRID: &str = "aAb c d\nB     C\ne fDg h\n\ni j k l\n  E F\nm n oGp";

@@ -22,8 +22,8 @@ const SHAPES: Table = Table {
 #[derive(Deserialize)]
 struct Row {
     shape_id: String,
-    shape_pt_lat: f64,
-    shape_pt_lon: f64,
+    shape_pt_lat: Option<f64>,
+    shape_pt_lon: Option<f64>,
     shape_pt_sequence: u64,
 }
 
@@ -31,8 +31,11 @@ struct Row {
 pub(super) fn read(reader: &mut Reader) -> Result<FxHashMap<String, Vec<Point>>> {
     let mut shapes = FxHashMap::<_, Vec<_>>::default();
     reader.read(&SHAPES, |row: Row, _| {
-        let point = Point::from_degrees(row.shape_pt_lat, row.shape_pt_lon);
-        let point = point.ok_or("the point is not on the Earth")?;
+        let degrees = row.shape_pt_lat.zip(row.shape_pt_lon);
+        let point = degrees.and_then(|(lat, lon)| Point::from_degrees(lat, lon));
+        // Exports write 0,0 for a point that they do not know.
+        let point = point.filter(|&point| point != Point::default());
+        let point = point.ok_or("the point is empty, 0,0 or not on the Earth")?;
         shapes.entry(row.shape_id).or_default().push((row.shape_pt_sequence, point));
         Ok(())
     })?;

@@ -10,7 +10,8 @@ use crate::gtfs::Feed;
 use crate::limits;
 use crate::workshop::Job;
 
-/// A shape that is further than this from a trip's stops, on average, is not that trip's.
+/// A shape that is further than this from a trip's stops, on average, is not that trip's. One that
+/// is that far from a single stop is left for it.
 const MOST_METRES: f64 = 250.0;
 
 /// The points of a course, and the one of each stop.
@@ -36,6 +37,15 @@ pub(super) fn build(feeds: &[Feed], trips: &[SetTrip], job: &mut Job) -> (Vec<Co
         (fitted.unwrap_or((stops, positions)), is_shaped)
     });
     let (courses, are_shaped): (Vec<_>, Vec<_>) = courses.unzip();
+    let unfit = models.iter().zip(&are_shaped).filter(|(_, is_shaped)| !**is_shaped);
+    let mut unfit = unfit.filter_map(|((_, trip), _)| Some((&trip.id, trip.shape.as_ref()?)));
+    if let Some((trip, shape)) = unfit.next() {
+        job.warn(format!(
+            "shapes.txt: {} courses are drawn from stop to stop, since their shape is missing or does \
+             not pass their stops in order (the first is shape {shape:?} of trip {trip:?})",
+            1 + unfit.count()
+        ));
+    }
     job.count("courses", courses.len());
     job.count("courses along a shape", are_shaped.iter().filter(|&&is_shaped| is_shaped).count());
     let positions =
@@ -83,6 +93,7 @@ fn fit(shape: &[Point], stops: &[Point]) -> Option<Course> {
         let share =
             foot(Plane::around(stop), segment).1.max(if segment == at.0 { at.1 } else { 0.0 });
         let own = shape[segment].towards(shape[segment + 1], share);
+        let own = if own.metres_to(stop) > MOST_METRES { stop } else { own };
         for point in shape[at.0 + 1..=segment].iter().copied().chain([own]) {
             points.extend((points.last() != Some(&point)).then_some(point));
         }

@@ -178,6 +178,8 @@ fn links(
                 }
             }
         }
+        // Only trips of no duration can form a circle, and it takes a rider nowhere.
+        steps.retain(|(from, to)| from != to);
         steps.sort_unstable();
         let after = |trip| {
             steps[steps.partition_point(|step| step.0 < trip)..]
@@ -200,6 +202,7 @@ fn links(
                 links.entry(key).or_default().push(class as u32);
             };
             seen.clear();
+            seen.insert(start);
             stack.extend(after(start));
             while let Some(trip) = stack.pop() {
                 if seen.insert(trip) {

@@ -7,14 +7,19 @@ use std::fmt;
 use std::path::{Path, PathBuf};
 use std::str::FromStr;
 
+use jiff::civil::Date;
 use wayfold_format::transit::patterns::Patterns;
 use wayfold_format::transit::{Timetable, Transfers};
-use wayfold_format::{Entry, Manifest, Mapped, Set};
+use wayfold_format::{Entry, MANIFEST_FILE, Manifest, Mapped, Set};
 
 use super::{ENDINGS, Task, period, zone};
 use crate::error::Result;
 use crate::workshop::{Job, Recipe, Workshop};
 use crate::{Error, Progress, limits};
+
+const PREPARE: &str = "Build it with --gtfs and --only transfers";
+/// How many faulty shards an error names.
+const NAMED: usize = 20;
 
 /// One of several parts of the `patterns` stage. It reads and prints as `3/8`.
 #[derive(Clone, Copy, Debug, PartialEq, Eq)]
@@ -54,15 +59,14 @@ impl Shard {
         threads: Option<usize>,
         progress: &dyn Progress,
     ) -> std::result::Result<(), Error> {
+        expect_set(work)?;
         let set = Set::open(work)?;
-        let dates = set.manifest.dates.as_ref();
-        let dates =
-            dates.and_then(|dates| Some([dates.first.parse().ok()?, dates.last.parse().ok()?]));
-        let (Some(dates), Some(timetable), Some(transfers)) =
-            (dates, set.manifest.entry("timetable"), set.manifest.entry("transfers"))
-        else {
-            let cure = "Build it with --gtfs and --only transfers";
-            return Err(Error::new(work.display(), "this set has no transfers", cure));
+        let (Some(dates), Some(timetable), Some(transfers)) = (
+            dates(&set.manifest),
+            set.manifest.entry("timetable"),
+            set.manifest.entry("transfers"),
+        ) else {
+            return Err(Error::new(work.display(), "this set has no transfers", PREPARE));
         };
         let parents = [timetable, transfers];
         parents.into_iter().try_for_each(|entry| set.verify(entry))?;
@@ -71,6 +75,10 @@ impl Shard {
         let task = Task::new(&timetable, &transfers, period(&zone(&timetable), dates));
 
         let (folder, pool) = (self.folder(work), crate::build::pool(threads)?);
+        if Set::open(&folder).is_err() {
+            // Nothing but this shard is ever in its folder, so a damaged manifest is no stranger's.
+            let _ = std::fs::remove_file(folder.join(MANIFEST_FILE));
+        }
         let workshop = Workshop::open(&folder, progress)?;
         let runs: Vec<_> =
             (self.number as usize - 1..task.runs()).step_by(self.count as usize).collect();
@@ -104,15 +112,45 @@ impl Shard {
         recipe: &Recipe,
     ) -> std::result::Result<(Mapped<Patterns>, u64), &'static str> {
         let folder = self.folder(work);
-        if !folder.join(wayfold_format::MANIFEST_FILE).exists() {
+        if !folder.join(MANIFEST_FILE).exists() {
             return Err("missing");
         }
         let set = Set::open(&folder).map_err(|_| "damaged")?;
         let entry = set.manifest.entry(&self.name()).filter(|entry| recipe.made(entry));
-        let entry = entry.ok_or("stale, being of other inputs, settings or dates")?;
+        let entry = entry.ok_or("stale")?;
         let patterns = set.verify(entry).and_then(|()| Mapped::open(&folder, entry));
         Ok((patterns.map_err(|_| "damaged")?, entry.counts.get("moves").copied().unwrap_or(0)))
     }
+}
+
+fn expect_set(work: &Path) -> Result<()> {
+    let is_there = work.join(MANIFEST_FILE).exists();
+    is_there
+        .then_some(())
+        .ok_or_else(|| Error::new(work.display(), "there is no set here", PREPARE))
+}
+
+/// In what the set in `work` is not the one that is being built, if in anything.
+fn difference(
+    task: &Task,
+    [timetable, transfers]: [&Entry; 2],
+    work: &Path,
+) -> Option<&'static str> {
+    let manifest = Manifest::read(work).ok()?;
+    let differs =
+        |own: &Entry| manifest.entry(&own.name).is_none_or(|entry| entry.hash != own.hash);
+    let period = dates(&manifest).map(|dates| period(&zone(task.timetable), dates));
+    let differences = [
+        (differs(timetable), "feeds"),
+        (differs(transfers), "streets or transit settings"),
+        (period != Some(task.period), "dates (--from, --days)"),
+    ];
+    differences.into_iter().find_map(|(differs, what)| differs.then_some(what))
+}
+
+fn dates(manifest: &Manifest) -> Option<[Date; 2]> {
+    let dates = manifest.dates.as_ref()?;
+    Some([dates.first.parse().ok()?, dates.last.parse().ok()?])
 }
 
 /// The artifact that [`Task::build`] would make, from `count` shards in `work`.
@@ -122,6 +160,7 @@ pub(in crate::transit) fn merge(
     (work, count): (&Path, u32),
     job: &mut Job,
 ) -> Result<Patterns> {
+    expect_set(work)?;
     let (mut shards, mut faults) = (Vec::new(), Vec::new());
     for shard in (1..=count).map(|number| Shard { number, count }) {
         match shard.open(work, &shard.recipe(parents, task.period)) {
@@ -130,8 +169,12 @@ pub(in crate::transit) fn merge(
         }
     }
     if !faults.is_empty() {
-        let cure = "Build the set there from the same inputs, settings and dates, then run \
-                    `wayfold shard` for each of those";
+        let more = faults.len().checked_sub(NAMED + 1).map(|more| format!("and {} more", more + 1));
+        faults.splice(faults.len().min(NAMED).., more);
+        let cure = difference(task, parents, work).map_or_else(
+            || "Check --shards, and run `wayfold shard` for each of those".into(),
+            |what| format!("The set there has other {what}; build the two alike, then run `wayfold shard` again"),
+        );
         return Err(Error::new(work.display(), faults.join("; "), cure));
     }
     let mut starts = Vec::new();
