@@ -109,10 +109,8 @@ impl Changing {
                 (waiting[kept], kept) = (offer, kept + 1);
                 continue;
             }
-            let mut next = offer.place as usize * self.rounds;
-            for rides in members(offer.rides) {
-                choices[rides].offer(self.arrivals[next], offer.slot, with);
-                next += 1;
+            for (rides, stored) in members(offer.rides).zip(offer.place as usize * self.rounds..) {
+                choices[rides].offer(self.arrivals[stored], offer.slot, with);
             }
             Self::let_go(&mut self.pool, offer.place);
         }
