@@ -19,6 +19,7 @@ use crate::error::Result;
 use crate::{Error, Progress};
 
 const PARTIAL: &str = ".wayfold-partial";
+const CACHE: &str = ".cache";
 
 /// An artifact that is on disk and mapped.
 pub(crate) struct Built<A> {
@@ -51,6 +52,10 @@ impl Recipe {
         Self { hash: Hash::of(all.to_string().as_bytes()), name, built_from }
     }
 
+    pub fn hash(&self) -> Hash {
+        self.hash
+    }
+
     /// Whether an artifact was made by it.
     pub fn made(&self, entry: &Entry) -> bool {
         entry.recipe == self.hash
@@ -62,6 +67,7 @@ pub(crate) struct Job<'a> {
     name: &'a str,
     progress: &'a dyn Progress,
     path: PathBuf,
+    cache: Option<&'a Path>,
     writer: ArtifactWriter,
     counts: BTreeMap<String, u64>,
     warnings: Vec<String>,
@@ -72,6 +78,11 @@ impl<'a> Job<'a> {
     pub fn meter(&self) -> impl Fn(usize, usize) + Sync + use<'a> {
         let (name, progress) = (self.name, self.progress);
         move |done, total| progress.advanced(name, done as u64, total as u64)
+    }
+
+    /// The folder for work that later builds may reuse, if any is to be kept.
+    pub fn cache(&self) -> Option<&'a Path> {
+        self.cache
     }
 
     /// Notes a figure for `inspect`.
@@ -101,6 +112,7 @@ pub(crate) struct Workshop<'a> {
     directory: &'a Path,
     progress: &'a dyn Progress,
     previous: Option<Set>,
+    cache: Option<PathBuf>,
     /// The system releases it when the process ends, however it ends.
     _lock: Option<File>,
     /// Whether this build made the directory.
@@ -127,7 +139,14 @@ impl<'a> Workshop<'a> {
                 "Remove it, or choose another --out",
             ));
         }
-        Ok(Self { directory, progress, previous: Set::open(directory).ok(), _lock: lock, is_new })
+        Ok(Self {
+            directory,
+            progress,
+            previous: Set::open(directory).ok(),
+            cache: Some(directory.join(CACHE)),
+            _lock: lock,
+            is_new,
+        })
     }
 
     /// The artifact that is already there, if it has this recipe and is whole.
@@ -179,6 +198,7 @@ impl<'a> Workshop<'a> {
             name: &name,
             progress: self.progress,
             path: partial.clone(),
+            cache: self.cache.as_deref(),
             writer,
             counts,
             warnings,

@@ -50,6 +50,7 @@ pub mod internal {
         ChSearch, Cored, CrpSearch, Customizer, Labels, Pen, Queue, Roads, Seed, Weighted,
     };
     pub use crate::set::FOOT;
+    pub use crate::time::{built_for, covered_period};
     pub use crate::transit::{Access, Days, Ground, Lines, Reach, Stroll, Times, Walking};
 }
 

@@ -13,7 +13,7 @@ use wayfold_format::transit::{Timetable, Transfers};
 use wayfold_format::{Mapped, Set};
 
 use crate::road::{Cored, Roads};
-use crate::time::Clock;
+use crate::time::{Clock, built_for, covered_period};
 use crate::{Error, ErrorKind, Searcher};
 
 /// The profile that walks follow.
@@ -60,6 +60,8 @@ pub(crate) struct Transit {
     pub clock: Clock,
     /// The first and last date that the set was built for.
     pub built_for: [Date; 2],
+    /// The Unix times of the first question on those dates, and just past the last.
+    pub period: [i64; 2],
     /// The first and last date with service.
     pub service: [Date; 2],
 }
@@ -138,16 +140,16 @@ impl Transit {
             let midnight = Timestamp::from_duration(SignedDuration::from_secs(seconds));
             TimeZone::UTC.to_datetime(midnight.unwrap_or_default()).date()
         });
-        let dates = files.manifest.dates.as_ref();
-        let built_for =
-            dates.and_then(|dates| Some([dates.first.parse().ok()?, dates.last.parse().ok()?]));
-        let built_for = built_for.unwrap_or(service);
+        let dates = built_for(&files.manifest);
+        let period = dates.map_or([0; 2], |dates| covered_period(&zone, dates));
+        let built_for = dates.unwrap_or(service);
         Ok(Self {
             transfers: files.map("transfers")?,
             patterns: files.map("patterns")?,
             clock: Clock { zone, dates: [built_for[0], service[1]] },
             timetable,
             built_for,
+            period,
             service,
         })
     }

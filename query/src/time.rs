@@ -7,6 +7,7 @@ use jiff::Timestamp;
 use jiff::civil::{Date, DateTime, Time};
 use jiff::tz::{Offset, TimeZone};
 use serde::{Deserialize, Serialize, Serializer};
+use wayfold_format::Manifest;
 
 use crate::{Error, ErrorKind};
 
@@ -105,6 +106,20 @@ impl Serialize for Moment {
     fn serialize<S: Serializer>(&self, serializer: S) -> Result<S::Ok, S::Error> {
         serializer.collect_str(self)
     }
+}
+
+/// The first and the last date that a set's transit data was built for.
+pub fn built_for(manifest: &Manifest) -> Option<[Date; 2]> {
+    let dates = manifest.dates.as_ref()?;
+    Some([dates.first.parse().ok()?, dates.last.parse().ok()?])
+}
+
+/// The Unix times of the first question that patterns for some dates cover, and just past the last.
+pub fn covered_period(zone: &TimeZone, [first, last]: [Date; 2]) -> [i64; 2] {
+    let start = |date: Date| zone.to_timestamp(date.into()).unwrap_or_default().as_second();
+    let end = |date: Date| start(date.tomorrow().unwrap_or(date));
+    // A whole day before the second date, for `arrive_by`, even if the clocks go forward on the first.
+    [start(first).min(end(first) - 86_400), end(last)]
 }
 
 /// Converts between Unix time and the feed's clocks.

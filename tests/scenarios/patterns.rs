@@ -2,7 +2,7 @@
 
 use std::fs;
 
-use wayfold_format::{MANIFEST_FILE, Manifest};
+use wayfold_format::Manifest;
 use wayfold_pipeline::{Shard, Stage};
 use wayfold_query::check;
 
@@ -10,18 +10,57 @@ use crate::support::{Log, Project, feed, says};
 
 #[test]
 fn days_with_the_same_service_are_searched_once() {
-    let hours = |trips: &str, days| {
+    let kinds = |trips: &str, days| {
         let mut project = feed(trips).project();
         project.build.days = days;
         let comparisons = check::run(&project.open(), 200, 1).unwrap();
         assert!(comparisons.iter().all(|it| it.different == 0 && it.found > 0), "{comparisons:?}");
-        Manifest::read(&project.build.out).unwrap().entry("patterns").unwrap().counts["hours searched"]
+        Manifest::read(&project.build.out).unwrap().entry("patterns").unwrap().counts["kinds of day"]
     };
     let daily = "t: A 08:00, B 08:10 | u: B 08:20, C 08:30";
-    assert_eq!([1, 20].map(|days| hours(daily, days)), [48, 48]);
+    assert_eq!([1, 20].map(|days| kinds(daily, days)), [1, 1]);
     // Wednesday differs, and so does the day before it, which looks ahead to it.
     let weekly = format!("{daily} | v service=wed: B 08:15, D 08:20");
-    assert_eq!(hours(&weekly, 21), 120);
+    assert_eq!(kinds(&weekly, 21), 3);
+}
+
+#[test]
+fn the_next_night_searches_only_a_new_kind_of_day() {
+    let mut project = feed("t: A 08:00, B 08:10 | v service=sat: B 08:15, D 08:20").project();
+    let mut night = |from: &str| {
+        (project.build.from, project.build.days) = (Some(from.parse().unwrap()), 2);
+        let log = project.run();
+        let cached = fs::read_dir(project.path("set/.cache")).unwrap().count();
+        (log.started.into_inner().unwrap(), log.notes.into_inner().unwrap().concat(), cached)
+    };
+    assert_eq!(night("2027-03-01").2, 1);
+    assert_eq!(night("2027-03-02"), (vec![], String::new(), 1));
+    // Now the day after the last looks ahead to Saturday.
+    let patterns = || vec!["patterns".to_string()];
+    assert_eq!(night("2027-03-03"), (patterns(), "50% of the search was reused".into(), 2));
+    assert_eq!(night("2027-03-08"), (patterns(), "100% of the search was reused".into(), 1));
+}
+
+#[test]
+fn a_cut_or_damaged_cache_changes_nothing() {
+    let mut project = Project::sample();
+    project.build.only = vec![Stage::Patterns];
+    project.run();
+    let whole = project.manifest();
+    let cached = fs::read_dir(project.path("set/.cache")).unwrap().map(|it| it.unwrap().path());
+    for (number, file) in cached.enumerate() {
+        let mut bytes = fs::read(&file).unwrap();
+        let middle = bytes.len() / 2;
+        match number % 3 {
+            0 => bytes[middle] ^= 4,
+            1 => bytes.truncate(middle),
+            _ => bytes.clear(),
+        }
+        fs::write(file, bytes).unwrap();
+    }
+    fs::remove_file(project.artifact("patterns")).unwrap();
+    assert_eq!(project.run().notes.into_inner().unwrap(), [""; 0]);
+    assert_eq!(project.manifest(), whole);
 }
 
 #[test]
@@ -77,15 +116,15 @@ fn run_shard(project: &Project, shard: &str) -> Vec<String> {
 fn any_number_of_shards_gives_the_same_bytes() {
     let mut project = prepared();
     project.run();
-    let manifest = |project: &Project| fs::read(project.build.out.join(MANIFEST_FILE)).unwrap();
-    let whole = manifest(&project);
-    // The sample has fewer runs of targets than five, so some of those shards are empty.
+
+    let whole = project.manifest();
+    // The sample has fewer bundles of targets than five, so some of those shards are empty.
     for count in [1, 2, 5] {
         (1..=count).for_each(|number| drop(run_shard(&project, &format!("{number}/{count}"))));
         project.build.out = project.path(format!("from-{count}"));
         project.build.merge = Some((project.path("work"), count));
         project.run();
-        assert_eq!(manifest(&project), whole);
+        assert_eq!(project.manifest(), whole);
     }
 }
 
@@ -104,7 +143,7 @@ fn a_missing_damaged_or_stale_shard_is_named_and_only_that_is_redone() {
     let redone = ["1/3", "2/3", "3/3"].map(|shard| run_shard(&project, shard)).concat();
     assert_eq!(redone, ["shard-2-of-3", "shard-3-of-3"]);
     project.run();
-    project.build.days = 1;
+    project.build.days = 7;
     project.fails_with(&["shard 1/3 is stale", "shard 3/3 is stale", "other dates"]);
     project.build.merge = Some((project.path("work"), 100));
     project.fails_with(&["shard 20/100 is missing; and 80 more"]);

@@ -256,7 +256,21 @@ proptest! {
 
     #[test]
     fn every_engine_gives_the_brute_forces_answer(network in network(), questions in questions()) {
-        check(&network, questions);
+        check(&network, questions); }
+
+    #[test]
+    fn earlier_nights_do_not_change_the_bytes(network in network(), dates in [0..7i8, 0..7i8], hours in 1..30) {
+        let feed = network.feed().set(&format!("transit.horizon={}", hours * 3600));
+        let built = |dates: &[i8]| {
+            let mut project = feed.project();
+            for &date in dates {
+                // The clocks go forward on the 28th.
+                project.build.from = Some(jiff::civil::date(2027, 3, 25 + date));
+                project.run();
+            }
+            project.manifest()
+        };
+        assert_eq!(built(&dates), built(&dates[1..]));
     }
 }
 

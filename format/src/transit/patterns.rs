@@ -14,7 +14,7 @@ use rkyv::{Archive, Serialize};
 use super::{LineId, Seconds, StopId};
 use crate::bits::{self, BitWriter};
 use crate::flat::prefetch;
-use crate::{Array, Artifact, Id, Kind, Streamed, i64_le, u32_le, u64_le};
+use crate::{Array, Artifact, Id, Kind, Streamed, u32_le, u64_le};
 
 /// The most rides that a pattern may have.
 pub const MAX_RIDES: usize = 16;
@@ -123,10 +123,10 @@ fn group_count(runs: usize) -> usize {
     run_group(runs.saturating_sub(1), runs) + 1
 }
 
-/// The `patterns` artifact.
+/// The `patterns` artifact. It holds for the manifest's dates.
 #[derive(Archive, Serialize)]
 pub struct Patterns {
-    /// The blocks, end to end. For each run of targets there is one of each [`Ending`].
+    /// The blocks, end to end. For each bundle of targets there is one of each [`Ending`].
     pub blocks: Streamed,
     /// Where each starts.
     pub block_starts: Array<usize, u64_le>,
@@ -134,10 +134,6 @@ pub struct Patterns {
     pub targets: Array<StopId, u32_le>,
     /// The number of lines.
     pub lines: u32_le,
-    /// The Unix time of the first question covered.
-    pub start: i64_le,
-    /// The Unix time just past the last; departures go on for a horizon more.
-    pub end: i64_le,
 }
 
 impl Artifact for Patterns {

@@ -112,6 +112,11 @@ impl ArchivedStops {
         self.platforms.get(stop).contains(&stop)
     }
 
+    /// Whether any journey sets foot at this very stop.
+    pub fn is_used(&self, stop: StopId) -> bool {
+        self.is_end(stop) || self.is_served(stop)
+    }
+
     /// Where a stop is.
     #[inline]
     pub fn point(&self, stop: StopId) -> Point {

@@ -86,6 +86,14 @@ pub struct Transfers {
     pub walk_detour: u32_le,
 }
 
+impl ArchivedTransfers {
+    /// The time of the change from one bay to another, if there is one.
+    pub fn change_time(&self, from: BayId, to: BayId) -> Option<Seconds> {
+        let mut changes = self.changes[Direction::Forward as usize].get(from).iter();
+        changes.find(|change| change.to == to).map(|change| change.time)
+    }
+}
+
 impl Artifact for Transfers {
     const KIND: Kind = Kind { name: "transfers", version: 1 };
 }

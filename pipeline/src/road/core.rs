@@ -1,9 +1,7 @@
 //! The `cores` stage: links the stops to a profile's roads, and contracts all other nodes that it pays to.
 
 use rayon::prelude::*;
-use wayfold_format::road::{
-    Anchor, Core, CoreArc, DirectedEdge, EdgeId, NodeId, Shortcuts, StopLink,
-};
+use wayfold_format::road::{Anchor, Core, CoreArc, EdgeId, NodeId, Shortcuts, StopLink};
 use wayfold_format::transit::{ArchivedStops, Direction, StopId};
 use wayfold_format::{Id, Lists};
 use wayfold_query::internal::Roads;
@@ -13,8 +11,7 @@ use crate::workshop::Job;
 
 pub(super) fn build(roads: Roads, stops: &ArchivedStops, job: &mut Job) -> Core {
     let anchor = |stop| {
-        let is_used = stops.is_end(stop) || stops.is_served(stop);
-        let snap = is_used.then(|| roads.link(stops.point(stop))).flatten();
+        let snap = stops.is_used(stop).then(|| roads.link(stops.point(stop))).flatten();
         snap.map_or(Anchor { edge: EdgeId::NONE, ..Anchor::default() }, |snap| snap.anchor())
     };
     let anchors: Vec<_> =
@@ -55,11 +52,8 @@ pub(super) fn build(roads: Roads, stops: &ArchivedStops, job: &mut Job) -> Core 
             links.iter().map(|&(state, link)| (layout.nodes[state.index()].index() - first, link));
         Lists::grouped(size, placed)
     });
-    let anchored = linked.clone().flat_map(|(stop, snap)| {
-        let around =
-            snap.junction.into_iter().flat_map(|junction| roads.network.exits.get(junction));
-        around.map(DirectedEdge::edge).chain([snap.edge]).map(move |edge| (edge, stop))
-    });
+    let anchored =
+        linked.clone().flat_map(|(stop, snap)| roads.edges_at(snap).map(move |edge| (edge, stop)));
     let mut anchored: Vec<_> = anchored.collect();
     anchored.sort_unstable();
     anchored.dedup();

@@ -16,7 +16,7 @@ mod walks;
 use std::path::PathBuf;
 
 use jiff::civil::Date;
-use jiff::tz::TimeZone;
+
 use rayon::prelude::*;
 use wayfold_format::transit::Timetable;
 use wayfold_format::{Id, Input, Manifest};
@@ -34,7 +34,7 @@ use crate::{Build, Error, Stage};
 pub(crate) struct TimetableArtifact {
     inputs: Vec<Input>,
     timetable: Built<Timetable>,
-    zone: TimeZone,
+
     /// The first and last date asked for.
     pub dates: [Date; 2],
 }
@@ -60,8 +60,7 @@ pub(crate) fn read(
         timetable::build(&feeds, &names, job)
     })?;
 
-    let zone = patterns::zone(&timetable);
-    let dates @ [first, last] = build.dates(&zone);
+    let dates @ [first, last] = build.dates(&patterns::zone(&timetable));
     for (feed, path) in paths.iter().enumerate() {
         let days = timetable.feed_days.get(Id::at(feed));
         let next = days.partition_point(|day| day.to_native() < day_number(first));
@@ -88,7 +87,7 @@ pub(crate) fn read(
             });
         }
     }
-    Ok(TimetableArtifact { inputs, timetable, zone, dates })
+    Ok(TimetableArtifact { inputs, timetable, dates })
 }
 
 impl TimetableArtifact {
@@ -101,7 +100,7 @@ impl TimetableArtifact {
         build: &Build,
         manifest: &mut Manifest,
     ) -> Result<()> {
-        let Self { inputs, timetable, zone, dates } = self;
+        let Self { inputs, timetable, dates } = self;
         manifest.inputs.extend(inputs);
         let credits = (0..timetable.credits.len()).map(|feed| timetable.credits.get(Id::at(feed)));
         manifest.attribution.extend(credits.map(String::from));
@@ -130,16 +129,11 @@ impl TimetableArtifact {
         })?;
         manifest.artifacts.push(transfers.entry.clone());
         if build.wants(Stage::Patterns) {
-            let period = patterns::period(&zone, dates);
-            let (task, parents) = (
-                patterns::Task::new(&timetable, &transfers, period),
-                [&timetable.entry, &transfers.entry],
-            );
-            let patterns = workshop.make(Recipe::new("patterns", &parents, period), |job| {
-                match &build.merge {
-                    Some((work, count)) => patterns::merge(&task, parents, (work, *count), job),
-                    None => task.build(&Vec::from_iter(0..task.runs()), job),
-                }
+            let parents = [&timetable.entry, &transfers.entry];
+            let task = patterns::Task::new((&timetable, &transfers), parents, dates);
+            let patterns = workshop.make(task.recipe(), |job| match &build.merge {
+                Some((work, count)) => patterns::merge(&task, (work, *count), job),
+                None => task.build(&Vec::from_iter(0..task.bundles()), job),
             })?;
             manifest.artifacts.push(patterns.entry);
         }

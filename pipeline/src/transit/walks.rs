@@ -14,6 +14,8 @@ pub(super) struct Walker {
     from: Reach,
     to: Reach,
     pen: Pen,
+    /// How far it went on setting out.
+    radius: f64,
 }
 
 impl Walker {
@@ -26,8 +28,9 @@ impl Walker {
         mut visit: impl FnMut(StopId),
     ) {
         self.from.start_at_stop(ground, stop, Direction::Forward);
+        self.radius = radius.into();
         if radius > 0 {
-            self.from.within(ground, radius.into(), |stop, _| visit(stop));
+            self.from.within(ground, self.radius, |stop, _| visit(stop));
         }
     }
 
@@ -35,11 +38,11 @@ impl Walker {
     pub fn walk(&mut self, ground: Ground, [from, to]: [StopId; 2]) -> (Stroll, Vec<Point>) {
         let metres = ground.walking.metres(ground.stops.point(from), ground.stops.point(to));
         self.to.start_at_stop(ground, to, Direction::Backward);
-        let (radius, mut points) = (LONGEST_DETOUR * metres, Vec::new());
+        let (radius, mut points) = (self.radius.max(LONGEST_DETOUR * metres), Vec::new());
         self.from.spread(ground, radius);
         let stroll =
             Reach::join(ground, [&self.from, &self.to], Some((&mut self.pen, &mut points)));
-        match stroll.filter(|stroll| stroll.effort <= self.from.radius()) {
+        match stroll.filter(|stroll| stroll.effort <= radius) {
             Some(stroll) => (stroll, points),
             None => (Stroll { metres, effort: metres }, Vec::new()),
         }

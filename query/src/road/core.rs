@@ -2,7 +2,7 @@
 //! So they find the same cost to every stop as Dijkstra's algorithm does on the whole graph.
 
 use wayfold_format::Point;
-use wayfold_format::road::{ArchivedCore, Cost, DirectedEdge, NodeId};
+use wayfold_format::road::{ArchivedCore, Cost, DirectedEdge, EdgeId, NodeId};
 use wayfold_format::transit::{Direction, StopId};
 
 use super::ch::Unpacker;
@@ -16,6 +16,15 @@ pub struct Cored<'a> {
     pub roads: Roads<'a>,
     /// Its contraction.
     pub core: &'a ArchivedCore,
+}
+
+impl Roads<'_> {
+    /// The edges that a point lies on: several if it is at a junction.
+    pub fn edges_at(self, snap: Snap) -> impl Iterator<Item = EdgeId> {
+        let around =
+            snap.junction.into_iter().flat_map(|junction| self.network.exits.get(junction));
+        around.map(DirectedEdge::edge).chain([snap.edge])
+    }
 }
 
 impl Cored<'_> {
@@ -78,9 +87,7 @@ impl CoreSearch {
                 links.unwrap_or_default().iter().map(|link| (link.stop, cost + link.cost.into())),
             );
         }
-        let around =
-            snap.junction.into_iter().flat_map(|junction| roads.network.exits.get(junction));
-        for edge in around.map(DirectedEdge::edge).chain([snap.edge]) {
+        for edge in roads.edges_at(*snap) {
             stops.extend(core.stops_on(edge).iter().filter_map(|&stop| {
                 let anchor = &cored.anchor(stop)?;
                 let [from, to] =

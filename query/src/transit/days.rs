@@ -6,7 +6,7 @@ use wayfold_format::transit::{ArchivedTimetable, Direction, Seconds, ZoneId};
 /// No search spans more, so a damaged file cannot make one do so.
 const MAX_DAYS: i64 = 500;
 
-#[derive(Clone, Copy, Default, PartialEq, Eq, Hash)]
+#[derive(Clone, Copy, Default)]
 pub(super) struct Day {
     /// The moment that the day's times count from.
     pub origin: Seconds,
@@ -15,7 +15,7 @@ pub(super) struct Day {
 }
 
 /// Consecutive service days, for each direction and zone.
-#[derive(Default, PartialEq, Eq, Hash)]
+#[derive(Default)]
 pub struct Days {
     days: [Vec<Day>; 2],
     count: usize,
@@ -61,6 +61,11 @@ impl Days {
                 }));
             }
         }
+    }
+
+    /// When each day begins, and a number for its service. Equal outlines mean equal runs.
+    pub fn outline(&self) -> impl Iterator<Item = (i32, usize)> {
+        self.days[Direction::Forward as usize].iter().map(|day| (day.origin.get(), day.first_word))
     }
 
     /// The days of a zone, in the order in which `direction` meets them.

@@ -48,6 +48,8 @@ struct End {
     /// The walks from that, and the effort of each that leads to a stop.
     reach: Reach,
     near: Vec<(f64, StopId)>,
+    /// Working memory for the stops that are nearest in a straight line.
+    nearest: Vec<(f64, StopId)>,
     stops: Vec<StopId>,
     access: Vec<Access>,
 }
@@ -145,13 +147,35 @@ impl End {
         place: &Place,
         point: Point,
     ) -> Result<(), Error> {
-        let (Self { reach, near, .. }, radius) = (self, transfers.access_radius.to_native().into());
-        near.clear();
-        reach.within(ground, radius, |stop, stroll| near.push((stroll.effort, stop)));
-        if near.iter().any(|&(_, stop)| stops.is_served(stop)) {
+        let radius = transfers.access_radius.to_native().into();
+        self.near.clear();
+        self.reach.within(ground, radius, |stop, stroll| self.near.push((stroll.effort, stop)));
+        let longest = transfers.horizon.max(Seconds::DAY);
+        if self.near.iter().any(|&(_, stop)| stops.is_served(stop))
+            || self.add_nearest_by_street(ground, radius, longest)
+        {
             return Ok(());
         }
-        let (known, longest) = (near.len(), transfers.horizon.max(Seconds::DAY));
+        let nearest = &mut self.nearest;
+        nearest_stops(stops, point, NEAREST_FEW, |stop| stops.is_served(stop), nearest);
+        let metres = nearest.first().map_or(0.0, |&(_, stop)| point.metres_to(stops.point(stop)));
+        if walking.time(metres) > longest {
+            let kilometres = metres / 1000.0;
+            let problem = format!(
+                "{place} is {kilometres:.0} km from the nearest stop; check that it is LAT,LON"
+            );
+            return Err(Error::new(ErrorKind::TooFar, problem));
+        }
+        self.near.extend(
+            nearest.iter().map(|&(_, stop)| (walking.metres(point, stops.point(stop)), stop)),
+        );
+        Ok(())
+    }
+
+    /// Adds the nearest few served stops beyond `radius`, and says whether the streets lead to any.
+    fn add_nearest_by_street(&mut self, ground: Ground, radius: f64, longest: Seconds) -> bool {
+        let (Self { reach, near, .. }, Ground { stops, walking, .. }) = (self, ground);
+        let known = near.len();
         let radii = std::iter::successors(Some(radius + 100.0), |radius| Some(1.5 * radius));
         for radius in radii.take(RADII).take_while(|&radius| walking.time(radius) <= longest) {
             if !reach.is_linked() || near.len() >= known + NEAREST_FEW {
@@ -164,23 +188,7 @@ impl End {
         }
         near[known..].sort_unstable_by(|a, b| a.0.total_cmp(&b.0).then(a.1.cmp(&b.1)));
         near.truncate(known + NEAREST_FEW);
-        if near.len() > known {
-            return Ok(());
-        }
-        let mut nearest = Vec::new();
-        nearest_stops(stops, point, NEAREST_FEW, |stop| stops.is_served(stop), &mut nearest);
-        let metres = nearest.first().map_or(0.0, |&(_, stop)| point.metres_to(stops.point(stop)));
-        if walking.time(metres) > longest {
-            let kilometres = metres / 1000.0;
-            let problem = format!(
-                "{place} is {kilometres:.0} km from the nearest stop; check that it is LAT,LON"
-            );
-            return Err(Error::new(ErrorKind::TooFar, problem));
-        }
-        near.extend(
-            nearest.iter().map(|&(_, stop)| (walking.metres(point, stops.point(stop)), stop)),
-        );
-        Ok(())
+        near.len() > known
     }
 
     /// The one of another end's stops that is the least walk from this coordinate.

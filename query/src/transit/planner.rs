@@ -83,6 +83,37 @@ impl Itinerary {
     }
 }
 
+/// The engine that answers a question.
+enum Search<'a> {
+    Patterns(&'a mut PatternEngine, &'a ArchivedPatterns),
+    Raptor(&'a mut RaptorEngine),
+}
+
+impl Search<'_> {
+    fn aim(&mut self, question: &Question) {
+        match self {
+            Self::Patterns(engine, patterns) => engine.aim(patterns, question),
+            Self::Raptor(engine) => engine.aim(question),
+        }
+    }
+
+    /// Appends the best itineraries that leave from `time` on and arrive before `bound`.
+    fn run(
+        &mut self,
+        question: &Question,
+        time: Seconds,
+        bound: Seconds,
+        found: &mut Vec<Itinerary>,
+    ) {
+        match self {
+            Self::Patterns(engine, patterns) => {
+                engine.search(patterns, question, time, bound, found)
+            }
+            Self::Raptor(engine) => engine.search(question, time, bound, found),
+        }
+    }
+}
+
 /// The working memory of plan requests.
 #[derive(Default)]
 pub(crate) struct Planner {
@@ -135,28 +166,24 @@ impl Planner {
             other => return Err(other.cannot("plan journeys")),
         };
 
-        let raptor = self.raptor.get_or_insert_with(|| RaptorEngine::new(timetable));
-        match patterns {
-            Some(patterns) => self.patterns.aim(patterns, question),
-            None => raptor.aim(question),
-        }
+        let mut search = match patterns {
+            Some(patterns) => Search::Patterns(&mut self.patterns, patterns),
+            None => Search::Raptor(self.raptor.get_or_insert_with(|| RaptorEngine::new(timetable))),
+        };
+        search.aim(question);
 
         let walk = self.ends.walk(ground, transfers).filter(|walk| walk.0 <= horizon);
         let walk_time = walk.map_or(Seconds::NEVER, |walk| walk.0);
-        let mut search = |time, bound, found: &mut Vec<Itinerary>| match patterns {
-            Some(patterns) => self.patterns.search(patterns, question, time, bound, found),
-            None => raptor.search(question, time, bound, found),
-        };
         let found = &mut self.found;
         found.clear();
         match window {
-            None => search(Seconds::ZERO, walk_time.min(horizon + SECOND), found),
+            None => search.run(question, Seconds::ZERO, walk_time.min(horizon + SECOND), found),
             Some(window) => {
                 // The answer changes only when one of its journeys has left.
                 let mut time = Seconds::ZERO;
                 while time <= window {
                     let known = found.len();
-                    search(time, horizon + SECOND, found);
+                    search.run(question, time, horizon + SECOND, found);
                     let Some(first) = found[known..].iter().map(|it| question.span(it)[0]).min()
                     else {
                         break;
@@ -235,7 +262,7 @@ fn usable_patterns<'a>(
     } else {
         0
     };
-    let covered = question.base - i64::from(look_back) >= patterns.start.to_native()
-        && question.base < patterns.end.to_native();
+    let [start, end] = transit.period;
+    let covered = question.base - i64::from(look_back) >= start && question.base < end;
     if covered { Ok(patterns) } else { Err(Gap::Date) }
 }

@@ -63,15 +63,14 @@ impl Ground<'_> {
 pub struct Reach {
     spot: Spot,
     search: CoreSearch,
-    /// How far it has gone.
-    radius: f64,
+
     costs: Vec<(StopId, Cost)>,
 }
 
 impl Reach {
     /// Begins at a coordinate.
     pub fn start_at(&mut self, ground: Ground, point: Point, direction: Direction) {
-        (self.spot, self.radius) = (Spot { point, off_street: None }, 0.0);
+        self.spot = Spot { point, off_street: None };
         if let Some(streets) = ground.streets
             && let Some(snap) = streets.roads.link(point)
         {
@@ -82,7 +81,7 @@ impl Reach {
 
     /// Begins at a stop.
     pub fn start_at_stop(&mut self, ground: Ground, stop: StopId, direction: Direction) {
-        (self.spot, self.radius) = (ground.spot(stop), 0.0);
+        self.spot = ground.spot(stop);
         if let Some(streets) = ground.streets
             && let Some(snap) = streets.anchor(stop)
         {
@@ -102,13 +101,8 @@ impl Reach {
         if let Some(streets) = ground.streets.filter(|_| self.is_linked()) {
             self.search.spread(streets, milliseconds);
         }
-        self.radius = radius.max(self.radius);
-        milliseconds
-    }
 
-    /// The largest radius that it has spread to.
-    pub fn radius(&self) -> f64 {
-        self.radius
+        milliseconds
     }
 
     /// Visits the stops within `radius`. It may be called again with a larger one.

@@ -23,11 +23,16 @@ pub struct Project {
 pub struct Log {
     pub warnings: Mutex<Vec<String>>,
     pub started: Mutex<Vec<String>>,
+    pub notes: Mutex<Vec<String>>,
 }
 
 impl Progress for Log {
     fn started(&self, artifact: &str) {
         self.started.lock().unwrap().push(artifact.into());
+    }
+
+    fn noted(&self, _: &str, note: &str) {
+        self.notes.lock().unwrap().push(note.into());
     }
 
     fn warned(&self, warning: &str) {
@@ -81,6 +86,11 @@ impl Project {
     #[track_caller]
     pub fn fails_with(&self, parts: &[&str]) {
         says(self.build.run(&Log::default()).unwrap_err(), parts);
+    }
+
+    /// The text of the manifest, which has the hash of every artifact.
+    pub fn manifest(&self) -> String {
+        std::fs::read_to_string(self.build.out.join(wayfold_format::MANIFEST_FILE)).unwrap()
     }
 
     /// The file of an artifact that has been built.

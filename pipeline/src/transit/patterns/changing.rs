@@ -7,8 +7,7 @@ use wayfold_format::Id;
 use wayfold_format::transit::{ArchivedSchedule, BayId, Change, Seconds};
 use wayfold_query::internal::Instructions;
 
-use super::columns::members;
-use super::lanes::{Choice, Lanes, fetch};
+use super::lanes::{Choice, Lanes, fetch, members};
 use super::wheel::Pool;
 
 /// A bay with this many more offers waiting takes up what it can, so that they do not pile up.
@@ -81,7 +80,9 @@ impl Changing {
                 self.pool.items[place as usize] += 1;
                 self.waiting[bay].push(Offer { until: now - change.time, place, slot, rides });
                 if self.waiting[bay].len().is_multiple_of(BATCH) {
-                    self.at(bay, now, with);
+                    // Ties go to the offer that is taken up first, so none may jump the queue.
+                    let due = self.waiting[bay].iter().take_while(|offer| offer.until >= now);
+                    self.take_up(bay, due.count(), now, with);
                 }
             }
         }
@@ -101,11 +102,18 @@ impl Changing {
     /// The best ways on for a rider who gets off now.
     #[inline(always)]
     pub fn at(&mut self, bay: usize, now: Seconds, with: Instructions) -> &[Choice] {
+        self.take_up(bay, self.waiting[bay].len(), now, with);
+        &self.choices[bay * self.rounds..][..self.rounds]
+    }
+
+    /// Takes up those that are due among the first `count` offers at a bay.
+    #[inline(always)]
+    fn take_up(&mut self, bay: usize, count: usize, now: Seconds, with: Instructions) {
         let choices = &mut self.choices[bay * self.rounds..][..self.rounds];
         let (waiting, mut kept) = (&mut self.waiting[bay], 0);
         for number in 0..waiting.len() {
             let offer = waiting[number];
-            if offer.until < now {
+            if offer.until < now || number >= count {
                 (waiting[kept], kept) = (offer, kept + 1);
                 continue;
             }
@@ -115,7 +123,6 @@ impl Changing {
             Self::let_go(&mut self.pool, offer.place);
         }
         waiting.truncate(kept);
-        choices
     }
 
     #[inline(always)]

@@ -1,5 +1,5 @@
-//! A value for each target of a run and each ending, and what a sweep does with them. All of it is inlined into
-//! the sweep, and so compiled for the vector instructions that the sweep is.
+//! A value for each target of a bundle and each ending, and what a sweep does with them. All of it is
+//! inlined into the sweep, and so compiled for the vector instructions that the sweep is.
 
 use wayfold_format::prefetch;
 use wayfold_format::transit::Seconds;
@@ -94,6 +94,16 @@ impl Choice {
     pub fn offer(&mut self, arrivals: Lanes, way: u32, with: Instructions) {
         self.take(&Self { arrivals, ways: Lanes::all(way as i32) }, self.arrivals, with);
     }
+}
+
+/// The positions of the bits that are set.
+#[inline(always)]
+pub(super) fn members(mut bits: u32) -> impl Iterator<Item = usize> {
+    std::iter::from_fn(move || {
+        let member = (bits != 0).then(|| bits.trailing_zeros() as usize);
+        bits &= bits.wrapping_sub(1);
+        member
+    })
 }
 
 /// Starts to fetch all of an item into the cache.

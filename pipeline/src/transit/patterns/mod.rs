@@ -1,35 +1,39 @@
-//! The `patterns` stage: one sweep for each run of targets, in parallel. Its blocks go to
+//! The `patterns` stage: sweeps for each bundle of targets, in parallel. Its blocks go to
 //! disk as soon as those before it have, so memory does not grow with the artifact.
 
+mod cache;
 mod changing;
 mod columns;
+mod days;
 mod lanes;
+mod moves;
 mod rider;
 mod shards;
 mod sweep;
 mod trips;
 mod wheel;
 
-use std::collections::BTreeMap;
+use std::collections::{BTreeMap, BTreeSet};
 use std::sync::Mutex;
 use std::sync::atomic::{AtomicUsize, Ordering};
 use std::time::{Duration, Instant};
 
 use jiff::civil::Date;
 use jiff::tz::TimeZone;
-use wayfold_format::Id;
 use wayfold_format::transit::patterns::{BLOCK_TARGETS, Ending, Patterns};
 use wayfold_format::transit::{ArchivedTimetable, ArchivedTransfers, Direction, StopId};
-use wayfold_query::internal::Instructions;
+use wayfold_format::{Entry, Id};
+use wayfold_query::internal::covered_period;
 
+use self::cache::Cache;
+use self::days::Day;
 pub use self::shards::Shard;
 pub(super) use self::shards::merge;
 use self::sweep::Sweep;
-use self::trips::Trips;
 use crate::error::Result;
-use crate::workshop::Job;
+use crate::workshop::{Job, Recipe};
 
-/// Each run of targets has a block for each ending, with this slack in its columns. Sharper columns
+/// Each bundle of targets has a block for each ending, with this slack in its columns. Sharper columns
 /// make a search to one target faster and the file larger. A search to a coordinate has many targets,
 /// and gains nothing from them.
 const ENDINGS: [(Ending, u32); 2] = [(Ending::AnyWay, 8), (Ending::ByRide, u32::MAX)];
@@ -41,21 +45,21 @@ pub(super) fn zone(timetable: &ArchivedTimetable) -> TimeZone {
     TimeZone::tzif("feed", timetable.calendar.tzif.items()).unwrap_or(TimeZone::UTC)
 }
 
-/// The Unix times of the first question that the patterns cover, and just past the last.
-pub(super) fn period(zone: &TimeZone, [first, last]: [Date; 2]) -> [i64; 2] {
-    let start = |date: Date| zone.to_timestamp(date.into()).unwrap_or_default().as_second();
-    let end = |date: Date| start(date.tomorrow().unwrap_or(date));
-    // A whole day before the second date, for `arrive_by`, even if the clocks go forward on the first.
-    [start(first).min(end(first) - 86_400), end(last)]
-}
-
 /// The whole of the stage's work.
 pub(super) struct Task<'a> {
     timetable: &'a ArchivedTimetable,
     transfers: &'a ArchivedTransfers,
-    period: [i64; 2],
-    stretches: Vec<[i64; 2]>,
+    /// The entries of those two.
+    parents: [&'a Entry; 2],
+    days: Vec<Day>,
     targets: Vec<StopId>,
+}
+
+/// What has been made of one bundle of targets.
+struct Blocks {
+    /// The bytes of each ending's block, and its number of moves.
+    blocks: [(Vec<u8>, usize); ENDINGS.len()],
+    days_swept: usize,
 }
 
 struct Output<'a, 'j> {
@@ -64,31 +68,42 @@ struct Output<'a, 'j> {
     early: BTreeMap<usize, Vec<u8>>,
     starts: Vec<u64>,
     moves: usize,
+    days_swept: usize,
 }
 
 impl<'a> Task<'a> {
+    /// The work for questions from the first of two dates to the last.
     pub fn new(
-        timetable: &'a ArchivedTimetable,
-        transfers: &'a ArchivedTransfers,
-        period: [i64; 2],
+        (timetable, transfers): (&'a ArchivedTimetable, &'a ArchivedTransfers),
+        parents: [&'a Entry; 2],
+        dates: [Date; 2],
     ) -> Self {
-        let stops = &timetable.stops;
-        let targets = StopId::all(stops.stops.len())
-            .filter(|&stop| stops.is_end(stop) || stops.is_served(stop));
-        let stretches = trips::stretches(timetable, period, transfers.horizon);
-        Self { timetable, transfers, period, stretches, targets: targets.collect() }
+        let (stops, zone) = (&timetable.stops, zone(timetable));
+        let targets = StopId::all(stops.stops.len()).filter(|&stop| stops.is_used(stop)).collect();
+        let period = covered_period(&zone, dates);
+        let days = days::covering(timetable, &zone, period, transfers.horizon);
+        Self { timetable, transfers, parents, days, targets }
     }
 
-    /// The number of runs of targets.
-    pub fn runs(&self) -> usize {
+    /// It names no dates, so other dates with the same kinds of day have the same artifact.
+    pub fn recipe(&self) -> Recipe {
+        Recipe::new("patterns", &self.parents, self.kinds())
+    }
+
+    fn kinds(&self) -> BTreeSet<String> {
+        self.days.iter().map(|day| day.kind.to_string()).collect()
+    }
+
+    /// The number of bundles of targets.
+    pub fn bundles(&self) -> usize {
         self.targets.len().div_ceil(BLOCK_TARGETS)
     }
 
-    /// The artifact with the blocks of these runs.
-    pub fn build(&self, runs: &[usize], job: &mut Job) -> Result<Patterns> {
-        let (count, meter, began) = (runs.len(), job.meter(), Instant::now());
-        let trips: Vec<_> =
-            self.stretches.iter().map(|&stretch| Trips::new(self.timetable, stretch)).collect();
+    /// The artifact with the blocks of these bundles.
+    pub fn build(&self, bundles: &[usize], job: &mut Job) -> Result<Patterns> {
+        let (count, meter, began) = (bundles.len(), job.meter(), Instant::now());
+        let basis = Recipe::new("patterns", &self.parents, ()).hash();
+        let cache = job.cache().map(|folder| Cache::open(folder, basis, &self.days));
         // A few from all over go first, as a sample of the time and the size.
         let samples = rayon::current_num_threads().min(count);
         let mut order: Vec<_> = (0..count).collect();
@@ -96,13 +111,20 @@ impl<'a> Task<'a> {
         order.sort_by_key(|&turn| turn % step != step / 2 || turn / step >= samples);
 
         let next = AtomicUsize::new(0);
-        let output =
-            Mutex::new(Output { job, early: BTreeMap::new(), starts: Vec::new(), moves: 0 });
+        let output = Mutex::new(Output {
+            job,
+            early: BTreeMap::new(),
+            starts: Vec::new(),
+            moves: 0,
+            days_swept: 0,
+        });
         let work = |_: rayon::BroadcastContext| {
             let mut sweep = Sweep::new(self.timetable, self.transfers);
             while let Some(&turn) = order.get(next.fetch_add(1, Ordering::Relaxed)) {
-                let blocks = self.blocks(&mut sweep, &trips, runs[turn]);
+                let Blocks { blocks, days_swept } =
+                    self.blocks(&mut sweep, cache.as_ref(), bundles[turn]);
                 let output = &mut *output.lock().unwrap_or_else(|poisoned| poisoned.into_inner());
+                output.days_swept += days_swept;
                 for (ending, (bytes, moves)) in blocks.into_iter().enumerate() {
                     output.moves += moves;
                     output.early.insert(turn * ENDINGS.len() + ending, bytes);
@@ -117,37 +139,48 @@ impl<'a> Task<'a> {
             Ok(())
         };
         rayon::broadcast(work).into_iter().collect::<Result<()>>()?;
-        let Output { job, starts, moves, .. } =
+        let Output { job, starts, moves, days_swept, .. } =
             output.into_inner().unwrap_or_else(|poisoned| poisoned.into_inner());
+        let days = count * self.kinds().len();
+        if days_swept < days {
+            job.note(&format!("{}% of the search was reused", 100 * (days - days_swept) / days));
+        }
         self.finish(starts, moves, job)
     }
 
-    /// The bytes of each block of a run, and its number of moves.
-    fn blocks(
-        &self,
-        sweep: &mut Sweep,
-        trips: &[Trips],
-        run: usize,
-    ) -> [(Vec<u8>, usize); ENDINGS.len()] {
-        sweep.aim(self.targets.chunks(BLOCK_TARGETS).nth(run).unwrap_or_default());
-        trips.iter().for_each(|trips| sweep.run(trips, Instructions::default()));
-        let schedule = self.timetable.schedule(Direction::Forward);
-        std::array::from_fn(|ending| sweep.columns.encode(schedule, self.transfers, ending))
+    fn blocks(&self, sweep: &mut Sweep, cache: Option<&Cache>, bundle: usize) -> Blocks {
+        let (mut days, mut missing, horizon) =
+            (Vec::new(), self.days.clone(), self.transfers.horizon);
+        for day in days::one_of_each(&self.days, horizon) {
+            if let Some(known) = cache.and_then(|cache| cache.load(bundle, &day)) {
+                days.push(known);
+                missing.retain(|other| other.kind != day.kind);
+            }
+        }
+        let missing = days::one_of_each(&missing, horizon);
+        sweep.aim(self.targets.chunks(BLOCK_TARGETS).nth(bundle).unwrap_or_default());
+        for stretch in days::stretches(&missing, horizon) {
+            sweep.run(stretch, |day, found| {
+                // What cannot be kept is swept again. A full disk fails the artifact itself.
+                let _ = cache.map(|cache| cache.store(bundle, day, &found));
+                days.push(found);
+            });
+        }
+        let (schedule, moves) = (self.timetable.schedule(Direction::Forward), moves::unite(days));
+        let block = |ending| columns::encode(schedule, self.transfers, &moves, ending);
+        Blocks { blocks: std::array::from_fn(block), days_swept: missing.len() }
     }
 
     /// The root, once blocks with these starts have been streamed.
     fn finish(&self, starts: Vec<u64>, moves: usize, job: &mut Job) -> Result<Patterns> {
         job.count("moves", moves);
-        let hours = self.stretches.iter().map(|[first, last]| (last - first) as usize / 3600);
-        job.count("hours searched", hours.sum());
+        job.count("kinds of day", self.kinds().len());
         let number = |stop| (self.targets.partition_point(|&other| other < stop) as u32).into();
         Ok(Patterns {
             blocks: job.stream(&[])?,
             block_starts: starts.into_iter().map(Into::into).collect(),
             targets: StopId::all(self.timetable.stops.stops.len()).map(number).collect(),
             lines: (self.timetable.schedule(Direction::Forward).lines.len() as u32).into(),
-            start: self.period[0].into(),
-            end: self.period[1].into(),
         })
     }
 }

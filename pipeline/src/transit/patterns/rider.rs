@@ -1,11 +1,10 @@
 //! What a sweep knows of being aboard one trip.
 
-use wayfold_format::transit::Seconds;
 use wayfold_format::transit::patterns::{BLOCK_TARGETS, MAX_RIDES, RunGroups, Targets};
 use wayfold_query::internal::Instructions;
 
-use super::columns::{Key, SEATED, Use, members};
-use super::lanes::{Choice, Lanes, Mask};
+use super::lanes::{Choice, Lanes, Mask, members};
+use super::moves::{Key, SEATED, Use};
 use super::trips::Trip;
 
 /// For each number of rides after this one, some targets.
@@ -78,6 +77,7 @@ impl Rider {
                 let mut exit = list[number];
                 let lost = if exit.rides == rides as u32 { exit.best_for & gained } else { 0 };
                 exit.hand_over(lost, best, trip, &mut self.moves, with);
+                exit.best_for ^= lost;
                 list[kept] = exit;
                 kept += usize::from(exit.best_for != 0);
             }
@@ -111,9 +111,9 @@ impl Rider {
         }
     }
 
-    /// Adds the moves of the exits that are left to `moves`.
+    /// Adds all that has been taken so far to `moves`.
     #[inline(always)]
-    pub fn finish(&mut self, trip: &Trip, with: Instructions) {
+    pub fn hand_over(&mut self, trip: &Trip, with: Instructions) {
         for Exits { list, choices } in &mut self.exits {
             for exit in list {
                 exit.hand_over(
@@ -134,18 +134,18 @@ impl Exit {
         Self { position, rides: rides as u32, best_for, taken_for: 0, since: position }
     }
 
-    /// Gives up some targets, and lists the moves that were taken towards them.
+    /// Lists the moves that were taken towards some targets, and forgets them.
     #[inline(always)]
     fn hand_over(
         &mut self,
-        lost: Mask,
+        towards: Mask,
         Choice { arrivals, ways }: &Choice,
         trip: &Trip,
         moves: &mut Vec<(Key, Use)>,
         with: Instructions,
     ) {
-        let mut taken = self.taken_for & lost;
-        (self.best_for, self.taken_for) = (self.best_for & !lost, self.taken_for & !lost);
+        let mut taken = self.taken_for & towards;
+        self.taken_for ^= taken;
         while taken != 0 {
             let first = taken.trailing_zeros() as usize;
             let (way, ending) = (ways.lane(first), first / BLOCK_TARGETS);
@@ -153,18 +153,13 @@ impl Exit {
             taken ^= Mask::from(targets) << (ending * BLOCK_TARGETS);
             let lanes = members(targets).map(|target| ending * BLOCK_TARGETS + target);
             let soonest = lanes.map(|lane| arrivals.lane(lane)).min().unwrap_or(0);
-            let least_time = Seconds::new(soonest) - trip.times.arrival(self.position as usize);
+            let least_time = soonest - trip.times.arrival(self.position as usize).get();
+            let least_minutes = (least_time / 60).clamp(0, u16::MAX.into()) as u16;
             // A rider who can catch an earlier run may wait for this one to stay seated on it.
             let groups = if way as u32 & SEATED == 0 { 1 << trip.group } else { RunGroups::MAX };
-            let (since, rides, least_time) =
-                (self.since, self.rides, least_time.max(Seconds::ZERO));
-            let key = Key {
-                ending: ending as u8,
-                line: trip.line,
-                exit: self.position as u16,
-                way: way as u32,
-            };
-            moves.push((key, Use { targets, groups, since, rides, least_time }));
+            let (since, rides) = (self.since as u16, self.rides as u8);
+            let key = Key { ending: ending as u16, exit: self.position as u16, way: way as u32 };
+            moves.push((key, Use { targets, groups, since, rides, least_minutes }));
         }
     }
 }

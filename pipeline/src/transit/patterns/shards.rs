@@ -1,18 +1,18 @@
 //! Splits the `patterns` stage into independent jobs, and merges what they leave.
 //!
-//! A shard is a little set of its own, with the blocks of every so many runs of targets. So it is
+//! A shard is a little set of its own, with the blocks of every so many bundles of targets. So it is
 //! locked, published and kept as any set is.
 
 use std::fmt;
 use std::path::{Path, PathBuf};
 use std::str::FromStr;
 
-use jiff::civil::Date;
 use wayfold_format::transit::patterns::Patterns;
 use wayfold_format::transit::{Timetable, Transfers};
 use wayfold_format::{Entry, MANIFEST_FILE, Manifest, Mapped, Set};
+use wayfold_query::internal::built_for;
 
-use super::{ENDINGS, Task, period, zone};
+use super::{ENDINGS, Task};
 use crate::error::Result;
 use crate::workshop::{Job, Recipe, Workshop};
 use crate::{Error, Progress, limits};
@@ -62,7 +62,7 @@ impl Shard {
         expect_set(work)?;
         let set = Set::open(work)?;
         let (Some(dates), Some(timetable), Some(transfers)) = (
-            dates(&set.manifest),
+            built_for(&set.manifest),
             set.manifest.entry("timetable"),
             set.manifest.entry("transfers"),
         ) else {
@@ -72,7 +72,7 @@ impl Shard {
         parents.into_iter().try_for_each(|entry| set.verify(entry))?;
         let (timetable, transfers) =
             (set.require::<Timetable>("timetable")?, set.require::<Transfers>("transfers")?);
-        let task = Task::new(&timetable, &transfers, period(&zone(&timetable), dates));
+        let task = Task::new((&timetable, &transfers), parents, dates);
 
         let (folder, pool) = (self.folder(work), crate::build::pool(threads)?);
         if Set::open(&folder).is_err() {
@@ -80,10 +80,10 @@ impl Shard {
             let _ = std::fs::remove_file(folder.join(MANIFEST_FILE));
         }
         let workshop = Workshop::open(&folder, progress)?;
-        let runs: Vec<_> =
-            (self.number as usize - 1..task.runs()).step_by(self.count as usize).collect();
-        let recipe = self.recipe(parents, task.period);
-        let built = pool.install(|| workshop.make(recipe, |job| task.build(&runs, job)));
+        let bundles: Vec<_> =
+            (self.number as usize - 1..task.bundles()).step_by(self.count as usize).collect();
+        let built =
+            pool.install(|| workshop.make(self.recipe(&task), |job| task.build(&bundles, job)));
         let published = built.and_then(|built| {
             let mut manifest = Manifest::new(set.manifest.settings.clone());
             manifest.artifacts.push(built.entry);
@@ -101,8 +101,8 @@ impl Shard {
         work.join(self.name())
     }
 
-    fn recipe(self, parents: [&Entry; 2], period: [i64; 2]) -> Recipe {
-        Recipe::new(self.name(), &[], (parents.map(|entry| entry.hash), period))
+    fn recipe(self, task: &Task) -> Recipe {
+        Recipe::new(self.name(), &[], task.recipe().hash())
     }
 
     /// The finished shard with its number of moves, or else what is wrong with it.
@@ -131,39 +131,29 @@ fn expect_set(work: &Path) -> Result<()> {
 }
 
 /// In what the set in `work` is not the one that is being built, if in anything.
-fn difference(
-    task: &Task,
-    [timetable, transfers]: [&Entry; 2],
-    work: &Path,
-) -> Option<&'static str> {
-    let manifest = Manifest::read(work).ok()?;
+fn difference(task: &Task, work: &Path) -> Option<&'static str> {
+    let (manifest, [timetable, transfers]) = (Manifest::read(work).ok()?, task.parents);
     let differs =
         |own: &Entry| manifest.entry(&own.name).is_none_or(|entry| entry.hash != own.hash);
-    let period = dates(&manifest).map(|dates| period(&zone(task.timetable), dates));
+    let kinds = |dates| Task::new((task.timetable, task.transfers), task.parents, dates).kinds();
     let differences = [
         (differs(timetable), "feeds"),
         (differs(transfers), "streets or transit settings"),
-        (period != Some(task.period), "dates (--from, --days)"),
+        (built_for(&manifest).map(kinds) != Some(task.kinds()), "dates (--from, --days)"),
     ];
     differences.into_iter().find_map(|(differs, what)| differs.then_some(what))
-}
-
-fn dates(manifest: &Manifest) -> Option<[Date; 2]> {
-    let dates = manifest.dates.as_ref()?;
-    Some([dates.first.parse().ok()?, dates.last.parse().ok()?])
 }
 
 /// The artifact that [`Task::build`] would make, from `count` shards in `work`.
 pub(in crate::transit) fn merge(
     task: &Task,
-    parents: [&Entry; 2],
     (work, count): (&Path, u32),
     job: &mut Job,
 ) -> Result<Patterns> {
     expect_set(work)?;
     let (mut shards, mut faults) = (Vec::new(), Vec::new());
     for shard in (1..=count).map(|number| Shard { number, count }) {
-        match shard.open(work, &shard.recipe(parents, task.period)) {
+        match shard.open(work, &shard.recipe(task)) {
             Ok(opened) => shards.push(opened),
             Err(fault) => faults.push(format!("shard {shard} is {fault}")),
         }
@@ -171,15 +161,16 @@ pub(in crate::transit) fn merge(
     if !faults.is_empty() {
         let more = faults.len().checked_sub(NAMED + 1).map(|more| format!("and {} more", more + 1));
         faults.splice(faults.len().min(NAMED).., more);
-        let cure = difference(task, parents, work).map_or_else(
+        let cure = difference(task, work).map_or_else(
             || "Check --shards, and run `wayfold shard` for each of those".into(),
             |what| format!("The set there has other {what}; build the two alike, then run `wayfold shard` again"),
         );
         return Err(Error::new(work.display(), faults.join("; "), cure));
     }
     let mut starts = Vec::new();
-    for run in 0..task.runs() {
-        let (shard, first) = (&shards[run % shards.len()].0, run / shards.len() * ENDINGS.len());
+    for bundle in 0..task.bundles() {
+        let (shard, first) =
+            (&shards[bundle % shards.len()].0, bundle / shards.len() * ENDINGS.len());
         for block in first..first + ENDINGS.len() {
             starts.push(job.stream(&[])?.end());
             job.stream(shard.block(block))?;

@@ -1,10 +1,14 @@
-//! Finds the moves of all optimal journeys to a run of targets, in one pass back in time.
+//! Finds the moves of all optimal journeys to a bundle of targets, in one pass back in time.
 //!
 //! It is the profile search of the Connection Scan Algorithm (Dibbelt, Pajor, Strasser and Wagner,
 //! 2018), with a vector lane for each target. Each bay knows the earliest arrivals of a rider who is
 //! ready there now. Boarding a trip is *optimal* if that rider can do no better, and the moves that
 //! follow an optimal boarding are the ones that are kept. Ties count as optimal, since a query boards
 //! the first run that it can and not the last that would do.
+//!
+//! What is found for a day must not depend on where the sweep began or ends, as builds reuse it.
+
+use std::ops::Range;
 
 use rustc_hash::FxHashMap;
 use wayfold_format::Id;
@@ -16,8 +20,9 @@ use wayfold_query::internal::{Access, Instructions};
 
 use super::ENDINGS;
 use super::changing::Changing;
-use super::columns::Columns;
+use super::days::{self, Day};
 use super::lanes::{Choice, Lanes, fetch};
+use super::moves::{Findings, Found};
 use super::rider::{ByRides, Rider};
 use super::trips::Trips;
 use super::wheel::{Pool, Wheel};
@@ -50,7 +55,9 @@ pub(super) struct Sweep<'a> {
     expiries: Wheel<u32>,
     /// Whether anything has been bettered, for telling when one second has settled.
     is_changed: bool,
-    pub columns: Columns,
+    /// Whether the moves of the boardings of this second are wanted.
+    is_noting: bool,
+    findings: Findings,
 }
 
 impl<'a> Sweep<'a> {
@@ -75,7 +82,8 @@ impl<'a> Sweep<'a> {
             entering: FxHashMap::default(),
             expiries: Wheel::new(),
             is_changed: false,
-            columns: Columns::default(),
+            is_noting: false,
+            findings: Findings::new(timetable.schedule(Direction::Forward).lines.len()),
         }
     }
 
@@ -105,28 +113,52 @@ impl<'a> Sweep<'a> {
         }
     }
 
-    /// Adds the moves of some trips to `columns`.
-    pub fn run(&mut self, trips: &Trips, instructions: Instructions) {
-        instructions.run(
-            #[inline(always)]
-            |with| self.sweep(Pass { trips, with }),
-        );
-    }
-
-    #[inline(always)]
-    fn sweep(&mut self, pass @ Pass { trips, .. }: Pass) {
+    /// Sweeps once over some days, which are in order. Hands on the moves of each, the last day first.
+    pub fn run(&mut self, days: &[Day], mut found: impl FnMut(&Day, Vec<Found>)) {
+        let span = days::span(days, self.transfers.horizon);
+        let trips = &Trips::new(self.timetable, span);
         self.ready.fill(Lanes::NEVER);
         self.changing.clear();
-        let (mut upcoming, mut due, mut expired) = (0, Vec::new(), Vec::new());
-        let last = trips.all.first().map_or(0, |trip| trip.end.get());
-        for now in (0..=last).rev().map(Seconds::new) {
+        let (mut upcoming, since_start) = (0, |time: i64| (time - span[0]) as i32);
+        let mut reached = trips.all.first().map_or(0, |trip| trip.end.get() + 1);
+        for day in days.iter().rev() {
+            for (is_noting, start) in
+                [(false, since_start(day.end)), (true, since_start(day.start))]
+            {
+                self.is_noting = is_noting;
+                Instructions::default().run(
+                    #[inline(always)]
+                    |with| self.sweep(Pass { trips, with }, start..reached, &mut upcoming),
+                );
+                reached = reached.min(start);
+            }
+            for rider in self.events.waiting().collect::<Vec<_>>() {
+                self.note(Pass { trips, with: Instructions::default() }, rider);
+            }
+            found(day, self.findings.take());
+        }
+        self.events.drain().for_each(|rider| self.riders.release(rider));
+        self.expiries.drain().for_each(drop);
+        self.entering.clear();
+    }
+
+    /// Goes back over some seconds. `upcoming` is the first trip whose end has not been reached.
+    #[inline(always)]
+    fn sweep(
+        &mut self,
+        pass @ Pass { trips, .. }: Pass,
+        seconds: Range<i32>,
+        upcoming: &mut usize,
+    ) {
+        let (mut due, mut expired) = (Vec::new(), Vec::new());
+        for now in seconds.rev().map(Seconds::new) {
             self.now = now;
-            while let Some(trip) = trips.all.get(upcoming).filter(|trip| trip.end == now) {
+            while let Some(trip) = trips.all.get(*upcoming).filter(|trip| trip.end == now) {
                 let (rider, end) =
                     (self.riders.acquire(), self.schedule.stops.get(trip.line).len() - 1);
-                self.riders.items[rider as usize].start(upcoming as u32, end as u32, self.rounds);
+                self.riders.items[rider as usize].start(*upcoming as u32, end as u32, self.rounds);
                 due.push(rider);
-                upcoming += 1;
+                *upcoming += 1;
             }
             self.events.take(now, &mut due);
             if !due.is_empty() {
@@ -135,12 +167,6 @@ impl<'a> Sweep<'a> {
             self.expiries.take(now, &mut expired);
             expired.drain(..).for_each(|trip| drop(self.entering.remove(&trip)));
         }
-        for rider in self.events.drain().collect::<Vec<_>>() {
-            self.finish(pass, rider);
-        }
-
-        self.expiries.drain().for_each(drop);
-        self.entering.clear();
     }
 
     /// Takes the riders whose next event is now. Departures go first, since arrivals may change to them.
@@ -176,7 +202,10 @@ impl<'a> Sweep<'a> {
         for place in due.drain(..) {
             match Self::next_event(trips, &self.riders.items[place as usize]) {
                 Some(time) => self.events.add(time, place),
-                None => self.finish(pass, place),
+                None => {
+                    self.note(pass, place);
+                    self.riders.release(place);
+                }
             }
         }
     }
@@ -213,7 +242,7 @@ impl<'a> Sweep<'a> {
             let bay = self.schedule.stops.get(trip.line)[position].bay;
             let quickest = self.transfers.changes[Direction::Backward as usize].get(bay).first();
             quickest.is_some_and(|change| change.time == Seconds::ZERO)
-                || (position == 0 && trip.entered_since != Seconds::NEVER)
+                || (position == 0 && trip.can_be_entered)
         })
     }
 
@@ -256,7 +285,7 @@ impl<'a> Sweep<'a> {
         let trip = &trips.all[rider.trip as usize];
         let slot = self.schedule.stops.range(trip.line).start + rider.position as usize;
         rider.is_departing = false;
-        if rider.position == 0 && trip.entered_since != Seconds::NEVER {
+        if rider.position == 0 && trip.can_be_entered {
             self.let_enter(rider, trip.entered_since, with);
         }
         if !self.schedule.stops.items()[slot].can_board() {
@@ -265,7 +294,9 @@ impl<'a> Sweep<'a> {
         for is_seated in [false, true] {
             if !rider.choices(is_seated).is_empty() {
                 let optimal = self.board(slot, rider.choices(is_seated), with);
-                rider.take(is_seated, &optimal);
+                if self.is_noting {
+                    rider.take(is_seated, &optimal);
+                }
             }
         }
     }
@@ -280,7 +311,13 @@ impl<'a> Sweep<'a> {
         for (rides, Choice { arrivals, .. }) in choices.iter().enumerate() {
             (best[rides], fewer) = (arrivals.below(fewer, with), fewer.min(*arrivals, with));
         }
-        rider.take(false, &best);
+        if self.is_noting {
+            rider.take(false, &best);
+        }
+        if until == Seconds::NEVER {
+            return;
+        }
+
         self.is_changed |= self.entering.get(&rider.trip) != Some(&choices);
         self.entering.insert(rider.trip, choices);
         self.expiries.add(until, rider.trip);
@@ -310,12 +347,12 @@ impl<'a> Sweep<'a> {
         optimal
     }
 
+    /// Notes the moves that a rider has taken.
     #[inline(always)]
-    fn finish(&mut self, Pass { trips, with }: Pass, place: u32) {
+    fn note(&mut self, Pass { trips, with }: Pass, place: u32) {
         let rider = &mut self.riders.items[place as usize];
         let trip = &trips.all[rider.trip as usize];
-        rider.finish(trip, with);
-        rider.moves.drain(..).for_each(|(key, used)| self.columns.add(key, used));
-        self.riders.release(place);
+        rider.hand_over(trip, with);
+        self.findings.add(trip.line, &mut rider.moves);
     }
 }

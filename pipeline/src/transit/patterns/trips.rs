@@ -8,8 +8,6 @@ use wayfold_format::transit::patterns::run_group;
 use wayfold_format::transit::{ArchivedTimetable, Direction, LineId, Seconds};
 use wayfold_query::internal::{Days, Lines, Times};
 
-const DAY: i64 = Seconds::DAY.get() as i64;
-
 /// A run on one day.
 pub(super) struct Trip<'a> {
     pub line: LineId,
@@ -19,7 +17,9 @@ pub(super) struct Trip<'a> {
     pub end: Seconds,
     /// Its part of `Trips::links`.
     pub links: Range<u32>,
-    /// The earliest end of a trip that goes on as this one; never if there is none.
+    /// Whether a vehicle goes on as its run on any day.
+    pub can_be_entered: bool,
+    /// The earliest end of one of these trips that goes on as it; never if there is none.
     pub entered_since: Seconds,
 }
 
@@ -28,29 +28,6 @@ pub(super) struct Trips<'a> {
     pub all: Vec<Trip<'a>>,
     /// The number of a through, and the trip that the vehicle goes on as.
     pub links: Vec<[u32; 2]>,
-}
-
-/// The stretches of time whose departures must be swept to cover the questions of a period, in Unix
-/// time. Of days that have the same service, and the same around them, only the last is among them.
-pub(super) fn stretches(
-    timetable: &ArchivedTimetable,
-    [start, end]: [i64; 2],
-    horizon: Seconds,
-) -> Vec<[i64; 2]> {
-    let (mut known, mut stretches) = (FxHashSet::default(), Vec::<[i64; 2]>::new());
-    for first in (0..(end - start + DAY - 1) / DAY).rev().map(|day| start + day * DAY) {
-        let (mut days, length) =
-            (Days::default(), Seconds::new(DAY.min(end - first) as i32) + horizon);
-        days.load(timetable, first, [Seconds::ZERO, length]);
-        if known.insert((days, length)) {
-            let last = first + i64::from(length.get());
-            match stretches.last_mut().filter(|later| later[0] <= last) {
-                Some(later) => later[0] = first,
-                None => stretches.push([first, last]),
-            }
-        }
-    }
-    stretches
 }
 
 impl<'a> Trips<'a> {
@@ -75,6 +52,7 @@ impl<'a> Trips<'a> {
         let numbers: FxHashMap<_, _> =
             runs.iter().zip(0..).map(|(&(_, line, run), number)| ((line, run), number)).collect();
 
+        let entered: FxHashSet<_> = schedule.links.items().iter().map(|link| link.to).collect();
         let (mut all, mut links) = (Vec::with_capacity(runs.len()), Vec::new());
         for &(end, id, run) in &runs {
             let (line, first_link) = (lines.line(id), links.len() as u32);
@@ -90,6 +68,7 @@ impl<'a> Trips<'a> {
                 times: line.times(run),
                 end,
                 links: first_link..links.len() as u32,
+                can_be_entered: entered.contains(&run.id),
                 entered_since: Seconds::NEVER,
             });
         }

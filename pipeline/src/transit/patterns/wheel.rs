@@ -30,6 +30,11 @@ impl<T: Copy> Wheel<T> {
         spoke.truncate(kept);
     }
 
+    /// All that has not come due.
+    pub fn waiting(&self) -> impl Iterator<Item = T> {
+        self.0.iter().flatten().map(|&(_, item)| item)
+    }
+
     /// Removes all that has not come due.
     pub fn drain(&mut self) -> impl Iterator<Item = T> {
         self.0.iter_mut().flat_map(|spoke| spoke.drain(..)).map(|(_, item)| item)

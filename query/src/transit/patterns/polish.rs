@@ -12,8 +12,7 @@ fn bay(lines: Lines, event: Event) -> BayId {
 
 fn change_time(question: &Question, alight: Event, board: Event) -> Seconds {
     let [from, to] = [alight, board].map(|event| bay(question.lines(Direction::Forward), event));
-    let mut changes = question.transfers.changes[Direction::Forward as usize].get(from).iter();
-    changes.find(|change| change.to == to).map_or(Seconds::NEVER, |change| change.time)
+    question.transfers.change_time(from, to).unwrap_or(Seconds::NEVER)
 }
 
 /// The positions at which a line picks up at a bay, before the rider of `passage` gets off.
