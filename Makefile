@@ -10,6 +10,14 @@ DAYS :=
 FLAGS :=
 SHARDS :=
 LAUNCH :=
+TO :=
+SSH :=
+REMOTE_WAYFOLD :=
+FORCE :=
+# An installed wayfold command; without it, one is compiled.
+WAYFOLD :=
+JOB := artifacts/nightly
+SECONDS := 600
 OUT := artifacts/$(if $(OSM)$(GTFS)$(CONFIG),city,sample)
 
 WORK := $(OUT)-shards
@@ -25,25 +33,28 @@ RELEASE := $(or $(CARGO_TARGET_DIR),target)/release
 
 quote = '$(subst ','\'',$(1))'
 flag = $(if $(2),--$(1) $(call quote,$(2)))
-WAYFOLD := $(call quote,$(RELEASE)/wayfold)
+COMMAND := $(call quote,$(or $(WAYFOLD),$(RELEASE)/wayfold))
 SAMPLE := $(if $(OSM)$(GTFS)$(CONFIG),,artifacts/sample-input)
 # GTFS is one path, which may hold spaces, or several that do not.
 FEEDS := $(if $(shell test -e $(call quote,$(GTFS)) && echo one),$(call flag,gtfs,$(GTFS)),$(foreach feed,$(GTFS),$(call flag,gtfs,$(feed))))
 INPUTS := $(strip $(call flag,osm,$(OSM)) $(FEEDS) $(call flag,from,$(FROM)) $(call flag,days,$(DAYS)))
-BUILD := $(WAYFOLD) build $(call flag,config,$(if $(SAMPLE),$(SAMPLE)/wayfold.toml,$(CONFIG))) $(INPUTS)
+SOURCES := $(call flag,config,$(if $(SAMPLE),$(SAMPLE)/wayfold.toml,$(CONFIG))) $(INPUTS)
+BUILD := $(COMMAND) build $(SOURCES)
+ROOTS := $(foreach root,$(TO),$(call quote,$(root)))
+DELIVERY := $(call flag,ssh,$(SSH)) $(call flag,remote-wayfold,$(REMOTE_WAYFOLD))
 EACH_SHARD := $(addprefix shard-,$(if $(SHARDS),$(shell seq $(call quote,$(SHARDS)))))
 
-.PHONY: demo set inputs shards $(EACH_SHARD) binary check test test-slurm lint bench clean help
+.PHONY: demo set inputs shards $(EACH_SHARD) nightly ship binary check test test-slurm test-ssh fuzz lint bench clean help
 
 demo: set ## Build a set, then show a route and a journey from it (the default)
-	@$(WAYFOLD) demo $(call quote,$(OUT))
-	@echo; echo "The command is" $(WAYFOLD)"; try it with --help."
+	@$(COMMAND) demo $(call quote,$(OUT))
+	@echo; echo "The command is" $(COMMAND)"; try it with --help."
 
 set: $(if $(SHARDS),shards,inputs) ## Build a set in OUT from OSM, GTFS or CONFIG, or else from the sample
 	$(BUILD) --out $(call quote,$(OUT)) $(call flag,speeds,$(SPEEDS)) $(if $(SHARDS),$(call flag,merge,$(WORK)) $(call flag,shards,$(SHARDS))) $(FLAGS)
 
 inputs: binary
-	$(if $(SAMPLE),$(WAYFOLD) sample $(SAMPLE))
+	$(if $(SAMPLE),$(COMMAND) sample $(SAMPLE))
 
 # A launcher gets all shards at once and queues them itself. One that fails stops no other.
 shards: inputs ## Build the patterns in WORK as SHARDS jobs, each started by LAUNCH
@@ -51,35 +62,48 @@ shards: inputs ## Build the patterns in WORK as SHARDS jobs, each started by LAU
 	$(MAKE) --no-print-directory --keep-going $(if $(LAUNCH),--jobs=$(call quote,$(SHARDS))) $(EACH_SHARD)
 
 $(EACH_SHARD): shard-%:
-	$(LAUNCH) $(WAYFOLD) shard $(call quote,$(WORK)) $*/$(SHARDS)
+	$(LAUNCH) $(COMMAND) shard $(call quote,$(WORK)) $*/$(SHARDS)
+
+nightly: inputs ## Fetch, build, verify, check, gate and pack in JOB, and ship to any TO; FORCE=1 overrides the gate
+	@$(COMMAND) nightly $(SOURCES) --out $(call quote,$(JOB)) $(call flag,speeds,$(SPEEDS)) $(if $(filter-out 0 no false,$(FORCE)),--force) $(if $(TO),--to $(ROOTS)) $(DELIVERY) $(FLAGS)
+
+ship: binary ## Install the last set that passed in JOB in each root of TO, a path or host:path
+	@$(COMMAND) ship $(DELIVERY) $(FLAGS) -- $(call quote,$(JOB)/shipped/current) $(or $(ROOTS),$(error Give TO=path or TO=host:path))
 
 binary: ## Compile the wayfold command
-	$(CARGO) build --release --locked -p wayfold
+	$(if $(WAYFOLD),,$(CARGO) build --release --locked -p wayfold)
 
 check: set ## Verify the set, and compare every engine with its twin on it
-	$(WAYFOLD) verify $(call quote,$(OUT))
-	$(WAYFOLD) check $(call quote,$(OUT))
+	$(COMMAND) verify $(call quote,$(OUT))
+	$(COMMAND) check $(call quote,$(OUT))
 
 test: ## Run the tests
 	$(CARGO) test --locked
 
 test-slurm: binary ## Build in shards on a one-node Slurm of its own, and compare with a local build
-	tests/slurm.sh $(WAYFOLD)
+	tests/slurm.sh $(COMMAND)
+
+test-ssh: binary ## Ship to an sshd of its own on loopback
+	tests/ssh.sh $(COMMAND)
+
+fuzz: ## Run each fuzzer for SECONDS; needs cargo-fuzz
+	for target in $$($(CARGO) fuzz list); do $(CARGO) fuzz run --sanitizer none $$target -- -max_total_time=$(SECONDS) -timeout=20 || exit; done
 
 lint: ## Check the formatting, and run clippy on all code
 	$(CARGO) fmt --all --check
 	$(CARGO) clippy --locked --workspace --all-targets --all-features -- -D warnings
 
 bench: ## Measure beside other routers, on OSM and GTFS or else on the sample
-	$(CARGO) build --release --locked --workspace --all-features || $(CARGO) build --release --locked --workspace
+	$(CARGO) build --release --locked -p wayfold -p wayfold-bench --all-features || $(CARGO) build --release --locked -p wayfold -p wayfold-bench
 	-test -d $(VENV)/lib/python*/site-packages/osrm || { $(PYTHON) -m venv --clear $(VENV) && $(VENV)/bin/pip install --quiet 'osrm-bindings==26.10.*'; }
 	-test -d $(NIGIRI_VENV)/lib/python*/site-packages/pynigiri || { $(NIGIRI_PYTHON) -m venv --clear $(NIGIRI_VENV) && $(NIGIRI_VENV)/bin/pip install --quiet 'pynigiri==0.1.5'; }
-	$(call quote,$(RELEASE)/wayfold-bench) --out artifacts/bench --wayfold $(WAYFOLD) --python $(VENV)/bin/python --nigiri-python $(NIGIRI_VENV)/bin/python $(INPUTS) $(FLAGS)
+	$(call quote,$(RELEASE)/wayfold-bench) --out artifacts/bench --wayfold $(COMMAND) --python $(VENV)/bin/python --nigiri-python $(NIGIRI_VENV)/bin/python $(INPUTS) $(FLAGS)
 
 clean: ## Remove the compiled code, and the sample
 	$(CARGO) clean
-	rm -rf artifacts/sample artifacts/sample-input artifacts/sample-shards artifacts/bench
+	rm -rf artifacts/sample artifacts/sample-input artifacts/sample-shards artifacts/sample-cache artifacts/bench
 
 help: ## List the targets and variables
 	@sed -n 's/^\([a-z-]*\):.*## /\1\t/p' Makefile | expand -t 12
 	@echo; echo 'OSM=city.osm.pbf GTFS="a.zip b.zip" SPEEDS=now.csv CONFIG=wayfold.toml FROM=YYYY-MM-DD DAYS=7 OUT=DIR SHARDS=8 LAUNCH=srun WORK=DIR FLAGS="more flags"'
+	@echo 'JOB=DIR TO="/srv/wayfold host:/srv/wayfold" SSH="ssh -p 2222" REMOTE_WAYFOLD=PATH FORCE=1 WAYFOLD=/usr/local/bin/wayfold'

@@ -6,6 +6,7 @@ use std::path::PathBuf;
 use clap::builder::{PossibleValuesParser, TypedValueParser};
 use clap::{Parser, ValueEnum, value_parser};
 
+use crate::operate::Operation;
 use crate::questions::Question;
 
 const PLACES_AND_TIMES: &str = "\
@@ -26,6 +27,17 @@ pub enum Command {
     /// Build one part of the transfer patterns, for `build --merge`
     #[cfg(feature = "build")]
     Shard(crate::build::ShardArgs),
+    /// Fetch, build, verify, check, gate, pack and ship, and leave a report
+    #[cfg(feature = "build")]
+    Nightly(crate::nightly::NightlyArgs),
+    /// Compare a new set with the last shipped one, and fail if it looks broken
+    #[cfg(feature = "build")]
+    Gate(crate::nightly::GateArgs),
+    /// Install a set in roots, here or over ssh, sending only what has changed
+    #[cfg(feature = "build")]
+    Ship(crate::nightly::ShipArgs),
+    #[command(flatten)]
+    Operation(Operation),
     /// Show what a set holds
     Inspect {
         /// The artifact set

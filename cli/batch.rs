@@ -2,10 +2,8 @@
 
 use std::io::{self, BufRead, BufReader, Read, Write};
 
+use wayfold_format::limits::REQUEST_BYTES;
 use wayfold_query::{Request, Wayfold};
-
-/// Room for a table of the most places that the library accepts.
-const LINE_BYTES: u64 = 16 << 20;
 
 pub fn run(set: &Wayfold, input: impl Read, out: &mut impl Write) -> io::Result<()> {
     let (mut input, mut searcher, mut line) = (BufReader::new(input), set.searcher(), Vec::new());
@@ -15,13 +13,13 @@ pub fn run(set: &Wayfold, input: impl Read, out: &mut impl Write) -> io::Result<
             out.flush()?;
         }
         line.clear();
-        if input.by_ref().take(LINE_BYTES).read_until(b'\n', &mut line)? == 0 {
+        if input.by_ref().take(REQUEST_BYTES).read_until(b'\n', &mut line)? == 0 {
             break;
         }
         let text = line.strip_prefix("\u{feff}".as_bytes()).unwrap_or(&line).trim_ascii();
-        let request = if line.len() as u64 == LINE_BYTES && !line.ends_with(b"\n") {
+        let request = if line.len() as u64 == REQUEST_BYTES && !line.ends_with(b"\n") {
             input.skip_until(b'\n')?;
-            Err(format!("line {number} is longer than {LINE_BYTES} bytes; split the request"))
+            Err(format!("line {number} is longer than {REQUEST_BYTES} bytes; split the request"))
         } else if text.iter().all(|&byte| byte == 0 || byte.is_ascii_whitespace()) {
             continue;
         } else if text.contains(&0) {

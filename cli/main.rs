@@ -4,6 +4,11 @@ mod args;
 mod batch;
 #[cfg(feature = "build")]
 mod build;
+#[cfg(feature = "build")]
+mod display;
+#[cfg(feature = "build")]
+mod nightly;
+mod operate;
 mod print;
 mod questions;
 
@@ -49,6 +54,13 @@ fn run(command: Command, out: &mut impl Write) -> Result<Status> {
         Command::Build(args) => build::build(args)?,
         #[cfg(feature = "build")]
         Command::Shard(args) => build::shard(&args)?,
+        #[cfg(feature = "build")]
+        Command::Nightly(args) => nightly::nightly(args)?,
+        #[cfg(feature = "build")]
+        Command::Gate(args) => nightly::gate(args, out)?,
+        #[cfg(feature = "build")]
+        Command::Ship(args) => nightly::ship(args)?,
+        Command::Operation(operation) => operation.run(out)?,
         Command::Inspect { dir, format } => {
             Wayfold::open(&dir)?;
             print::manifest(out, &Manifest::read(&dir)?, format)?;

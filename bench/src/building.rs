@@ -20,16 +20,24 @@ pub struct Usage {
     pub megabytes: f64,
 }
 
+/// The megabytes in one line of a process's status.
+fn status(process: &str, label: &str) -> Option<f64> {
+    let status = std::fs::read_to_string(format!("/proc/{process}/status")).ok()?;
+    let kibibytes =
+        status.lines().find_map(|line| line.strip_prefix(label)?.split_whitespace().next());
+    Some(kibibytes?.parse::<f64>().ok()? * 1024.0 / 1e6)
+}
+
+/// This process's resident memory.
+pub fn own_megabytes() -> f64 {
+    status("self", "VmRSS:").unwrap_or(f64::NAN)
+}
+
 pub fn measure(command: &mut Command) -> Result<Usage> {
     let (start, mut megabytes) = (Instant::now(), f64::NAN);
     let mut child = command.stdout(Stdio::null()).stderr(Stdio::null()).spawn()?;
     loop {
-        let status =
-            std::fs::read_to_string(format!("/proc/{}/status", child.id())).unwrap_or_default();
-        let peak = status
-            .lines()
-            .find_map(|line| line.strip_prefix("VmHWM:")?.split_whitespace().next()?.parse().ok());
-        megabytes = peak.map_or(megabytes, |kibibytes: f64| kibibytes * 1024.0 / 1e6);
+        megabytes = status(&child.id().to_string(), "VmHWM:").unwrap_or(megabytes);
         match child.try_wait()? {
             Some(exit) if exit.success() => {
                 return Ok(Usage { seconds: start.elapsed().as_secs_f64(), megabytes });
@@ -54,9 +62,7 @@ pub fn threads(args: &Args) -> Result<()> {
     let mut alone = None;
     for threads in ["1", "2"] {
         let out = tempfile::tempdir_in(&args.out)?;
-        let mut build = args.build(out.path());
-        build.args(args.osm.iter().flat_map(|path| [Path::new("--osm"), path]));
-        build.args(args.gtfs.iter().flat_map(|path| [Path::new("--gtfs"), path]));
+        let mut build = args.with_inputs(args.build(&out.path().join("set")));
         let Usage { seconds, megabytes } = measure(build.args(["--threads", threads]))?;
         row(
             &format!("threads: {threads}"),

@@ -40,7 +40,7 @@ pub fn transit(args: &Args) -> Result<()> {
     for &scale in &args.transit_scales {
         let (folder, feed) =
             (tempfile::tempdir_in(&args.out)?, args.sample(scale)?.join("gtfs.zip"));
-        let city = City::build(args, folder.path(), None, &[feed])?;
+        let city = City::build(args, &folder.path().join("set"), None, &[feed])?;
         let engines =
             [city.planner(Engine::Raptor, false)?, city.planner(Engine::Patterns, false)?];
         race(&format!("Stop to stop on {scale} generated towns"), engines)?;

@@ -3,6 +3,7 @@
 mod bare;
 mod building;
 mod growth;
+mod nights;
 mod osrm;
 mod peer;
 mod plot;
@@ -22,7 +23,7 @@ use wayfold_pipeline::Sample;
 type Result<T> = std::result::Result<T, Box<dyn Error>>;
 
 /// Builds a set from the inputs, or from the generated sample, and measures it.
-#[derive(Parser)]
+#[derive(Clone, Parser)]
 struct Args {
     /// The directory for sets, the plot and scratch files
     #[arg(long)]
@@ -43,7 +44,7 @@ struct Args {
     #[arg(long, value_delimiter = ',', default_value = "70,700,4600")]
     scales: Vec<u32>,
     /// The same for the patterns
-    #[arg(long, value_delimiter = ',', default_value = "13,40,130")]
+    #[arg(long, value_delimiter = ',', default_value = "13,40,125")]
     transit_scales: Vec<u32>,
     /// Questions of each kind
     #[arg(long, default_value_t = 2000, value_parser = clap::builder::RangedU64ValueParser::<usize>::new().range(1..))]
@@ -73,6 +74,13 @@ impl Args {
         command
     }
 
+    /// The same with the extract and the feeds.
+    fn with_inputs(&self, mut build: Command) -> Command {
+        build.args(self.osm.iter().flat_map(|path| [Path::new("--osm"), path]));
+        build.args(self.gtfs.iter().flat_map(|path| [Path::new("--gtfs"), path]));
+        build
+    }
+
     /// Generates a sample, and gives its folder.
     fn sample(&self, scale: u32) -> Result<PathBuf> {
         let (mut sample, folder) = (Sample::default(), self.out.join("input"));
@@ -91,6 +99,8 @@ enum Part {
     Transit,
     /// Building all stages with one thread and with two
     Threads,
+    /// Rebuilding, installing beside zstd, and swapping sets under questions
+    Nights,
     /// Generated road networks of growing size
     Growth,
     /// Generated transit networks of growing size
@@ -123,6 +133,9 @@ fn run(mut args: Args) -> Result<()> {
     }
     if wants(Part::Threads) {
         building::threads(&args)?;
+    }
+    if wants(Part::Nights) {
+        nights::run(&args)?;
     }
     if wants(Part::Growth) {
         growth::roads(&args)?;

@@ -124,7 +124,10 @@ pub fn run(args: &Args) -> Result<()> {
     let queries = core_micros / percentile(&times[0].1, 50) / city.stops() / f64::from(args.days);
     row("wayfold", &[city.stops(), city.pattern_megabytes(), seconds, megabytes, queries]);
     if city.building.is_none() {
-        println!("  They were there already; remove {} to time them", folder.display());
+        println!(
+            "  They were there already; remove {0} and {0}-cache to time them",
+            folder.display()
+        );
     }
     Ok(())
 }

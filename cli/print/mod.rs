@@ -11,10 +11,10 @@ use std::io::{self, Write};
 use serde::Serialize;
 use wayfold_query::{Answer, Request};
 
-pub use self::sets::{comparisons, manifest};
-pub use self::words::command_line;
 #[cfg(feature = "build")]
-pub use self::words::size;
+pub use self::sets::verdict;
+pub use self::sets::{comparisons, manifest};
+pub use self::words::{command_line, printable, size};
 use crate::args::Format;
 
 /// Writes to standard error. If that fails, there is nowhere left to say so.

@@ -81,3 +81,28 @@ pub fn comparisons(
         .flat_map(|comparison| &comparison.examples)
         .try_for_each(|example| writeln!(out, "{}", printable(example)))
 }
+
+#[cfg(feature = "build")]
+pub fn verdict(
+    out: &mut impl Write,
+    verdict: &wayfold_pipeline::Verdict,
+    format: Format,
+) -> io::Result<()> {
+    if format == Format::Json {
+        return json(out, verdict);
+    }
+    let mut rows = vec![["", "old", "new", "change", "limit", ""].map(String::from).to_vec()];
+    rows.extend(verdict.measures.iter().map(|it| {
+        let (change, limit) = (format!("{:+}%", it.change), format!("{}%", it.limit));
+        let outcome = if it.passes { "passes" } else { "FAILS" };
+        vec![it.what.clone(), it.old.to_string(), it.new.to_string(), change, limit, outcome.into()]
+    }));
+    if rows.len() > 1 {
+        columns(out, &rows, |column| (1..5).contains(&column))?;
+    }
+    writeln!(
+        out,
+        "The new set {}.",
+        if verdict.refusals.is_empty() { "passes" } else { "does not pass" }
+    )
+}

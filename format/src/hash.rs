@@ -1,7 +1,7 @@
 //! Content hashes. They detect damage and change; they are no defence against forgery.
 
 use std::fmt;
-use std::io::{self, Read};
+use std::io::{self, BufReader, Read, Write};
 
 use serde::{Deserialize, Serialize};
 use xxhash_rust::xxh3::{Xxh3Default, xxh3_128};
@@ -18,19 +18,50 @@ impl Hash {
     }
 
     /// The hash and the length of all that `reader` yields.
-    pub fn read(mut reader: impl Read) -> io::Result<(Self, u64)> {
-        let (mut hasher, mut buffer, mut length) = (Xxh3Default::new(), vec![0; 1 << 16], 0);
-        loop {
-            match reader.read(&mut buffer) {
-                Ok(0) => return Ok((Self(hasher.digest128()), length)),
-                Ok(count) => {
-                    hasher.update(&buffer[..count]);
-                    length += count as u64;
-                }
-                Err(error) if error.kind() == io::ErrorKind::Interrupted => {}
-                Err(error) => return Err(error),
-            }
-        }
+    pub fn read(reader: impl Read) -> io::Result<(Self, u64)> {
+        let mut sink = Hashing::new(io::sink());
+        io::copy(&mut BufReader::with_capacity(1 << 16, reader), &mut sink)?;
+        Ok(sink.sum())
+    }
+}
+
+/// A reader or a writer that hashes all that passes through it.
+pub struct Hashing<T> {
+    pub(crate) inner: T,
+    hasher: Xxh3Default,
+    length: u64,
+}
+
+impl<T> Hashing<T> {
+    /// Begins with no bytes.
+    pub fn new(inner: T) -> Self {
+        Self { inner, hasher: Xxh3Default::new(), length: 0 }
+    }
+
+    /// The hash and the length of what has passed.
+    pub fn sum(&self) -> (Hash, u64) {
+        (Hash(self.hasher.digest128()), self.length)
+    }
+
+    fn pass(&mut self, bytes: &[u8]) {
+        self.hasher.update(bytes);
+        self.length += bytes.len() as u64;
+    }
+}
+
+impl<T: Read> Read for Hashing<T> {
+    fn read(&mut self, buffer: &mut [u8]) -> io::Result<usize> {
+        self.inner.read(buffer).inspect(|&count| self.pass(&buffer[..count]))
+    }
+}
+
+impl<T: Write> Write for Hashing<T> {
+    fn write(&mut self, bytes: &[u8]) -> io::Result<usize> {
+        self.inner.write(bytes).inspect(|&count| self.pass(&bytes[..count]))
+    }
+
+    fn flush(&mut self) -> io::Result<()> {
+        self.inner.flush()
     }
 }
 

@@ -27,12 +27,12 @@ pub trait Artifact: Archive<Archived: for<'a> CheckBytes<HighValidator<'a, Failu
     const KIND: Kind;
 }
 
-pub(crate) fn encode(kind: Kind, recipe: Hash, file_length: u64) -> [u8; HEADER_LENGTH] {
+pub(crate) fn encode(kind: Kind, content: Hash, file_length: u64) -> [u8; HEADER_LENGTH] {
     let mut header = [0; HEADER_LENGTH];
     header[..8].copy_from_slice(MAGIC);
     header[8..8 + kind.name.len()].copy_from_slice(kind.name.as_bytes());
     header[24..28].copy_from_slice(&kind.version.to_le_bytes());
-    header[32..48].copy_from_slice(&recipe.0.to_le_bytes());
+    header[32..48].copy_from_slice(&content.0.to_le_bytes());
     header[48..56].copy_from_slice(&file_length.to_le_bytes());
     header
 }
@@ -60,7 +60,7 @@ pub(crate) fn check(file: &Path, bytes: &[u8], kind: Kind, entry: &Entry) -> Res
     let name = header[8..24].split(|&byte| byte == 0).next().unwrap_or_default();
     expect(Problem::Mixed, "kind", quoted(kind.name.as_bytes()), quoted(name))?;
     expect(Problem::Version, "version", kind.version.to_string(), number(24..28).to_string())?;
-    expect(Problem::Mixed, "recipe", entry.recipe.to_string(), Hash(number(32..48)).to_string())?;
+    expect(Problem::Mixed, "content", entry.content.to_string(), Hash(number(32..48)).to_string())?;
     expect(Problem::Cut, "length", number(48..56).to_string(), length())?;
     expect(Problem::Mixed, "length", entry.bytes.to_string(), length())
 }

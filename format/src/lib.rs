@@ -12,11 +12,15 @@ mod record;
 mod array;
 mod bits;
 mod boxes;
+#[cfg(feature = "bundle")]
+pub mod bundle;
+pub mod disk;
 mod error;
 mod flat;
 mod geo;
 mod hash;
 mod header;
+pub mod limits;
 mod manifest;
 mod mapped;
 mod packed;
@@ -30,9 +34,9 @@ pub use boxes::{ArchivedBoxTree, Bounds, BoxTree};
 pub use error::{Error, Problem};
 pub use flat::prefetch;
 pub use geo::{METRES_PER_DEGREE, Plane, Point};
-pub use hash::Hash;
+pub use hash::{Hash, Hashing};
 pub use header::{Artifact, Kind};
-pub use manifest::{Dates, Entry, Input, MANIFEST_FILE, Manifest};
+pub use manifest::{Dates, Entry, Input, MANIFEST_FILE, Manifest, Origin};
 pub use mapped::Mapped;
 pub use packed::{
     ArchivedPacked, ArchivedPackedLists, ArchivedStarts, Fields, Packed, PackedLists, Starts,

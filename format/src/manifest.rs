@@ -1,11 +1,13 @@
 //! `manifest.json`: the list of a set's files, and of what they were built from.
 
 use std::collections::BTreeMap;
+use std::fs::File;
+use std::io::{self, Read};
 use std::path::Path;
 
 use serde::{Deserialize, Serialize};
 
-use crate::{Error, Hash, Problem};
+use crate::{Error, Hash, Problem, limits};
 
 /// The manifest's name within a set.
 pub const MANIFEST_FILE: &str = "manifest.json";
@@ -16,6 +18,8 @@ const VERSION: u32 = 1;
 pub struct Manifest {
     /// The version of the manifest's own format.
     pub wayfold_manifest: u32,
+    /// The hash of the dates and the artifacts' hashes, on which right answers depend.
+    seal: Hash,
     /// The dates that the transit data was built for.
     pub dates: Option<Dates>,
     /// Whom to credit for the data.
@@ -65,8 +69,10 @@ pub struct Entry {
     pub bytes: u64,
     /// The hash of the whole file.
     pub hash: Hash,
-    /// The hash of all that decided its content; also in its header.
-    pub recipe: Hash,
+    /// The hash of all but its header; also in its header.
+    pub content: Hash,
+    /// What else decided its content.
+    pub recipe: Origin,
     /// The hashes of the artifacts that it was built from, by name.
     pub built_from: BTreeMap<String, Hash>,
     /// Counts of what it holds, for people.
@@ -76,30 +82,95 @@ pub struct Entry {
     pub warnings: Vec<String>,
 }
 
+/// What decided an artifact's content, beside the artifacts that it was built from.
+#[derive(Clone, Copy, Debug, PartialEq, Eq, Serialize, Deserialize)]
+pub struct Origin {
+    /// The revision of its stage.
+    pub algorithm: u32,
+    /// The hash of the settings that its stage reads.
+    pub settings: Hash,
+    /// The hash of what its stage reads from outside the set.
+    pub sources: Hash,
+}
+
+impl Entry {
+    /// Compares the hash and length that were found for `file` with the declared ones.
+    pub(crate) fn expect(&self, file: &Path, (hash, bytes): (Hash, u64)) -> Result<(), Error> {
+        if bytes != self.bytes {
+            return Err(Error::new(file, Problem::Cut, format!("length {}", self.bytes), bytes));
+        }
+        if hash != self.hash {
+            return Err(Error::new(file, Problem::Damaged, format!("hash {}", self.hash), hash));
+        }
+        Ok(())
+    }
+}
+
 impl Manifest {
     /// A manifest with no artifacts yet.
     pub fn new(settings: serde_json::Value) -> Self {
-        let (attribution, inputs, artifacts) = Default::default();
-        Self { wayfold_manifest: VERSION, dates: None, attribution, inputs, artifacts, settings }
+        let (dates, attribution, inputs, artifacts) = Default::default();
+        Self {
+            wayfold_manifest: VERSION,
+            seal: Hash(0),
+            dates,
+            attribution,
+            inputs,
+            artifacts,
+            settings,
+        }
+    }
+
+    /// The text of its file.
+    pub fn text(&self) -> String {
+        let sealed = Self { seal: self.due_seal(), ..self.clone() };
+        serde_json::to_string_pretty(&sealed).expect("every key of a manifest is a string") + "\n"
     }
 
     /// Reads the manifest of `directory`, and checks that its artifacts belong together.
     pub fn read(directory: &Path) -> Result<Self, Error> {
+        let file = &directory.join(MANIFEST_FILE);
+        let text = File::open(file).and_then(Self::read_text);
+        Self::parse(&text.map_err(|cause| Error::unreadable(file, &cause))?, file)
+    }
+
+    /// Reads no more than it takes to tell that a manifest is too long.
+    pub fn read_text(reader: impl Read) -> io::Result<Vec<u8>> {
+        let mut text = Vec::new();
+        reader.take(limits::MANIFEST_BYTES + 1).read_to_end(&mut text).map(|_| text)
+    }
+
+    /// Parses and checks the text of `file`.
+    pub fn parse(text: &[u8], file: &Path) -> Result<Self, Error> {
         #[derive(Deserialize)]
         struct Version {
             wayfold_manifest: u32,
         }
-        let file = &directory.join(MANIFEST_FILE);
-        let text = std::fs::read(file).map_err(|cause| Error::unreadable(file, &cause))?;
+        if text.len() as u64 > limits::MANIFEST_BYTES {
+            let expected = format!("at most {} bytes", limits::MANIFEST_BYTES);
+            return Err(Error::new(file, Problem::Foreign, expected, "more"));
+        }
         let malformed = |problem| move |cause| Error::new(file, problem, "a manifest", cause);
-        let problem = if Self::is_ours(&text) { Problem::Damaged } else { Problem::Foreign };
-        let found: Version = serde_json::from_slice(&text).map_err(malformed(problem))?;
+        let problem = if Self::is_ours(text) { Problem::Damaged } else { Problem::Foreign };
+        let found: Version = serde_json::from_slice(text).map_err(malformed(problem))?;
         if found.wayfold_manifest != VERSION {
             let expected = format!("version {VERSION}");
             return Err(Error::new(file, Problem::Version, expected, found.wayfold_manifest));
         }
-        let manifest: Self = serde_json::from_slice(&text).map_err(malformed(Problem::Damaged))?;
+        let manifest: Self = serde_json::from_slice(text).map_err(malformed(Problem::Damaged))?;
+        if manifest.artifacts.len() > limits::ARTIFACTS {
+            let expected = format!("at most {} artifacts", limits::ARTIFACTS);
+            return Err(Error::new(file, Problem::Damaged, expected, manifest.artifacts.len()));
+        }
         manifest.artifacts.iter().try_for_each(|entry| manifest.check(file, entry))?;
+        if manifest.seal != manifest.due_seal() {
+            return Err(Error::new(
+                file,
+                Problem::Damaged,
+                format!("seal {}", manifest.seal),
+                manifest.due_seal(),
+            ));
+        }
         Ok(manifest)
     }
 
@@ -114,9 +185,31 @@ impl Manifest {
         self.artifacts.iter().find(|entry| entry.name == name)
     }
 
+    fn due_seal(&self) -> Hash {
+        let dates = self.dates.iter().map(|dates| format!("{} {}\n", dates.first, dates.last));
+        let artifacts =
+            self.artifacts.iter().map(|entry| format!("{} {}\n", entry.name, entry.hash));
+        Hash::of(dates.chain(artifacts).collect::<String>().as_bytes())
+    }
+
     fn check(&self, file: &Path, entry: &Entry) -> Result<(), Error> {
-        if Path::new(&entry.file).file_name() != Some(entry.file.as_ref()) {
-            return Err(Error::new(file, Problem::Damaged, "a plain file name", &entry.file));
+        let is_plain = |byte: u8| byte.is_ascii_alphanumeric() || b"._-".contains(&byte);
+        if !entry.file.ends_with(".wf") || !entry.file.bytes().all(is_plain) {
+            return Err(Error::new(
+                file,
+                Problem::Damaged,
+                "a plain file name",
+                format!("{:?}", entry.file),
+            ));
+        }
+        let is_alike = |other: &&Entry| other.name == entry.name || other.file == entry.file;
+        if self.artifacts.iter().filter(is_alike).count() > 1 {
+            return Err(Error::new(
+                file,
+                Problem::Damaged,
+                format!("one {}", entry.file),
+                "several",
+            ));
         }
         for (name, &hash) in &entry.built_from {
             let found = self.entry(name).map(|parent| parent.hash);

@@ -14,9 +14,14 @@ pub struct Set {
 }
 
 impl Set {
-    /// Reads the manifest, and no artifact yet.
+    /// Reads the manifest, and no artifact yet. A link is followed now, so that the set stays the
+    /// same one when the link is switched.
     pub fn open(directory: &Path) -> Result<Self, Error> {
-        Ok(Self { directory: directory.into(), manifest: Manifest::read(directory)? })
+        // Without a final slash or dot, which would hide that it is a link.
+        let plain: PathBuf = directory.components().collect();
+        let target = plain.read_link().map(|target| plain.with_file_name("").join(target));
+        let directory = target.unwrap_or_else(|_| directory.into());
+        Ok(Self { manifest: Manifest::read(&directory)?, directory })
     }
 
     /// Maps the artifact of that name, if the set has one.
@@ -36,10 +41,11 @@ impl Set {
     pub fn verify(&self, entry: &Entry) -> Result<(), Error> {
         let path = &self.directory.join(&entry.file);
         let read = File::open(path).and_then(Hash::read);
-        let (hash, _) = read.map_err(|cause| Error::unreadable(path, &cause))?;
-        if hash != entry.hash {
-            return Err(Error::new(path, Problem::Damaged, format!("hash {}", entry.hash), hash));
-        }
-        Ok(())
+        entry.expect(path, read.map_err(|cause| Error::unreadable(path, &cause))?)
+    }
+
+    /// Verifies every artifact.
+    pub fn verify_all(&self) -> Result<(), Error> {
+        self.manifest.artifacts.iter().try_for_each(|entry| self.verify(entry))
     }
 }

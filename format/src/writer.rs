@@ -1,7 +1,7 @@
 //! Writes one artifact, without holding its serialized form in memory.
 
 use std::fs::File;
-use std::io::{self, BufWriter, Seek, SeekFrom, Write};
+use std::io::{self, BufWriter, Seek, Write};
 
 use rkyv::api::high::{HighSerializer, to_bytes_in};
 use rkyv::rancor::{BoxedError, Fallible};
@@ -12,9 +12,10 @@ use rkyv::{Archive, Place, Serialize};
 
 use crate::flat::ArchivedFlat;
 use crate::header::{self, HEADER_LENGTH};
-use crate::{Artifact, Hash};
+use crate::{Artifact, Hash, Hashing};
 
-type Serializer<'a> = HighSerializer<IoWriter<BufWriter<File>>, ArenaHandle<'a>, BoxedError>;
+type Serializer<'a> =
+    HighSerializer<IoWriter<BufWriter<Hashing<File>>>, ArenaHandle<'a>, BoxedError>;
 
 /// An artifact that rkyv can write to a file, as all of them are.
 pub trait Writable: Artifact + for<'a> Serialize<Serializer<'a>> {}
@@ -23,16 +24,15 @@ impl<A: Artifact + for<'a> Serialize<Serializer<'a>>> Writable for A {}
 
 /// Writes an artifact into an empty file.
 pub struct ArtifactWriter {
-    file: BufWriter<File>,
+    file: BufWriter<Hashing<File>>,
     streamed: usize,
 }
 
 impl ArtifactWriter {
     /// Leaves room for the header, which is written last.
-    pub fn new(file: File) -> io::Result<Self> {
-        let mut file = BufWriter::with_capacity(1 << 18, file);
+    pub fn new(mut file: File) -> io::Result<Self> {
         file.write_all(&[0; HEADER_LENGTH])?;
-        Ok(Self { file, streamed: 0 })
+        Ok(Self { file: BufWriter::with_capacity(1 << 18, Hashing::new(file)), streamed: 0 })
     }
 
     /// Appends to the artifact's one [`Streamed`] array.
@@ -46,14 +46,15 @@ impl ArtifactWriter {
         Streamed(self.streamed)
     }
 
-    /// Writes the root, its arrays and the header.
-    pub fn finish<A: Writable>(self, root: &A, recipe: Hash) -> io::Result<File> {
+    /// Writes the root, its arrays and the header, and syncs the file. Gives the hash of its content.
+    pub fn finish<A: Writable>(self, root: &A) -> io::Result<Hash> {
         let body = IoWriter::with_pos(self.file, self.streamed);
-        let mut file = to_bytes_in(root, body).map_err(io::Error::other)?.into_inner();
-        let length = file.stream_position()?;
-        file.seek(SeekFrom::Start(0))?;
-        file.write_all(&header::encode(A::KIND, recipe, length))?;
-        Ok(file.into_inner()?)
+        let body = to_bytes_in(root, body).map_err(io::Error::other)?.into_inner().into_inner()?;
+        let ((content, length), mut file) = (body.sum(), body.inner);
+        file.rewind()?;
+        file.write_all(&header::encode(A::KIND, content, HEADER_LENGTH as u64 + length))?;
+        file.sync_all()?;
+        Ok(content)
     }
 }
 

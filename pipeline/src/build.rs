@@ -7,6 +7,7 @@ use jiff::{Timestamp, ToSpan};
 use wayfold_format::{Dates, Manifest};
 
 use crate::error::Result;
+use crate::nightly::url::{as_url, without_secrets};
 use crate::settings::Settings;
 use crate::workshop::Workshop;
 use crate::{Error, Progress, Stage, limits, road, transit};
@@ -38,6 +39,8 @@ pub struct Build {
     pub set: Vec<String>,
     /// Whether a broken row of an input fails the build.
     pub strict: bool,
+    /// Whether pattern work is kept for later builds, beside `out` with `-cache` added. By default it is.
+    pub cache: bool,
     /// Where the [`Shard`](crate::Shard)s are that the patterns are merged from, and how many.
     pub merge: Option<(PathBuf, u32)>,
 }
@@ -58,12 +61,24 @@ impl Build {
             threads,
             set,
             strict,
+            cache: true,
             merge: None,
         }
     }
 
     /// Builds and publishes the set. If it fails, the set that was in `out` stays as it was.
     pub fn run(&self, progress: &dyn Progress) -> std::result::Result<(), Error> {
+        let settings = self.settings()?;
+        let mut inputs = settings.osm.iter().chain(&settings.gtfs).chain(&settings.speeds);
+        if let Some(url) = inputs.find_map(|input| as_url(input)) {
+            let cure = "Run `wayfold nightly`, which fetches it, or give the path of a copy";
+            return Err(Error::new(without_secrets(url), "build reads no URL", cure));
+        }
+        self.run_with(&settings, progress)
+    }
+
+    /// The config's settings, with the flags laid over them.
+    pub(crate) fn settings(&self) -> Result<Settings> {
         let mut settings = Settings::load(self.config.as_deref(), &self.set)?;
         settings.osm = self.osm.clone().or(settings.osm);
         for (paths, given) in
@@ -73,10 +88,14 @@ impl Build {
                 paths.clone_from(given);
             }
         }
+        Ok(settings)
+    }
+
+    pub(crate) fn run_with(&self, settings: &Settings, progress: &dyn Progress) -> Result<()> {
         let only_speeds =
             settings.osm.is_none() && settings.gtfs.is_empty() && !settings.speeds.is_empty();
         if !only_speeds {
-            self.check(&settings)?;
+            self.check(settings)?;
         } else if !self.set.is_empty()
             || self.from.is_some()
             || self.only.iter().any(|&stage| stage != Stage::Metric)
@@ -86,12 +105,15 @@ impl Build {
         }
         let pool = pool(self.threads)?;
 
-        let workshop = Workshop::open(&self.out, progress)?;
+        let mut workshop = Workshop::open(&self.out, progress)?;
+        if !self.cache {
+            workshop.without_cache();
+        }
         let manifest = pool.install(|| {
             if only_speeds {
                 road::update_speeds(&workshop, &settings.speeds, self)
             } else {
-                self.run_stages(&workshop, &settings)
+                self.run_stages(&workshop, settings)
             }
         });
         let published = manifest.and_then(|manifest| workshop.publish(&manifest));

@@ -1,9 +1,9 @@
-//! Why a build fails.
+//! Why a job fails.
 
 use std::path::Path;
 use std::{fmt, io};
 
-/// A failed build. Its message names the file, the place in it, and the cure.
+/// A failure. Its message names the file, the place in it, and the cure.
 #[derive(Debug)]
 pub struct Error {
     place: String,
@@ -20,6 +20,22 @@ impl Error {
         cure: impl Into<String>,
     ) -> Self {
         Self { place: place.to_string(), problem: problem.to_string(), cure: cure.into() }
+    }
+
+    /// One that another part of Wayfold has worded, with its place and cure.
+    pub(crate) fn worded(message: impl fmt::Display) -> Self {
+        Self::new("", message, "")
+    }
+
+    /// The same, as part of something larger.
+    pub(crate) fn within(self, whole: &str) -> Self {
+        let place =
+            if self.place.is_empty() { whole.into() } else { format!("{whole}: {}", self.place) };
+        Self { place, ..self }
+    }
+
+    pub(crate) fn problem(&self) -> &str {
+        &self.problem
     }
 
     pub(crate) fn reading(file: &Path) -> impl Fn(io::Error) -> Self {
@@ -40,15 +56,34 @@ impl Error {
 
 impl From<wayfold_format::Error> for Error {
     fn from(error: wayfold_format::Error) -> Self {
-        let problem = format!("expected {}, found {}", error.expected, error.found);
-        Self::new(error.file.display(), problem, "Check the disk, and build again")
+        Self::worded(error)
+    }
+}
+
+impl From<wayfold_format::bundle::Error> for Error {
+    fn from(error: wayfold_format::bundle::Error) -> Self {
+        Self::worded(error)
+    }
+}
+
+impl From<wayfold_query::Error> for Error {
+    fn from(error: wayfold_query::Error) -> Self {
+        Self::worded(error)
     }
 }
 
 impl fmt::Display for Error {
     fn fmt(&self, f: &mut fmt::Formatter<'_>) -> fmt::Result {
-        let stop = if self.cure.ends_with('?') { "" } else { "." };
-        write!(f, "{}: {}. {}{stop}", self.place, self.problem.trim_end_matches('.'), self.cure)
+        let Self { place, problem, cure } = self;
+        if !place.is_empty() {
+            write!(f, "{place}: ")?;
+        }
+        write!(f, "{}.", problem.trim_end_matches('.'))?;
+        match cure.chars().last() {
+            None => Ok(()),
+            Some('?') => write!(f, " {cure}"),
+            Some(_) => write!(f, " {cure}."),
+        }
     }
 }
 

@@ -13,22 +13,32 @@
 
 mod build;
 mod error;
+mod gate;
 mod gtfs;
-mod limits;
+
+mod input;
+mod nightly;
 mod osm;
 mod progress;
+mod recipe;
 mod road;
 mod sample;
 mod settings;
+mod shipment;
 mod stage;
 mod text;
 mod transit;
 mod workshop;
 
+use wayfold_format::limits;
+
 pub use build::Build;
 pub use error::Error;
+pub use gate::{Gate, Measure, Verdict};
+pub use nightly::Nightly;
 pub use progress::{Progress, Silent};
 pub use sample::Sample;
+pub use shipment::Shipment;
 pub use stage::Stage;
 pub use transit::Shard;
 

@@ -5,8 +5,8 @@ use std::time::Duration;
 /// Hears from a build. Artifacts are built side by side, so calls come from any thread.
 #[expect(unused_variables, reason = "the defaults ignore what they hear")]
 pub trait Progress: Sync {
-    /// Work on an artifact begins.
-    fn started(&self, artifact: &str) {}
+    /// Work on an artifact begins. If it replaces one, `why` says for what reason.
+    fn started(&self, artifact: &str, why: Option<&str>) {}
 
     /// It has done `done` of `total` steps.
     fn advanced(&self, artifact: &str, done: u64, total: u64) {}

@@ -28,17 +28,22 @@ pub enum Stage {
 }
 
 impl Stage {
-    /// Each stage with its name and those that it is built from.
-    const ALL: &[(Self, &str, &[Self])] = &[
-        (Self::Roads, "roads", &[]),
-        (Self::Partition, "partition", &[Self::Roads]),
-        (Self::Metric, "metric", &[Self::Partition]),
-        (Self::Hierarchy, "hierarchy", &[Self::Roads]),
-        (Self::Timetable, "timetable", &[]),
-        (Self::Cores, "cores", &[Self::Roads, Self::Timetable]),
-        (Self::Transfers, "transfers", &[Self::Timetable]),
-        (Self::Patterns, "patterns", &[Self::Transfers]),
+    /// Each stage with its name, those that it is built from, and its revision. Raise that whenever
+    /// the stage would write other bytes, counts or warnings from the same inputs.
+    const ALL: &[(Self, &str, &[Self], u32)] = &[
+        (Self::Roads, "roads", &[], 1),
+        (Self::Partition, "partition", &[Self::Roads], 1),
+        (Self::Metric, "metric", &[Self::Partition], 1),
+        (Self::Hierarchy, "hierarchy", &[Self::Roads], 1),
+        (Self::Timetable, "timetable", &[], 1),
+        (Self::Cores, "cores", &[Self::Roads, Self::Timetable], 1),
+        (Self::Transfers, "transfers", &[Self::Timetable], 1),
+        (Self::Patterns, "patterns", &[Self::Transfers], 1),
     ];
+
+    pub(crate) fn revision(self) -> u32 {
+        Self::ALL[self as usize].3
+    }
 
     /// Whether building this stage takes `other`, or is it.
     pub(crate) fn needs(self, other: Self) -> bool {

@@ -4,22 +4,19 @@
 //! hash. The manifest goes last, so until then the directory serves the set that was there before.
 
 use std::collections::BTreeMap;
-use std::fs::{self, File, TryLockError};
-use std::io::Write;
+use std::fs::{self, File};
 use std::ops::Deref;
 use std::path::{Path, PathBuf};
 use std::time::Instant;
 
-use serde::Serialize;
+use wayfold_format::disk::{self, Lock, PARTIAL};
 use wayfold_format::{
     Artifact, ArtifactWriter, Entry, Hash, MANIFEST_FILE, Manifest, Mapped, Set, Writable,
 };
 
 use crate::error::Result;
+use crate::recipe::Recipe;
 use crate::{Error, Progress};
-
-const PARTIAL: &str = ".wayfold-partial";
-const CACHE: &str = ".cache";
 
 /// An artifact that is on disk and mapped.
 pub(crate) struct Built<A> {
@@ -32,33 +29,6 @@ impl<A: Artifact> Deref for Built<A> {
 
     fn deref(&self) -> &A::Archived {
         &self.map
-    }
-}
-
-/// All that decides an artifact's content.
-pub(crate) struct Recipe {
-    name: String,
-    built_from: BTreeMap<String, Hash>,
-    hash: Hash,
-}
-
-impl Recipe {
-    /// `settings` also holds the hashes of any source files.
-    pub fn new(name: impl Into<String>, parents: &[&Entry], settings: impl Serialize) -> Self {
-        let name = name.into();
-        let built_from: BTreeMap<_, _> =
-            parents.iter().map(|entry| (entry.name.clone(), entry.hash)).collect();
-        let all = serde_json::json!([env!("CARGO_PKG_VERSION"), name, built_from, settings]);
-        Self { hash: Hash::of(all.to_string().as_bytes()), name, built_from }
-    }
-
-    pub fn hash(&self) -> Hash {
-        self.hash
-    }
-
-    /// Whether an artifact was made by it.
-    pub fn made(&self, entry: &Entry) -> bool {
-        entry.recipe == self.hash
     }
 }
 
@@ -108,13 +78,27 @@ impl<'a> Job<'a> {
     }
 }
 
+/// It lies beside the set and not in it, so that a set is its artifacts and nothing else.
+fn cache_of(set: &Path) -> Option<PathBuf> {
+    let set = set.canonicalize().ok()?;
+    let mut name = set.file_name()?.to_owned();
+    name.push("-cache");
+    Some(set.with_file_name(name))
+}
+
+/// Makes a directory if need be, and keeps other builds out of it.
+pub(crate) fn lock(directory: &Path) -> Result<Lock> {
+    Lock::take(directory).map_err(Error::writing(directory))?.ok_or_else(|| {
+        Error::new(directory.display(), "another build is writing here", "Wait for it to end")
+    })
+}
+
 pub(crate) struct Workshop<'a> {
     directory: &'a Path,
     progress: &'a dyn Progress,
     previous: Option<Set>,
     cache: Option<PathBuf>,
-    /// The system releases it when the process ends, however it ends.
-    _lock: Option<File>,
+    _lock: Lock,
     /// Whether this build made the directory.
     is_new: bool,
 }
@@ -122,17 +106,16 @@ pub(crate) struct Workshop<'a> {
 impl<'a> Workshop<'a> {
     pub fn open(directory: &'a Path, progress: &'a dyn Progress) -> Result<Self> {
         let is_new = !directory.exists();
-        fs::create_dir_all(directory).map_err(Error::writing(directory))?;
-        let lock = File::open(directory).ok();
-        if let Some(Err(TryLockError::WouldBlock)) = lock.as_ref().map(File::try_lock) {
-            return Err(Error::new(
-                directory.display(),
-                "another build is writing here",
-                "Wait for it to end",
-            ));
+        if directory.is_symlink() && directory.ends_with(wayfold_format::bundle::CURRENT) {
+            let cure = "Build in another directory, and `wayfold install` that";
+            return Err(Error::new(directory.display(), "this set is installed", cure));
         }
+        let lock = lock(directory)?;
         let manifest = directory.join(MANIFEST_FILE);
-        if fs::read(&manifest).is_ok_and(|text| !Manifest::is_ours(&text)) {
+        if File::open(&manifest)
+            .and_then(Manifest::read_text)
+            .is_ok_and(|text| !Manifest::is_ours(&text))
+        {
             return Err(Error::new(
                 manifest.display(),
                 "Wayfold did not write this file",
@@ -143,16 +126,31 @@ impl<'a> Workshop<'a> {
             directory,
             progress,
             previous: Set::open(directory).ok(),
-            cache: Some(directory.join(CACHE)),
+            cache: cache_of(directory),
             _lock: lock,
             is_new,
         })
     }
 
-    /// The artifact that is already there, if it has this recipe and is whole.
-    fn existing<A: Artifact>(&self, recipe: &Recipe) -> Option<Built<A>> {
-        self.previous()?.entry(&recipe.name).filter(|entry| recipe.made(entry))?;
-        self.reuse(&recipe.name).ok()?
+    /// Reuses no earlier work but whole artifacts, and keeps none for later builds.
+    pub fn without_cache(&mut self) {
+        self.cache = None;
+    }
+
+    /// The artifact that is already there, if it has this recipe and is whole. Otherwise, why the
+    /// one that is there will not do.
+    fn existing<A: Artifact>(
+        &self,
+        recipe: &Recipe,
+    ) -> std::result::Result<Built<A>, Option<String>> {
+        let entry =
+            self.previous().and_then(|manifest| manifest.entry(&recipe.name)).ok_or(None)?;
+        if let Some(what) = recipe.difference(entry) {
+            return Err(Some(format!("{what} changed")));
+        }
+        let is_older = entry.version != A::KIND.version;
+        let why = if is_older { "its format changed" } else { "its file is missing or damaged" };
+        self.reuse(&recipe.name).ok().flatten().ok_or(Some(why.into()))
     }
 
     /// The manifest of the set that is there.
@@ -174,7 +172,7 @@ impl<'a> Workshop<'a> {
 
     /// Whether [`Workshop::make`] would have nothing to do.
     pub fn has<A: Artifact>(&self, recipe: &Recipe) -> bool {
-        self.existing::<A>(recipe).is_some()
+        self.existing::<A>(recipe).is_ok()
     }
 
     /// Makes an artifact, unless it is already there.
@@ -183,14 +181,17 @@ impl<'a> Workshop<'a> {
         recipe: Recipe,
         stage: impl FnOnce(&mut Job) -> Result<A>,
     ) -> Result<Built<A>> {
-        if let Some(built) = self.existing::<A>(&recipe) {
-            self.progress.kept(&recipe.name);
-            built.entry.warnings.iter().for_each(|warning| self.progress.warned(warning));
-            return Ok(built);
-        }
-        let (start, Recipe { name, built_from, hash: recipe }) = (Instant::now(), recipe);
-        self.progress.started(&name);
-        let partial = self.directory.join(format!("{name}{PARTIAL}"));
+        let why = match self.existing::<A>(&recipe) {
+            Ok(built) => {
+                self.progress.kept(&recipe.name);
+                built.entry.warnings.iter().for_each(|warning| self.progress.warned(warning));
+                return Ok(built);
+            }
+            Err(why) => why,
+        };
+        let (start, Recipe { name, built_from, origin: recipe }) = (Instant::now(), recipe);
+        self.progress.started(&name, why.as_deref());
+        let partial = disk::partial(&self.directory.join(&name));
         let failed = Error::writing(&partial);
         let writer = File::create(&partial).and_then(ArtifactWriter::new).map_err(&failed)?;
         let (counts, warnings) = Default::default();
@@ -205,7 +206,7 @@ impl<'a> Workshop<'a> {
         };
         let root = stage(&mut job)?;
         let Job { writer, counts, warnings, .. } = job;
-        writer.finish(&root, recipe).and_then(|file| file.sync_all()).map_err(&failed)?;
+        let content = writer.finish(&root).map_err(&failed)?;
         drop(root);
 
         let (hash, bytes) = File::open(&partial).and_then(Hash::read).map_err(&failed)?;
@@ -213,25 +214,28 @@ impl<'a> Workshop<'a> {
         fs::rename(&partial, self.directory.join(&file)).map_err(&failed)?;
         self.progress.finished(&name, bytes, start.elapsed());
         let (kind, version) = (A::KIND.name.into(), A::KIND.version);
-        let entry =
-            Entry { name, file, kind, version, bytes, hash, recipe, built_from, counts, warnings };
+        let entry = Entry {
+            name,
+            file,
+            kind,
+            version,
+            bytes,
+            hash,
+            content,
+            recipe,
+            built_from,
+            counts,
+            warnings,
+        };
         Ok(Built { map: Mapped::open(self.directory, &entry)?, entry })
     }
 
     /// Makes a set of the artifacts, in one step.
     pub fn publish(&self, manifest: &Manifest) -> Result<()> {
-        let partial = self.directory.join(format!("manifest{PARTIAL}"));
-        let sync_directory =
-            || File::open(self.directory).map_or(Ok(()), |directory| directory.sync_all());
-        let write = || {
-            let mut file = File::create(&partial)?;
-            file.write_all((serde_json::to_string_pretty(manifest)? + "\n").as_bytes())?;
-            file.sync_all()?;
-            sync_directory()?;
-            fs::rename(&partial, self.directory.join(MANIFEST_FILE))?;
-            sync_directory()
-        };
-        write().map_err(Error::writing(&partial))
+        let file = &self.directory.join(MANIFEST_FILE);
+        let written = disk::sync(self.directory)
+            .and_then(|()| disk::replace(file, manifest.text().as_bytes()));
+        written.map_err(Error::writing(file))
     }
 
     /// Removes the files of Wayfold's that the directory's manifest does not name. A server that

@@ -17,8 +17,9 @@ pub mod check;
 mod dice;
 mod engine;
 mod error;
+mod follower;
 mod instructions;
-mod limits;
+
 mod place;
 mod request;
 mod road;
@@ -28,8 +29,11 @@ mod set;
 mod time;
 mod transit;
 
+use wayfold_format::limits;
+
 pub use engine::Engine;
 pub use error::{Error, ErrorKind};
+pub use follower::Follower;
 pub use place::Place;
 pub use request::{
     Answer, NearestRequest, PlanRequest, Request, RouteRequest, StopsRequest, TableRequest,
@@ -49,7 +53,7 @@ pub mod internal {
     pub use crate::road::{
         ChSearch, Cored, CrpSearch, Customizer, Labels, Pen, Queue, Roads, Seed, Weighted,
     };
-    pub use crate::set::FOOT;
+    pub use crate::set::{FOOT, opens};
     pub use crate::time::{built_for, covered_period};
     pub use crate::transit::{Access, Days, Ground, Lines, Reach, Stroll, Times, Walking};
 }

@@ -19,9 +19,12 @@ use crate::{Error, ErrorKind, Searcher};
 /// The profile that walks follow.
 pub const FOOT: &str = "foot";
 
+/// How often a set may be replaced while it is being opened.
+const RETRIES: usize = 10;
+
 /// An open artifact set. It is immutable, `Send` and `Sync`.
 pub struct Wayfold {
-    files: Set,
+    pub(crate) files: Set,
     pub(crate) network: Option<Mapped<Network>>,
     pub(crate) profiles: Vec<Profile>,
     pub(crate) transit: Option<Transit>,
@@ -70,7 +73,30 @@ impl Wayfold {
     /// Maps the set in `directory`. This checks headers and structure, in a time that does not
     /// depend on the set's size, and leaves the content to [`Wayfold::verify`].
     pub fn open(directory: impl AsRef<Path>) -> Result<Self, Error> {
-        let files = Set::open(directory.as_ref())?;
+        Self::open_with(directory.as_ref(), |_| Ok(()))
+    }
+
+    /// Opens a set that passes `check`. One that is replaced meanwhile may lose its files, and then
+    /// the new one is opened.
+    pub(crate) fn open_with(
+        directory: &Path,
+        check: fn(&Self) -> Result<(), Error>,
+    ) -> Result<Self, Error> {
+        let identity = || Set::open(directory).ok().map(|set| (set.manifest.text(), set.directory));
+        let open = || Self::map(Set::open(directory)?).and_then(|set| check(&set).map(|()| set));
+        let (mut outcome, mut failed) = (open(), None);
+        for _ in 0..RETRIES {
+            let Some(now) =
+                outcome.is_err().then(identity).filter(|now| Some(now) != failed.as_ref())
+            else {
+                break;
+            };
+            (outcome, failed) = (open(), Some(now));
+        }
+        outcome
+    }
+
+    fn map(files: Set) -> Result<Self, Error> {
         let names =
             files.manifest.artifacts.iter().filter_map(|entry| entry.name.strip_prefix("roads-"));
         let profiles = names.map(|name| Profile::open(&files, name)).collect::<Result<_, _>>()?;
@@ -87,7 +113,7 @@ impl Wayfold {
 
     /// Reads every file, and compares its hash with the manifest's.
     pub fn verify(&self) -> Result<(), Error> {
-        Ok(self.files.manifest.artifacts.iter().try_for_each(|entry| self.files.verify(entry))?)
+        Ok(self.files.verify_all()?)
     }
 
     /// The names of the road profiles.
@@ -98,6 +124,11 @@ impl Wayfold {
     /// The first and the last date with transit service, if the set has a timetable.
     pub fn service_dates(&self) -> Option<[Date; 2]> {
         self.transit.as_ref().map(|transit| transit.service)
+    }
+
+    /// The first and the last date that the set was built for, if it has a timetable.
+    pub fn built_for(&self) -> Option<[Date; 2]> {
+        self.transit.as_ref().map(|transit| transit.built_for)
     }
 
     /// The credits that must be shown with results from this set's data.
@@ -124,6 +155,11 @@ impl Wayfold {
             )
         })
     }
+}
+
+/// Says why the set in `directory` cannot be opened, if it cannot.
+pub fn opens(directory: &Path) -> Result<(), String> {
+    Wayfold::open(directory).map(drop).map_err(|error| error.to_string())
 }
 
 impl Transit {

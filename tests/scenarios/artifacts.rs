@@ -2,14 +2,13 @@
 
 use std::fs;
 
-use wayfold_format::{MANIFEST_FILE, Manifest};
-use wayfold_pipeline::Stage;
+use wayfold_format::Manifest;
 use wayfold_query::internal::Dice;
 use wayfold_query::{ErrorKind, Wayfold, check};
 
 use crate::support::{Project, feed, map, says};
 
-fn small() -> Project {
+pub fn small() -> Project {
     let mut project = map("a b c\n\nd e f")
         .ways("abc def ad be cf", "")
         .restriction("ad def cf", "restriction=no_u_turn")
@@ -25,10 +24,6 @@ fn refuses(project: &Project, parts: &[&str]) {
     let error = Wayfold::open(&project.build.out).err().expect("the set opens");
     assert_eq!(error.kind(), ErrorKind::Artifact);
     says(error, parts);
-}
-
-fn manifest_text(project: &Project) -> String {
-    fs::read_to_string(project.build.out.join(MANIFEST_FILE)).unwrap()
 }
 
 #[test]
@@ -50,7 +45,7 @@ fn a_wrong_file_gives_the_expected_and_the_found_value() {
     let other = feed("x: A 08:00, B 08:10").project();
     other.run();
     replace(&fs::read(other.artifact("timetable")).unwrap());
-    refuses(&project, &["another build", "expected recipe"]);
+    refuses(&project, &["another build", "expected content"]);
     fs::remove_file(&file).unwrap();
     refuses(&project, &["timetable.", "cannot be read"]);
 }
@@ -59,12 +54,13 @@ fn a_wrong_file_gives_the_expected_and_the_found_value() {
 fn a_wrong_manifest_does_too() {
     let project = small();
     let (text, roads) =
-        (manifest_text(&project), Manifest::read(&project.build.out).unwrap().artifacts.remove(0));
+        (project.manifest(), Manifest::read(&project.build.out).unwrap().artifacts.remove(0));
     for (wrong, parts) in [
         (
             text.replace("\"wayfold_manifest\": 1", "\"wayfold_manifest\": 7"),
             ["expected version 1, found 7", "Upgrade"],
         ),
+        (text.replace("2027-03-04", "2027-03-05"), ["is damaged", "expected seal"]),
         (text[..text.len() / 2].into(), ["is damaged", "line"]),
         ("{\"name\": \"an app\"}".into(), ["not a Wayfold file", "manifest.json"]),
         (text.replace(&roads.file, "../elsewhere.wf"), ["a plain file name", "../elsewhere.wf"]),
@@ -104,85 +100,6 @@ fn a_damaged_artifact_fails_verify_and_never_panics_or_hangs() {
         assert!(opened > 30, "{} was searched only {opened} times", entry.name);
         fs::write(&file, whole).unwrap();
     }
-}
-
-#[test]
-fn the_same_inputs_give_the_same_bytes_whatever_the_threads_and_path() {
-    let manifests = [1, 3].map(|threads| {
-        let mut project = Project::sample();
-        project.build.threads = Some(threads);
-        project.run();
-        manifest_text(&project)
-    });
-    assert_eq!(manifests[0], manifests[1]);
-}
-
-#[test]
-fn a_rebuild_redoes_what_changed_and_leaves_an_open_set_working() {
-    let mut project = small();
-    let (old, old_patterns) = (project.open(), project.artifact("patterns"));
-    let notes = project.write("set/notes.wf", "mine");
-    assert!(project.run().started.lock().unwrap().is_empty());
-    project.build.set.push("transit.change_time=900".into());
-    assert_eq!(*project.run().started.lock().unwrap(), ["transfers", "patterns"]);
-    assert!(!old_patterns.exists() && notes.exists());
-    assert!(check::run(&old, 20, 1).unwrap().iter().all(|comparison| comparison.different == 0));
-
-    fs::write(project.artifact("roads-car"), "damaged").unwrap();
-    assert_eq!(*project.run().started.lock().unwrap(), ["roads-car"]);
-    project.open().verify().unwrap();
-}
-
-#[test]
-fn a_failed_build_leaves_the_directory_as_it_was() {
-    let mut project = small();
-    let listing = |project: &Project| {
-        let mut names: Vec<_> = fs::read_dir(&project.build.out)
-            .unwrap()
-            .map(|file| file.unwrap().file_name())
-            .collect();
-        names.sort();
-        (names, manifest_text(project))
-    };
-    let before = listing(&project);
-    project.build.set.push("profile.car.speeds.residential=30".into());
-    project.write("feed/stops.txt", "nonsense");
-    project.fails_with(&["stops.txt"]);
-    assert_eq!(listing(&project), before);
-    Wayfold::open(&project.build.out).unwrap().verify().unwrap();
-}
-
-#[test]
-fn a_build_overwrites_no_strangers_manifest_and_waits_for_no_other_build() {
-    let project = feed("t: A 08:00, B 08:10").project();
-    let theirs = project.write("set/manifest.json", "{}");
-    project.fails_with(&["manifest.json", "did not write"]);
-    fs::remove_file(theirs).unwrap();
-    let lock = fs::File::open(&project.build.out).unwrap();
-    lock.lock().unwrap();
-    project.fails_with(&["another build"]);
-}
-
-#[test]
-fn only_builds_the_stages_named_and_what_they_need() {
-    let mut project = small();
-    project.build.only = vec![Stage::Transfers, Stage::Roads];
-    let set = project.open();
-    let names: Vec<_> = Manifest::read(&project.build.out)
-        .unwrap()
-        .artifacts
-        .into_iter()
-        .map(|entry| entry.name)
-        .collect();
-    assert_eq!(names, ["roads", "roads-car", "timetable", "cores-car", "transfers"]);
-    assert!(
-        check::run(&set, 20, 1)
-            .unwrap()
-            .iter()
-            .all(|comparison| comparison.latencies.len() == 1 && comparison.found > 0)
-    );
-    project.build.osm = None;
-    project.fails_with(&["--only roads", "--osm"]);
 }
 
 #[test]

@@ -1,40 +1,9 @@
 //! The command line and its JSON, which scripts rely on.
 
-use std::io::Write;
-use std::process::{Command, Stdio};
-
 use serde_json::{Value, json};
 
+use crate::command::{succeeds, wayfold};
 use crate::support::{Project, feed, map, says};
-
-struct Output {
-    status: i32,
-    out: String,
-    err: String,
-}
-
-/// Runs `wayfold` in the project's folder. In `line`, `~` stands for a space within a word.
-fn wayfold(project: &Project, line: &str, input: &[u8]) -> Output {
-    let mut command = Command::new(env!("CARGO_BIN_EXE_wayfold"));
-    command.current_dir(project.path("")).args(line.split(' ').map(|word| word.replace('~', " ")));
-    let mut child = command
-        .stdin(Stdio::piped())
-        .stdout(Stdio::piped())
-        .stderr(Stdio::piped())
-        .spawn()
-        .unwrap();
-    child.stdin.take().unwrap().write_all(input).unwrap();
-    let output = child.wait_with_output().unwrap();
-    let [out, err] = [output.stdout, output.stderr].map(|bytes| String::from_utf8(bytes).unwrap());
-    Output { status: output.status.code().unwrap(), out, err }
-}
-
-#[track_caller]
-fn succeeds(project: &Project, line: &str) -> String {
-    let output = wayfold(project, line, b"");
-    assert_eq!(output.status, 0, "{line}: {}", output.err);
-    output.out
-}
 
 fn parsed(text: &str) -> Value {
     let mut value: Value = serde_json::from_str(text).unwrap();

@@ -12,10 +12,12 @@ fn read(path: &str) -> Table {
         .unwrap()
 }
 
+/// Those that a package has without any feature.
 fn dependencies(folder: &str) -> BTreeSet<String> {
     let manifest = read(&format!("{folder}/Cargo.toml"));
     assert!(!manifest.contains_key("target") && !manifest.contains_key("build-dependencies"));
-    manifest["dependencies"].as_table().unwrap().keys().cloned().collect()
+    let all = manifest["dependencies"].as_table().unwrap().iter();
+    all.filter(|(_, it)| it.get("optional").is_none()).map(|(name, _)| name.clone()).collect()
 }
 
 /// All that a package pulls in, with every feature that anything in the workspace turns on.
@@ -59,7 +61,12 @@ fn format_and_query_depend_on_a_short_list() {
 
 #[test]
 fn the_query_crate_pulls_in_nothing_heavy() {
-    let all = closure("wayfold-query");
+    assert!(read("query/Cargo.toml")["dependencies"]["wayfold-format"].get("features").is_none());
+    let direct = dependencies("query").into_iter().chain(dependencies("format"));
+    let all: BTreeSet<_> = direct
+        .filter(|name| name != "wayfold-format")
+        .flat_map(|name| closure(&name).into_iter().chain([name]))
+        .collect();
     assert!(all.contains("rkyv"));
     none_of(
         &all,

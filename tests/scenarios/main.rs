@@ -2,15 +2,23 @@
 //! asks every engine. They are one test program, so that the pipeline is linked once.
 
 mod artifacts;
+mod bundles;
 mod cli;
+mod command;
+mod faults;
+mod gate;
 mod gtfs_files;
 mod journeys;
 mod layering;
+mod limits;
+mod nightly;
 mod osm_files;
+
 mod overlay;
 mod patterns;
 mod random_roads;
 mod random_transit;
+mod rebuilds;
 mod roads;
 mod settings;
 mod speeds;

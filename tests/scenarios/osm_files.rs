@@ -38,7 +38,7 @@ fn a_restriction_whose_members_do_not_join_is_reported() {
         .project();
     says(
         project.run().warnings.lock().unwrap().join("\n"),
-        &["map.osm.pbf", "do not join: 1", "relation 0"],
+        &["the extract", "do not join: 1", "relation 0"],
     );
 }
 
@@ -87,4 +87,17 @@ fn a_damaged_blob_is_located() {
     *pbf.last_mut().unwrap() ^= 1;
     project.write("map.osm.pbf", pbf);
     project.fails_with(&["map.osm.pbf, byte", "damaged"]);
+}
+
+#[test]
+fn roads_are_not_lost_where_ways_have_coordinates_in_place_of_nodes() {
+    let header = b"\0\0\0\x0d\x0a\x09OSMHeader\x18\x13\x0a\x11\x2a\x0fLocationsOnWays";
+    let project = map("a b").project();
+    let with_ways = |ways| {
+        project.write("map.osm.pbf", [&map("a b").ways(ways, "").pbf()[..], header].concat())
+    };
+    with_ways("ab");
+    project.run();
+    with_ways("abz");
+    project.fails_with(&["map.osm.pbf", "in place of nodes", "osmium"]);
 }

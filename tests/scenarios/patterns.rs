@@ -30,7 +30,7 @@ fn the_next_night_searches_only_a_new_kind_of_day() {
     let mut night = |from: &str| {
         (project.build.from, project.build.days) = (Some(from.parse().unwrap()), 2);
         let log = project.run();
-        let cached = fs::read_dir(project.path("set/.cache")).unwrap().count();
+        let cached = fs::read_dir(project.path("set-cache")).unwrap().count();
         (log.started.into_inner().unwrap(), log.notes.into_inner().unwrap().concat(), cached)
     };
     assert_eq!(night("2027-03-01").2, 1);
@@ -47,7 +47,7 @@ fn a_cut_or_damaged_cache_changes_nothing() {
     project.build.only = vec![Stage::Patterns];
     project.run();
     let whole = project.manifest();
-    let cached = fs::read_dir(project.path("set/.cache")).unwrap().map(|it| it.unwrap().path());
+    let cached = fs::read_dir(project.path("set-cache")).unwrap().map(|it| it.unwrap().path());
     for (number, file) in cached.enumerate() {
         let mut bytes = fs::read(&file).unwrap();
         let middle = bytes.len() / 2;
@@ -118,7 +118,7 @@ fn any_number_of_shards_gives_the_same_bytes() {
     project.run();
 
     let whole = project.manifest();
-    // The sample has fewer bundles of targets than five, so some of those shards are empty.
+    // The sample has fewer clusters of targets than five, so some of those shards are empty.
     for count in [1, 2, 5] {
         (1..=count).for_each(|number| drop(run_shard(&project, &format!("{number}/{count}"))));
         project.build.out = project.path(format!("from-{count}"));

@@ -126,7 +126,7 @@ fn group_count(runs: usize) -> usize {
 /// The `patterns` artifact. It holds for the manifest's dates.
 #[derive(Archive, Serialize)]
 pub struct Patterns {
-    /// The blocks, end to end. For each bundle of targets there is one of each [`Ending`].
+    /// The blocks, end to end. For each cluster of targets there is one of each [`Ending`].
     pub blocks: Streamed,
     /// Where each starts.
     pub block_starts: Array<usize, u64_le>,

@@ -6,7 +6,7 @@ use super::feed::{Call, Feed, Index, Stop, TRIPS};
 use super::table::{Reader, Table};
 use super::values::Kind::{Hint, Id, Time, Whole};
 use crate::error::Result;
-use crate::limits;
+use crate::{Error, limits};
 
 const STOP_TIMES: Table = Table {
     name: "stop_times",
@@ -77,10 +77,15 @@ pub(super) fn read(reader: &mut Reader, index: &Index, feed: &mut Feed) -> Resul
         }
     }
 
+    read_frequencies(reader, index, feed)
+}
+
+fn read_frequencies(reader: &mut Reader, index: &Index, feed: &mut Feed) -> Result<()> {
+    let mut rows = Vec::new();
     reader.read(&FREQUENCIES, |row: RawFrequency, _| {
+        let trip = index.trips.find("trip_id", &row.trip_id)?;
         // Even if this row is refused, the trip's own times are only a template.
-        let starts =
-            feed.trips[index.trips.find("trip_id", &row.trip_id)?].starts.get_or_insert_default();
+        feed.trips[trip].starts.get_or_insert_default();
         let span =
             row.end_time.checked_sub(row.start_time).ok_or("end_time is before start_time")?;
         if row.headway_secs == 0 || span / row.headway_secs > limits::FREQUENCY_RUNS {
@@ -90,11 +95,25 @@ pub(super) fn read(reader: &mut Reader, index: &Index, feed: &mut Feed) -> Resul
                 limits::FREQUENCY_RUNS
             ));
         }
-        starts.extend(
+        rows.push((
+            trip,
             (row.start_time as i32..row.end_time as i32).step_by(row.headway_secs as usize),
-        );
+        ));
         Ok(())
     })?;
+    // They are counted before they take any memory.
+    let runs: usize = rows.iter().map(|(_, starts)| starts.len()).sum();
+    if runs > limits::RUNS {
+        let problem = format!("it starts {runs} runs, and the limit is {}", limits::RUNS);
+        return Err(Error::new(
+            reader.source.label(FREQUENCIES.name),
+            problem,
+            "Check its headways",
+        ));
+    }
+    for (trip, starts) in rows {
+        feed.trips[trip].starts.get_or_insert_default().extend(starts);
+    }
     for starts in feed.trips.iter_mut().filter_map(|trip| trip.starts.as_mut()) {
         starts.sort_unstable();
         starts.dedup();

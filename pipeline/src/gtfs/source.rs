@@ -5,11 +5,13 @@ use std::fs::{self, File};
 use std::io::{self, BufReader, Read};
 use std::path::{Path, PathBuf};
 
-use wayfold_format::{Hash, Input};
+use wayfold_format::Input;
 use zip::ZipArchive;
 
-use crate::Error;
 use crate::error::Result;
+use crate::input::describe;
+use crate::recipe::digest;
+use crate::{Error, limits};
 
 /// The tables that are read. The first five are required.
 const TABLES: [&str; 10] = [
@@ -105,12 +107,22 @@ impl Source {
                 "Give each folder with its own --gtfs",
             ));
         }
-        let source = Self {
+        let mut source = Self {
             path: path.into(),
             name,
             archive,
             tables: folders.into_values().next().unwrap_or_default(),
         };
+        let bytes = source.unpacked_bytes();
+        if bytes > limits::ZIP_BYTES {
+            let problem =
+                format!("it unpacks to {bytes} bytes, and the limit is {}", limits::ZIP_BYTES);
+            return Err(Error::new(
+                path.display(),
+                problem,
+                "If it is sound, unpack it yourself and give the folder",
+            ));
+        }
         let missing = TABLES
             .iter()
             .find(|table| Self::requires(table) && !source.has(table))
@@ -161,22 +173,35 @@ impl Source {
 
     /// The manifest's record of it. A folder's hash covers the tables that are read.
     pub fn describe(&self) -> Result<Input> {
-        let hash =
-            |path: &Path| File::open(path).and_then(Hash::read).map_err(Error::reading(path));
-        let (hash, bytes) = if self.archive.is_some() {
-            hash(&self.path)?
-        } else {
-            let parts = self
-                .tables
-                .values()
-                .map(|(member, _)| Ok((member, hash(&self.path.join(member))?)));
-            let parts = parts.collect::<Result<Vec<_>>>()?;
-            (
-                Hash::of(serde_json::json!(parts).to_string().as_bytes()),
-                parts.iter().map(|(_, (_, bytes))| bytes).sum(),
-            )
+        if self.archive.is_some() {
+            return describe("gtfs", &self.path);
+        }
+        let tables =
+            self.tables.values().map(|(member, _)| describe("gtfs", &self.path.join(member)));
+        let tables = tables.collect::<Result<Vec<_>>>()?;
+        let bytes = tables.iter().map(|table| table.bytes).sum();
+        Ok(Input { kind: "gtfs".into(), name: self.file_name(), bytes, hash: digest(tables) })
+    }
+
+    /// Unpacks every table, to see that the zip is whole.
+    pub fn test(&mut self) -> Result<()> {
+        for table in TABLES {
+            let label = self.label(table);
+            let Some(mut reader) = self.reader(table)? else { continue };
+            io::copy(&mut reader, &mut io::sink()).map_err(|cause| {
+                Error::new(label, format!("cannot be unpacked: {cause}"), "Download it again")
+            })?;
+        }
+        Ok(())
+    }
+
+    /// What the zip says that its tables unpack to. No table is read past its own share of that.
+    fn unpacked_bytes(&mut self) -> u64 {
+        let Some(archive) = &mut self.archive else { return 0 };
+        let size = |&(_, index): &(String, usize)| {
+            archive.by_index_raw(index).map_or(0, |file| file.size())
         };
-        Ok(Input { kind: "gtfs".into(), name: self.file_name(), bytes, hash })
+        self.tables.values().map(size).fold(0, u64::saturating_add)
     }
 }
 

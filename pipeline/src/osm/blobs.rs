@@ -26,11 +26,13 @@ pub(crate) struct Span {
 
 /// A PBF file whose framing is sound from its first byte to its last.
 pub(crate) struct Pbf<'a> {
-    path: &'a Path,
+    pub path: &'a Path,
     /// The blobs that hold objects.
     pub blobs: Vec<Span>,
     /// What its header says that it was made from.
     pub source: String,
+    /// Whether its ways carry their own coordinates, so that it may leave their nodes out.
+    pub has_locations_on_ways: bool,
 }
 
 impl<'a> Pbf<'a> {
@@ -38,7 +40,10 @@ impl<'a> Pbf<'a> {
         let unreadable = Error::reading(path);
         let mut file = BufReader::new(File::open(path).map_err(&unreadable)?);
         let size = file.get_ref().metadata().map_err(&unreadable)?.len();
-        let (mut pbf, mut offset) = (Self { path, blobs: Vec::new(), source: String::new() }, 0);
+        let (mut pbf, mut offset) = (
+            Self { path, blobs: Vec::new(), source: String::new(), has_locations_on_ways: false },
+            0,
+        );
         while offset < size || offset == 0 {
             let at = offset;
             let mut read = |length: usize| {
@@ -54,10 +59,7 @@ impl<'a> Pbf<'a> {
             } else {
                 None
             };
-            let header = header.filter(|header| {
-                (at > 0 || header.type_() == "OSMHeader")
-                    && header.datasize() as usize <= limits::PBF_BLOB_BYTES
-            });
+            let header = header.filter(|header| at > 0 || header.type_() == "OSMHeader");
             let Some(header) = header else {
                 return Err(if at == 0 {
                     pbf.foreign(&prefix)
@@ -65,7 +67,13 @@ impl<'a> Pbf<'a> {
                     pbf.damaged(at, "no blob starts here")
                 });
             };
-            let span = Span { offset, length: header.datasize() as usize };
+            let span = Span { offset, length: header.datasize() as u32 as usize };
+            if span.length > limits::PBF_BLOB_BYTES {
+                let (found, most) = (span.length, limits::PBF_BLOB_BYTES);
+                return Err(
+                    pbf.damaged(at, &format!("a blob has {found} bytes, and may have {most}"))
+                );
+            }
             offset += span.length as u64;
             if offset > size {
                 return Err(pbf.cut(at, offset, size));
@@ -98,6 +106,8 @@ impl<'a> Pbf<'a> {
     fn read_header(&mut self, span: Span) -> Result<()> {
         let header: HeaderBlock = self.decode(span)?;
         self.source = header.source().into();
+        self.has_locations_on_ways |=
+            header.optional_features.iter().any(|it| it == "LocationsOnWays");
         match header
             .required_features
             .iter()

@@ -11,6 +11,7 @@ use super::profile::{Access, Demand, Passage, Profile, is_ferry};
 use super::units;
 use crate::error::Result;
 use crate::osm::{Block, Member, Pbf};
+use crate::{Error, limits};
 
 /// A way that some profile can use.
 pub(super) struct Way {
@@ -74,9 +75,16 @@ pub(super) fn read(
     let step = || meter(done.fetch_add(1, Ordering::Relaxed) + 1, 2 * pbf.blobs.len());
     let profiles: Vec<_> = profiles.iter().map(|named| named.1).collect();
     let (mut extract, mut used_ids, mut node_blobs) = (Extract::default(), Vec::new(), Vec::new());
+    let way_nodes = AtomicUsize::new(0);
     let first_pass = pbf.map(&pbf.blobs, |block| {
         step();
-        read_ways(block, &profiles)
+        let found = read_ways(block, &profiles);
+        let before = way_nodes.fetch_add(found.node_ids.len(), Ordering::Relaxed);
+        (before + found.node_ids.len() <= limits::WAY_NODES).then_some(found)
+    })?;
+    let first_pass = first_pass.into_iter().collect::<Option<Vec<_>>>().ok_or_else(|| {
+        let problem = format!("its roads have more than {} nodes", limits::WAY_NODES);
+        Error::new(pbf.path.display(), problem, "Cut it smaller with `osmium extract`")
     })?;
     for (&blob, found) in pbf.blobs.iter().zip(first_pass) {
         let offset = used_ids.len();
@@ -115,6 +123,14 @@ pub(super) fn read(
     for (nodes, barriers) in second_pass {
         nodes.into_iter().for_each(|(position, node)| extract.nodes[position as usize] = node);
         extract.barriers.extend(barriers);
+    }
+    if pbf.has_locations_on_ways && extract.nodes.iter().any(|node| node.point.is_none()) {
+        let cure = "Use the extract as it was before `osmium add-locations-to-ways`";
+        return Err(Error::new(
+            pbf.path.display(),
+            "its ways have coordinates in place of nodes",
+            cure,
+        ));
     }
     Ok(extract)
 }

@@ -14,20 +14,22 @@ mod speeds;
 mod turns;
 mod units;
 
-use std::fs::File;
 use std::path::{Path, PathBuf};
 
 use rayon::prelude::*;
 use wayfold_format::road::{Core, Graph, Network, Overlay};
 use wayfold_format::transit::Timetable;
-use wayfold_format::{Entry, Hash, Input, Manifest};
+use wayfold_format::{Entry, Input, Manifest};
 use wayfold_query::internal::{Cored, FOOT, Roads};
 
 pub(crate) use self::profile::Profile;
+pub(crate) use self::speeds::test as test_speeds;
 use crate::error::Result;
+use crate::input::describe;
 use crate::osm::Pbf;
+use crate::recipe::Recipe;
 use crate::settings::Settings;
-use crate::workshop::{Built, Recipe, Workshop};
+use crate::workshop::{Built, Workshop};
 use crate::{Build, Error, Stage};
 
 /// What the header of a generated extract gives as its source.
@@ -56,22 +58,28 @@ pub(crate) fn read(workshop: &Workshop, settings: &Settings, file: &Path) -> Res
     };
 
     let mut details = None;
-    let network = workshop.make(Recipe::new("roads", &[], (input.hash, &profiles)), |job| {
-        let (network, found) = read_network(&job.meter())?;
-        found.report(&input.name, job);
-        details = Some(found);
-        Ok(network)
-    })?;
+    let network =
+        workshop.make(Recipe::new(Stage::Roads, &[], &profiles).reading(input.hash), |job| {
+            let (network, found) = read_network(&job.meter())?;
+            found.report(job);
+            details = Some(found);
+            Ok(network)
+        })?;
     let snap_radius = settings.road.snap_radius;
-    let recipe =
-        |profile: &str| Recipe::new(format!("roads-{profile}"), &[&network.entry], snap_radius);
-    if details.is_none() && !profiles.iter().all(|(name, _)| workshop.has::<Graph>(&recipe(name))) {
+    // A graph also has the extract's tags and restrictions in it, which the network has not.
+    let recipe = |&(name, profile): &(&str, &Profile)| {
+        Recipe::new(Stage::Roads, &[&network.entry], (profile, snap_radius))
+            .of(name)
+            .reading(input.hash)
+    };
+    if details.is_none() && !profiles.iter().all(|profile| workshop.has::<Graph>(&recipe(profile)))
+    {
         details = Some(read_network(&|_, _| {})?.1);
     }
     let details = details.unwrap_or_default();
-    let graphs = profiles.par_iter().enumerate().map(|(number, (name, profile))| {
+    let graphs = profiles.par_iter().enumerate().map(|(number, named @ (_, profile))| {
         let rules = turns::Rules { network: &network, details: &details, profile, number };
-        workshop.make(recipe(name), |job| Ok(graph::build(rules, snap_radius, job)))
+        workshop.make(recipe(named), |job| Ok(graph::build(rules, snap_radius, job)))
     });
     let graphs = graphs.collect::<Result<_>>()?;
     let credit = if pbf.source == GENERATED { GENERATED } else { OSM_CREDIT };
@@ -84,9 +92,16 @@ pub(crate) struct BuiltCore<'a> {
     pub footway_speed: Option<f64>,
     pub built: Built<Core>,
     roads: Roads<'a>,
+    /// The entries of the network and the graph.
+    parents: [&'a Entry; 2],
 }
 
 impl BuiltCore<'_> {
+    /// The artifacts that a search on it reads.
+    pub fn entries(&self) -> [&Entry; 3] {
+        [self.parents[0], self.parents[1], &self.built.entry]
+    }
+
     pub fn cored(&self) -> Cored<'_> {
         Cored { roads: self.roads, core: &self.built }
     }
@@ -105,7 +120,7 @@ impl RoadArtifacts {
             |((name, profile), graph)| {
                 let parents = [&self.network.entry, &graph.entry, &timetable.entry];
                 let (recipe, roads) = (
-                    Recipe::new(format!("cores-{name}"), &parents, ()),
+                    Recipe::new(Stage::Cores, &parents, ()).of(name),
                     Roads::new(&self.network, graph, None),
                 );
                 let built =
@@ -115,6 +130,7 @@ impl RoadArtifacts {
                     footway_speed: profile.footway_speed(),
                     built,
                     roads,
+                    parents: [&self.network.entry, &graph.entry],
                 })
             },
         );
@@ -141,12 +157,12 @@ impl RoadArtifacts {
             let (size, speeds) =
                 (settings.road.cell_size, SpeedFiles::new(&settings.speeds, build)?);
             let partition = workshop
-                .make(Recipe::new("partition", &[&network.entry], size), |job| {
+                .make(Recipe::new(Stage::Partition, &[&network.entry], size), |job| {
                     Ok(partition::build(network, size, job))
                 })?;
             let entries = each_profile().map(|(name, graph)| {
                 let recipe =
-                    Recipe::new(format!("partition-{name}"), &[&graph.entry, &partition.entry], ());
+                    Recipe::new(Stage::Partition, &[&graph.entry, &partition.entry], ()).of(name);
                 let overlay = workshop
                     .make(recipe, |job| Ok(partition::overlay::build(graph, &partition, job)))?;
                 let metric = build
@@ -162,7 +178,7 @@ impl RoadArtifacts {
         if build.wants(Stage::Hierarchy) {
             let hierarchies = each_profile().map(|(name, graph)| {
                 let recipe =
-                    Recipe::new(format!("hierarchy-{name}"), &[&network.entry, &graph.entry], ());
+                    Recipe::new(Stage::Hierarchy, &[&network.entry, &graph.entry], ()).of(name);
                 let roads = Roads::new(network, graph, None);
                 workshop
                     .make(recipe, |job| Ok(hierarchy::build(roads, job)))
@@ -227,26 +243,15 @@ impl<'a> SpeedFiles<'a> {
         overlay: &Built<Overlay>,
     ) -> Result<Entry> {
         let files = if profile == CAR { self.files } else { &[] };
-        let settings = (!files.is_empty()).then_some((&self.inputs, self.strict));
-        let recipe = Recipe::new(
-            format!("metric-{profile}"),
-            &[&network.entry, &graph.entry, &overlay.entry],
-            settings,
-        );
+        let (parents, has_files) =
+            ([&network.entry, &graph.entry, &overlay.entry], !files.is_empty());
+        let recipe = Recipe::new(Stage::Metric, &parents, has_files && self.strict)
+            .of(profile)
+            .reading(has_files.then_some(&self.inputs));
         let roads = Roads::new(network, graph, None);
         let metric = workshop.make(recipe, |job| {
             Ok(metric::build(roads, overlay, speeds::read(roads, files, self.strict, job)?, job))
         })?;
         Ok(metric.entry)
     }
-}
-
-fn describe(kind: &str, file: &Path) -> Result<Input> {
-    let (hash, bytes) = File::open(file).and_then(Hash::read).map_err(Error::reading(file))?;
-    Ok(Input {
-        kind: kind.into(),
-        name: file.file_name().unwrap_or_default().to_string_lossy().into(),
-        bytes,
-        hash,
-    })
 }

@@ -11,9 +11,9 @@ use wayfold_format::{Bounds, BoxTree, Id, Lists, Point};
 use super::extract::{Extract, Way};
 use super::profile::Access;
 use super::restrictions::{self, Sequence};
+use crate::Error;
 use crate::error::Result;
 use crate::workshop::Job;
-use crate::{Error, limits};
 
 /// What the profiles' graphs need to know beyond the `roads` artifact.
 #[derive(Default)]
@@ -50,10 +50,6 @@ struct Piece {
 }
 
 pub(super) fn build(mut extract: Extract, file: &Path) -> Result<(Network, Details)> {
-    if extract.way_nodes.len() > limits::WAY_NODES {
-        let problem = format!("its roads have over {} nodes", limits::WAY_NODES);
-        return Err(Error::new(file.display(), problem, "Cut it smaller with `osmium extract`"));
-    }
     let (pieces, is_junction) = cut(&mut extract);
     if pieces.is_empty() {
         return Err(Error::new(
@@ -248,7 +244,7 @@ fn index(points: &Lists<EdgeId, Point>) -> (BoxTree, Vec<EdgeId>) {
 }
 
 impl Details {
-    pub fn report(&self, file: &str, job: &mut Job) {
+    pub fn report(&self, job: &mut Job) {
         job.count("junctions", self.junctions);
         job.count("edges", self.edges.len());
         job.count("points", self.points);
@@ -256,7 +252,7 @@ impl Details {
         job.count("nodes outside the extract", self.missing_nodes);
         if let Some(first) = self.broken_restrictions.first() {
             let count = self.broken_restrictions.len();
-            job.warn(format!("{file}: turn restrictions left out because their members do not join: {count} (the first is relation {first})"));
+            job.warn(format!("the extract: turn restrictions left out because their members do not join: {count} (the first is relation {first})"));
         }
     }
 }

@@ -65,6 +65,11 @@ pub(super) fn read(roads: Roads, files: &[PathBuf], strict: bool, job: &mut Job)
     })
 }
 
+/// Reads a file, to see that it is one of speeds.
+pub(crate) fn test(file: &Path) -> Result<()> {
+    read_file(file, &mut Rows::default(), &mut Tally::default())
+}
+
 fn report(rows: &Rows, tally: &Tally, job: &mut Job) {
     let unmatched = || {
         rows.iter()

@@ -10,7 +10,8 @@ use toml::{Table, Value};
 
 use super::range;
 use crate::error::Result;
-use crate::{Error, text};
+use crate::nightly::url::as_url;
+use crate::{Error, limits, text};
 
 const PROFILES: [(&str, &str); 3] = [
     ("car", include_str!("../../profiles/car.toml")),
@@ -48,7 +49,9 @@ impl Layers {
         // Paths in a file are relative to it, so that a folder can be moved as a whole.
         let folder = file.parent().unwrap_or(Path::new(""));
         let anchor = |value: &mut Value| {
-            if let Some(path) = value.as_str().filter(|path| !path.is_empty()) {
+            if let Some(path) =
+                value.as_str().filter(|path| !path.is_empty() && as_url(Path::new(path)).is_none())
+            {
                 *value = folder.join(path).to_string_lossy().as_ref().into();
             }
         };
@@ -92,12 +95,15 @@ impl Layers {
             if base.is_none() && known.contains_key(name) {
                 continue;
             }
-            let is_plain = !name.is_empty()
+            let is_plain = (1..=limits::PROFILE_NAME).contains(&name.len())
                 && name.bytes().all(|byte| byte.is_ascii_alphanumeric() || byte == b'_');
             let Some(copy) =
                 base.and_then(|base| known.get(base.as_str()?).cloned()).filter(|_| is_plain)
             else {
-                let cure = "Name it with letters, digits and _, and begin it with base = \"car\", \"foot\" or \"bicycle\"";
+                let cure = format!(
+                    "Name it with up to {} letters, digits and _, and begin it with base = \"car\", \"foot\" or \"bicycle\"",
+                    limits::PROFILE_NAME
+                );
                 return Err(Error::new(
                     source,
                     format!("profile.{name} is not a known profile"),
@@ -112,11 +118,11 @@ impl Layers {
     pub fn deserialize<T: DeserializeOwned>(&self) -> Result<T> {
         let settings = self.root.clone().try_into();
         settings.map_err(|cause| {
-            Error::new(
-                "settings",
-                cause.to_string().trim().replace('\n', " "),
-                "Correct that value",
-            )
+            // It ends with the key, as in "in `gate.route.from`".
+            let problem = cause.to_string().trim().replace('\n', " ");
+            let key = problem.rsplit('`').nth(1).unwrap_or_default();
+            let source = self.sources.iter().rfind(|(known, _)| key.starts_with(known.as_str()));
+            Error::new(source.map_or("settings", |source| source.1), &problem, "Correct that value")
         })
     }
 
@@ -158,6 +164,11 @@ impl Merge<'_> {
 
     fn value(&mut self, known: &mut Value, value: Value) -> Result<()> {
         self.sources.insert(self.key.join("."), self.source.into());
+        if let Some(Value::Table(item)) =
+            built_in(include_str!("items.toml")).get(&self.key.join("."))
+        {
+            return self.items(item, value).map(|items| *known = items);
+        }
         let number = value.as_float().or(value.as_integer().map(|whole| whole as f64));
         *known = match (&mut *known, value, number) {
             (Value::Table(known), Value::Table(layer), _) => return self.table(known, layer),
@@ -189,6 +200,8 @@ impl Merge<'_> {
                 let items = list.trim_matches(['[', ']']).split(',').map(str::trim);
                 items.filter(|item| !item.is_empty()).collect::<Vec<_>>().into()
             }
+            // TOML has times of its own, which need no quotes.
+            (Value::String(_), Value::Datetime(time), _) => time.to_string().into(),
             (known, value, _) if known.same_type(&value) => value,
             (known, value, _) => {
                 let expected = match known {
@@ -202,6 +215,29 @@ impl Merge<'_> {
             }
         };
         Ok(())
+    }
+
+    /// A list of tables, each laid over `item`.
+    fn items(&mut self, item: &Table, list: Value) -> Result<Value> {
+        let list = if let Value::Array(list) = list { list } else { vec![list] };
+        let items = list.into_iter().zip(1..).map(|(layer, number)| {
+            let Value::Table(layer) = layer else {
+                return Err(self.error(
+                    format!("is {layer}"),
+                    format!("Begin each with [[{}]]", self.key.join(".")),
+                ));
+            };
+            self.key.push(number.to_string());
+            if let Some(missing) = ["from", "to"].into_iter().find(|&key| !layer.contains_key(key))
+            {
+                return Err(self.error(format!("has no {missing}"), "Give it a place".into()));
+            }
+            let mut item = item.clone();
+            self.table(&mut item, layer)?;
+            self.key.pop();
+            Ok(item.into())
+        });
+        items.collect::<Result<_>>().map(Value::Array)
     }
 
     /// The most similar key in a table, or in the tables within it.

@@ -11,9 +11,11 @@ use wayfold_format::transit::patterns::MAX_RIDES;
 
 use self::layers::Layers;
 use crate::error::Result;
+use crate::gate::{PinnedJourney, PinnedRoute};
 use crate::road::Profile;
 
-/// What the manifest records leaves out the paths, which differ from machine to machine.
+/// What the manifest records leaves out the paths, which differ from machine to machine, and all
+/// that has no bearing on a set.
 #[derive(Debug, Deserialize, Serialize)]
 pub(crate) struct Settings {
     #[serde(skip_serializing)]
@@ -24,6 +26,10 @@ pub(crate) struct Settings {
     pub speeds: Vec<PathBuf>,
     #[serde(skip_serializing)]
     pub attribution: Vec<String>,
+    #[serde(skip_serializing)]
+    pub fetch: FetchSettings,
+    #[serde(skip_serializing)]
+    pub gate: GateSettings,
     pub road: RoadSettings,
     pub transit: TransitSettings,
     profile: BTreeMap<String, Profile>,
@@ -48,10 +54,38 @@ pub(crate) struct TransitSettings {
     pub encoding: String,
 }
 
+#[derive(Debug, Deserialize)]
+pub(crate) struct FetchSettings {
+    pub timeout: u64,
+    pub deadline: u64,
+    pub retries: u32,
+    pub keep_going: bool,
+}
+
+#[derive(Debug, Deserialize)]
+pub(crate) struct GateSettings {
+    pub questions: usize,
+    pub stops: f64,
+    pub trips: f64,
+    pub road_length: f64,
+    pub reachable: f64,
+    pub travel_time: f64,
+    pub warn_days: i64,
+    pub journey: Vec<PinnedJourney>,
+    pub route: Vec<PinnedRoute>,
+}
+
 /// The least and the most that a number may be, by the last part of its key or by its table.
 fn range(key: &[String]) -> [f64; 2] {
     let key: Vec<_> = key.iter().map(String::as_str).collect();
     match key[..] {
+        ["fetch", "retries"] => [0.0, 20.0],
+        ["fetch", _] => [1.0, 86_400.0],
+        ["gate", "questions"] => [1.0, 1_000_000.0],
+        ["gate", "warn_days"] => [0.0, 366.0],
+        ["gate", "travel_time"] => [0.0, 10_000.0],
+        ["gate", _] => [0.0, 100.0],
+        ["gate", .., "minutes"] => [0.0, 100_000.0],
         [.., "snap_radius"] => [1.0, 20_000_000.0],
         [.., "cell_size"] => [1.0, 4096.0],
         [.., "change_time"] => [0.0, 86_400.0],

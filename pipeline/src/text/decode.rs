@@ -33,8 +33,13 @@ pub(super) fn plain<'a>(mut reader: impl Read + 'a) -> io::Result<impl Read + 'a
 /// The whole of a small file.
 pub(crate) fn read_small(file: &Path) -> Result<String> {
     let mut bytes = Vec::new();
-    let read = File::open(file).and_then(plain).and_then(|mut text| text.read_to_end(&mut bytes));
-    read.map_err(Error::reading(file))?;
+    let read = File::open(file)
+        .and_then(plain)
+        .and_then(|text| text.take(limits::CONFIG_BYTES + 1).read_to_end(&mut bytes));
+    if read.map_err(Error::reading(file))? as u64 > limits::CONFIG_BYTES {
+        let problem = format!("it is longer than {} bytes", limits::CONFIG_BYTES);
+        return Err(Error::new(file.display(), problem, "Give a wayfold.toml"));
+    }
     Ok(by_line(&bytes))
 }
 

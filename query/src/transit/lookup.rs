@@ -5,7 +5,10 @@ use wayfold_format::{Id, Point};
 
 use super::Location;
 use super::walking::nearest_stops;
-use crate::{Error, ErrorKind, Place, StopsRequest, limits, place};
+use crate::{Error, ErrorKind, Place, StopsRequest, place};
+
+/// How many stops the error for an ambiguous one names.
+const CANDIDATES: usize = 10;
 
 /// Stops of one name that are this close, directly or through others, are one place.
 const SAME_PLACE_METRES: f64 = 600.0;
@@ -169,7 +172,7 @@ fn unknown(problem: &str) -> Error {
 fn ambiguous(timetable: &ArchivedTimetable, asked: &str, candidates: &[StopId]) -> Error {
     let mut message =
         format!("{asked:?} could be any of {} stops; use one of these:", candidates.len());
-    for &stop in candidates.iter().take(limits::CANDIDATES) {
+    for &stop in candidates.iter().take(CANDIDATES) {
         let Location { stop_id, feed, name, lat, lon, .. } = Location::of(timetable, stop);
         let feed = feed.map(|feed| format!("{feed}:")).unwrap_or_default();
         message += &format!(
@@ -178,7 +181,7 @@ fn ambiguous(timetable: &ArchivedTimetable, asked: &str, candidates: &[StopId]) 
             name.unwrap_or_default()
         );
     }
-    if candidates.len() > limits::CANDIDATES {
+    if candidates.len() > CANDIDATES {
         message += "\n  and more, which `wayfold stops` lists";
     }
     Error::new(ErrorKind::AmbiguousStop, message)

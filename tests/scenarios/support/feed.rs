@@ -5,6 +5,7 @@
 //! are placed. A time with no date is on Tuesday 2027-03-02, in Berlin.
 
 use std::collections::BTreeMap;
+use std::io::{Cursor, Write};
 
 use wayfold_format::{METRES_PER_DEGREE, Point};
 use wayfold_query::{Engine, Journey, Location, Moment, Place, PlanRequest, Wayfold};
@@ -85,6 +86,16 @@ pub fn feed(trips: &str) -> Feed {
     feed
 }
 
+/// A zip of files with these names and texts.
+pub fn zipped(files: BTreeMap<String, String>) -> Vec<u8> {
+    let mut zip = zip::ZipWriter::new(Cursor::new(Vec::new()));
+    for (name, text) in files {
+        zip.start_file(name, zip::write::SimpleFileOptions::default().large_file(true)).unwrap();
+        zip.write_all(text.as_bytes()).unwrap();
+    }
+    zip.finish().unwrap().into_inner()
+}
+
 impl Feed {
     /// The coordinate so many metres north of the first stop.
     pub fn coordinate(metres: f64) -> String {
@@ -161,6 +172,10 @@ impl Feed {
             .chain(stops);
         let tables = self.files.iter().map(|(table, text)| (format!("{table}.txt"), text.clone()));
         tables.chain([("stops.txt".into(), stops.collect())]).collect()
+    }
+
+    pub fn zip(&self) -> Vec<u8> {
+        zipped(self.texts())
     }
 
     /// Writes the feed as a folder of a project, and adds it to the build.

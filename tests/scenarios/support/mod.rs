@@ -10,7 +10,7 @@ use tempfile::TempDir;
 use wayfold_pipeline::{Build, Progress};
 use wayfold_query::Wayfold;
 
-pub use self::feed::{Feed, Journeys, feed};
+pub use self::feed::{Feed, Journeys, feed, zipped};
 pub use self::map::{Map, map};
 
 /// A scratch folder with a build that writes to `set` within it.
@@ -23,11 +23,13 @@ pub struct Project {
 pub struct Log {
     pub warnings: Mutex<Vec<String>>,
     pub started: Mutex<Vec<String>>,
+    pub reasons: Mutex<Vec<String>>,
     pub notes: Mutex<Vec<String>>,
 }
 
 impl Progress for Log {
-    fn started(&self, artifact: &str) {
+    fn started(&self, artifact: &str, why: Option<&str>) {
+        self.reasons.lock().unwrap().extend(why.map(|why| format!("{artifact}: {why}")));
         self.started.lock().unwrap().push(artifact.into());
     }
 
@@ -86,6 +88,15 @@ impl Project {
     #[track_caller]
     pub fn fails_with(&self, parts: &[&str]) {
         says(self.build.run(&Log::default()).unwrap_err(), parts);
+    }
+
+    /// The names in a folder, in order.
+    pub fn listing(&self, folder: &str) -> Vec<String> {
+        let files = std::fs::read_dir(self.path(folder)).unwrap();
+        let mut names: Vec<_> =
+            files.map(|file| file.unwrap().file_name().into_string().unwrap()).collect();
+        names.sort();
+        names
     }
 
     /// The text of the manifest, which has the hash of every artifact.

@@ -1,4 +1,4 @@
-//! Keeps the moves of each bundle of targets on each kind of day, for later builds.
+//! Keeps the moves of each cluster of targets on each kind of day, for later builds.
 //!
 //! A file's name is the hash of all that decided it, and its content has a checksum. So one that is
 //! cut, damaged or missing only costs its sweep, and none needs to be synced.
@@ -6,14 +6,16 @@
 use std::fs;
 use std::io::{self, Write};
 use std::path::{Path, PathBuf};
+use std::sync::OnceLock;
 
 use wayfold_format::transit::LineId;
 use wayfold_format::{Hash, Id};
 
 use super::days::Day;
 use super::moves::{Found, Key, Use};
+use crate::recipe::digest;
 
-const EXTENSION: &str = "moves";
+const EXTENSION: &str = ".moves";
 const RECORD_BYTES: usize = 37;
 /// So many records are stored byte by byte: all first bytes, then all second ones. That packs well.
 const RECORDS: usize = 4000;
@@ -22,12 +24,13 @@ pub(super) struct Cache {
     folder: PathBuf,
     /// The hash of the timetable, the transfers and the algorithm.
     basis: Hash,
+    failure: OnceLock<io::Error>,
 }
 
 impl Cache {
     /// Opens the cache in `folder`, and clears it of all that these days have no use for.
     pub fn open(folder: &Path, basis: Hash, days: &[Day]) -> Self {
-        let cache = Self { folder: folder.into(), basis };
+        let cache = Self { folder: folder.into(), basis, failure: OnceLock::new() };
         let wanted: Vec<_> = days.iter().map(|day| cache.stem(day)).collect();
         for file in fs::read_dir(folder).into_iter().flatten().flatten() {
             let name = file.file_name().to_string_lossy().into_owned();
@@ -39,8 +42,8 @@ impl Cache {
         cache
     }
 
-    pub fn load(&self, bundle: usize, day: &Day) -> Option<Vec<Found>> {
-        let packed = fs::read(self.file(bundle, day)).ok().filter(|bytes| !bytes.is_empty())?;
+    pub fn load(&self, cluster: usize, day: &Day) -> Option<Vec<Found>> {
+        let packed = fs::read(self.file(cluster, day)).ok().filter(|bytes| !bytes.is_empty())?;
         let bytes = zstd::decode_all(&packed[..]).ok()?;
         let mut moves = Vec::with_capacity(bytes.len() / RECORD_BYTES);
         for planes in bytes.chunks(RECORDS * RECORD_BYTES) {
@@ -51,9 +54,24 @@ impl Cache {
         Some(moves)
     }
 
-    pub fn store(&self, bundle: usize, day: &Day, moves: &[Found]) -> io::Result<()> {
+    /// What cannot be kept is only swept again, so that fails no build.
+    pub fn store(&self, cluster: usize, day: &Day, moves: &[Found]) {
+        if let Err(cause) = self.write(cluster, day, moves) {
+            self.failure.get_or_init(|| cause);
+        }
+    }
+
+    /// Says why some work could not be kept, if so.
+    pub fn failure(&self) -> Option<String> {
+        let folder = self.folder.display();
+        self.failure.get().map(|cause| {
+            format!("no work is kept for later builds, as {folder} cannot be written: {cause}")
+        })
+    }
+
+    fn write(&self, cluster: usize, day: &Day, moves: &[Found]) -> io::Result<()> {
         fs::create_dir_all(&self.folder)?;
-        let mut packer = zstd::Encoder::new(fs::File::create(self.file(bundle, day))?, 1)?;
+        let mut packer = zstd::Encoder::new(fs::File::create(self.file(cluster, day))?, 1)?;
         packer.include_checksum(true)?;
         let mut planes = Vec::new();
         for moves in moves.chunks(RECORDS) {
@@ -69,11 +87,11 @@ impl Cache {
     }
 
     fn stem(&self, day: &Day) -> String {
-        Hash::of(format!("{}{}", self.basis, day.kind).as_bytes()).to_string()
+        digest([self.basis, day.kind]).to_string()
     }
 
-    fn file(&self, bundle: usize, day: &Day) -> PathBuf {
-        self.folder.join(format!("{}-{bundle}.{EXTENSION}", self.stem(day)))
+    fn file(&self, cluster: usize, day: &Day) -> PathBuf {
+        self.folder.join(format!("{}-{cluster}{EXTENSION}", self.stem(day)))
     }
 }
 

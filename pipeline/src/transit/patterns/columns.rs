@@ -1,4 +1,4 @@
-//! Encodes the moves for a bundle of targets as the columns of a block.
+//! Encodes the moves for a cluster of targets as the columns of a block.
 
 use wayfold_format::transit::patterns::{Column, Move, encode_block};
 use wayfold_format::transit::{ArchivedSchedule, ArchivedTransfers, LineId, Seconds};

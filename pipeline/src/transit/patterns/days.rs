@@ -9,6 +9,8 @@ use wayfold_format::Hash;
 use wayfold_format::transit::{ArchivedTimetable, Seconds};
 use wayfold_query::internal::Days;
 
+use crate::recipe::digest;
+
 /// One day on the feed's clocks.
 #[derive(Clone, Copy)]
 pub(super) struct Day {
@@ -35,8 +37,11 @@ pub(super) fn covering(
         let end = midnight_after(start).unwrap_or(start + 86_400);
         let length = Seconds::new((end - start) as i32);
         service.load(timetable, start, [Seconds::ZERO, length + horizon - Seconds::new(1)]);
-        let kind = serde_json::json!([length.get(), Vec::from_iter(service.outline())]);
-        days.push(Day { start, end, kind: Hash::of(kind.to_string().as_bytes()) });
+        days.push(Day {
+            start,
+            end,
+            kind: digest((length.get(), Vec::from_iter(service.outline()))),
+        });
         start = end;
     }
     days

@@ -1,4 +1,4 @@
-//! A value for each target of a bundle and each ending, and what a sweep does with them. All of it is
+//! A value for each target of a cluster and each ending, and what a sweep does with them. All of it is
 //! inlined into the sweep, and so compiled for the vector instructions that the sweep is.
 
 use wayfold_format::prefetch;

@@ -1,4 +1,4 @@
-//! The `patterns` stage: sweeps for each bundle of targets, in parallel. Its blocks go to
+//! The `patterns` stage: sweeps for each cluster of targets, in parallel. Its blocks go to
 //! disk as soon as those before it have, so memory does not grow with the artifact.
 
 mod cache;
@@ -30,10 +30,12 @@ use self::days::Day;
 pub use self::shards::Shard;
 pub(super) use self::shards::merge;
 use self::sweep::Sweep;
+use crate::Stage;
 use crate::error::Result;
-use crate::workshop::{Job, Recipe};
+use crate::recipe::Recipe;
+use crate::workshop::Job;
 
-/// Each bundle of targets has a block for each ending, with this slack in its columns. Sharper columns
+/// Each cluster of targets has a block for each ending, with this slack in its columns. Sharper columns
 /// make a search to one target faster and the file larger. A search to a coordinate has many targets,
 /// and gains nothing from them.
 const ENDINGS: [(Ending, u32); 2] = [(Ending::AnyWay, 8), (Ending::ByRide, u32::MAX)];
@@ -55,7 +57,7 @@ pub(super) struct Task<'a> {
     targets: Vec<StopId>,
 }
 
-/// What has been made of one bundle of targets.
+/// What has been made of one cluster of targets.
 struct Blocks {
     /// The bytes of each ending's block, and its number of moves.
     blocks: [(Vec<u8>, usize); ENDINGS.len()],
@@ -87,23 +89,28 @@ impl<'a> Task<'a> {
 
     /// It names no dates, so other dates with the same kinds of day have the same artifact.
     pub fn recipe(&self) -> Recipe {
-        Recipe::new("patterns", &self.parents, self.kinds())
+        self.basis().reading(self.kinds())
+    }
+
+    /// All but the days.
+    fn basis(&self) -> Recipe {
+        Recipe::new(Stage::Patterns, &self.parents, ())
     }
 
     fn kinds(&self) -> BTreeSet<String> {
         self.days.iter().map(|day| day.kind.to_string()).collect()
     }
 
-    /// The number of bundles of targets.
-    pub fn bundles(&self) -> usize {
+    /// The number of clusters of targets.
+    pub fn clusters(&self) -> usize {
         self.targets.len().div_ceil(BLOCK_TARGETS)
     }
 
-    /// The artifact with the blocks of these bundles.
-    pub fn build(&self, bundles: &[usize], job: &mut Job) -> Result<Patterns> {
-        let (count, meter, began) = (bundles.len(), job.meter(), Instant::now());
-        let basis = Recipe::new("patterns", &self.parents, ()).hash();
-        let cache = job.cache().map(|folder| Cache::open(folder, basis, &self.days));
+    /// The artifact with the blocks of these clusters.
+    pub fn build(&self, clusters: &[usize], job: &mut Job) -> Result<Patterns> {
+        let (count, meter, began) = (clusters.len(), job.meter(), Instant::now());
+
+        let cache = job.cache().map(|folder| Cache::open(folder, self.basis().hash(), &self.days));
         // A few from all over go first, as a sample of the time and the size.
         let samples = rayon::current_num_threads().min(count);
         let mut order: Vec<_> = (0..count).collect();
@@ -122,7 +129,7 @@ impl<'a> Task<'a> {
             let mut sweep = Sweep::new(self.timetable, self.transfers);
             while let Some(&turn) = order.get(next.fetch_add(1, Ordering::Relaxed)) {
                 let Blocks { blocks, days_swept } =
-                    self.blocks(&mut sweep, cache.as_ref(), bundles[turn]);
+                    self.blocks(&mut sweep, cache.as_ref(), clusters[turn]);
                 let output = &mut *output.lock().unwrap_or_else(|poisoned| poisoned.into_inner());
                 output.days_swept += days_swept;
                 for (ending, (bytes, moves)) in blocks.into_iter().enumerate() {
@@ -141,6 +148,7 @@ impl<'a> Task<'a> {
         rayon::broadcast(work).into_iter().collect::<Result<()>>()?;
         let Output { job, starts, moves, days_swept, .. } =
             output.into_inner().unwrap_or_else(|poisoned| poisoned.into_inner());
+        cache.and_then(|cache| cache.failure()).inspect(|failure| job.note(failure));
         let days = count * self.kinds().len();
         if days_swept < days {
             job.note(&format!("{}% of the search was reused", 100 * (days - days_swept) / days));
@@ -148,21 +156,20 @@ impl<'a> Task<'a> {
         self.finish(starts, moves, job)
     }
 
-    fn blocks(&self, sweep: &mut Sweep, cache: Option<&Cache>, bundle: usize) -> Blocks {
+    fn blocks(&self, sweep: &mut Sweep, cache: Option<&Cache>, cluster: usize) -> Blocks {
         let (mut days, mut missing, horizon) =
             (Vec::new(), self.days.clone(), self.transfers.horizon);
         for day in days::one_of_each(&self.days, horizon) {
-            if let Some(known) = cache.and_then(|cache| cache.load(bundle, &day)) {
+            if let Some(known) = cache.and_then(|cache| cache.load(cluster, &day)) {
                 days.push(known);
                 missing.retain(|other| other.kind != day.kind);
             }
         }
         let missing = days::one_of_each(&missing, horizon);
-        sweep.aim(self.targets.chunks(BLOCK_TARGETS).nth(bundle).unwrap_or_default());
+        sweep.aim(self.targets.chunks(BLOCK_TARGETS).nth(cluster).unwrap_or_default());
         for stretch in days::stretches(&missing, horizon) {
             sweep.run(stretch, |day, found| {
-                // What cannot be kept is swept again. A full disk fails the artifact itself.
-                let _ = cache.map(|cache| cache.store(bundle, day, &found));
+                cache.inspect(|cache| cache.store(cluster, day, &found));
                 days.push(found);
             });
         }

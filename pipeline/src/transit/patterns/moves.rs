@@ -1,4 +1,4 @@
-//! The moves that sweeps find for a bundle of targets, each with those who take it.
+//! The moves that sweeps find for a cluster of targets, each with those who take it.
 
 use rustc_hash::FxHashMap;
 use wayfold_format::Id;

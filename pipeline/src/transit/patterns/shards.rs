@@ -1,6 +1,6 @@
 //! Splits the `patterns` stage into independent jobs, and merges what they leave.
 //!
-//! A shard is a little set of its own, with the blocks of every so many bundles of targets. So it is
+//! A shard is a little set of its own, with the blocks of every so many clusters of targets. So it is
 //! locked, published and kept as any set is.
 
 use std::fmt;
@@ -14,8 +14,9 @@ use wayfold_query::internal::built_for;
 
 use super::{ENDINGS, Task};
 use crate::error::Result;
-use crate::workshop::{Job, Recipe, Workshop};
-use crate::{Error, Progress, limits};
+use crate::recipe::Recipe;
+use crate::workshop::{Job, Workshop};
+use crate::{Error, Progress, Stage, limits};
 
 const PREPARE: &str = "Build it with --gtfs and --only transfers";
 /// How many faulty shards an error names.
@@ -80,10 +81,10 @@ impl Shard {
             let _ = std::fs::remove_file(folder.join(MANIFEST_FILE));
         }
         let workshop = Workshop::open(&folder, progress)?;
-        let bundles: Vec<_> =
-            (self.number as usize - 1..task.bundles()).step_by(self.count as usize).collect();
+        let clusters: Vec<_> =
+            (self.number as usize - 1..task.clusters()).step_by(self.count as usize).collect();
         let built =
-            pool.install(|| workshop.make(self.recipe(&task), |job| task.build(&bundles, job)));
+            pool.install(|| workshop.make(self.recipe(&task), |job| task.build(&clusters, job)));
         let published = built.and_then(|built| {
             let mut manifest = Manifest::new(set.manifest.settings.clone());
             manifest.artifacts.push(built.entry);
@@ -102,7 +103,10 @@ impl Shard {
     }
 
     fn recipe(self, task: &Task) -> Recipe {
-        Recipe::new(self.name(), &[], task.recipe().hash())
+        Recipe {
+            name: self.name(),
+            ..Recipe::new(Stage::Patterns, &[], ()).reading(task.recipe().hash())
+        }
     }
 
     /// The finished shard with its number of moves, or else what is wrong with it.
@@ -116,7 +120,8 @@ impl Shard {
             return Err("missing");
         }
         let set = Set::open(&folder).map_err(|_| "damaged")?;
-        let entry = set.manifest.entry(&self.name()).filter(|entry| recipe.made(entry));
+        let entry =
+            set.manifest.entry(&self.name()).filter(|entry| recipe.difference(entry).is_none());
         let entry = entry.ok_or("stale")?;
         let patterns = set.verify(entry).and_then(|()| Mapped::open(&folder, entry));
         Ok((patterns.map_err(|_| "damaged")?, entry.counts.get("moves").copied().unwrap_or(0)))
@@ -168,9 +173,9 @@ pub(in crate::transit) fn merge(
         return Err(Error::new(work.display(), faults.join("; "), cure));
     }
     let mut starts = Vec::new();
-    for bundle in 0..task.bundles() {
+    for cluster in 0..task.clusters() {
         let (shard, first) =
-            (&shards[bundle % shards.len()].0, bundle / shards.len() * ENDINGS.len());
+            (&shards[cluster % shards.len()].0, cluster / shards.len() * ENDINGS.len());
         for block in first..first + ENDINGS.len() {
             starts.push(job.stream(&[])?.end());
             job.stream(shard.block(block))?;

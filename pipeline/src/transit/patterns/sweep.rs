@@ -1,4 +1,4 @@
-//! Finds the moves of all optimal journeys to a bundle of targets, in one pass back in time.
+//! Finds the moves of all optimal journeys to a cluster of targets, in one pass back in time.
 //!
 //! It is the profile search of the Connection Scan Algorithm (Dibbelt, Pajor, Strasser and Wagner,
 //! 2018), with a vector lane for each target. Each bay knows the earliest arrivals of a rider who is

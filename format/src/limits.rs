@@ -1,4 +1,5 @@
-//! The limits on inputs. They are far above real use, and bound a build's time and memory.
+//! Every limit on what users supply. They are far above real use, and bound time and memory.
+//! `docs/limits.md` lists them too.
 
 /// The bytes of a PBF blob's header; the PBF format's own limit.
 pub const PBF_HEADER_BYTES: usize = 64 << 10;
@@ -6,6 +7,14 @@ pub const PBF_HEADER_BYTES: usize = 64 << 10;
 pub const PBF_BLOB_BYTES: usize = 32 << 20;
 /// The nodes of all usable ways, each counted once for each use. Ids stay within 31 bits.
 pub const WAY_NODES: usize = 400_000_000;
+/// The bytes that a feed's tables unpack to, together.
+pub const ZIP_BYTES: u64 = 32 << 30;
+/// The bytes of one download.
+pub const DOWNLOAD_BYTES: u64 = 128 << 30;
+/// The bytes of a `wayfold.toml`.
+pub const CONFIG_BYTES: u64 = 4 << 20;
+/// The characters of a profile's name, which is part of some file names.
+pub const PROFILE_NAME: usize = 40;
 /// The bytes of one row of a table.
 pub const ROW_BYTES: usize = 1 << 20;
 /// The lines that one row's quoted values may span.
@@ -28,3 +37,17 @@ pub const DAYS: u32 = 366;
 pub const SHARDS: u32 = 10_000;
 /// The towns of a sample.
 pub const SAMPLE_SCALE: u32 = 10_000;
+
+/// The bytes of a manifest.
+pub const MANIFEST_BYTES: u64 = 4 << 20;
+/// The artifacts of a set.
+pub const ARTIFACTS: usize = 500;
+/// The bytes that unpacking a bundle may have to remember.
+pub const BUNDLE_WINDOW_BYTES: u32 = 128 << 20;
+
+/// The bytes of one request; room for a table of the most places.
+pub const REQUEST_BYTES: u64 = 16 << 20;
+/// Sources times destinations of a table.
+pub const TABLE_CELLS: usize = 25_000_000;
+/// Via points of a route.
+pub const VIA_POINTS: usize = 1_000;

@@ -1,0 +1,196 @@
+//! A directory of installed sets: `sets/1`, `sets/2` and so on, and the link `current` to one of them.
+
+use std::fmt;
+use std::fs::{self, File};
+use std::io::{self, Read};
+use std::path::{Path, PathBuf};
+
+use super::staging::Staging;
+use super::unpack::unpack;
+use super::{Error, Result};
+use crate::disk::{self, Lock};
+use crate::{MANIFEST_FILE, Manifest, Set};
+
+/// The name of the link within a root.
+pub const CURRENT: &str = "current";
+const SETS: &str = "sets";
+
+/// What an install did.
+#[derive(Debug)]
+pub struct Installed {
+    /// The directory that `current` leads to.
+    pub directory: PathBuf,
+
+    /// Whether that was another before.
+    pub is_new: bool,
+    /// The bytes that were written.
+    pub new_bytes: u64,
+    /// Those that it shares with earlier sets.
+    pub shared_bytes: u64,
+}
+
+impl fmt::Display for Installed {
+    fn fmt(&self, f: &mut fmt::Formatter<'_>) -> fmt::Result {
+        let directory = self.directory.display();
+        if !self.is_new {
+            return write!(f, "That set is current already, as {directory}");
+        }
+        let [new, shared] = [self.new_bytes, self.shared_bytes].map(|bytes| bytes as f64 / 1e6);
+        write!(f, "Installed {directory}: {new:.1} MB new, {shared:.1} MB shared with earlier sets")
+    }
+}
+
+/// A root, locked against other installs and rollbacks.
+pub struct Root<'a> {
+    path: &'a Path,
+    /// Says why the set in a directory cannot be served, if it cannot.
+    opens: fn(&Path) -> std::result::Result<(), String>,
+    _lock: Lock,
+}
+
+impl<'a> Root<'a> {
+    /// How many sets stay, unless the user says.
+    pub const KEEP: usize = 3;
+
+    /// Makes the directory if need be. Only a set that `opens` accepts ever becomes current.
+    pub fn open(
+        path: &'a Path,
+        opens: fn(&Path) -> std::result::Result<(), String>,
+    ) -> std::result::Result<Self, Error> {
+        let link = path.join(CURRENT);
+        if link.symlink_metadata().is_ok_and(|found| !found.is_symlink()) {
+            return Err(Error::new(
+                &link,
+                "this is not a link",
+                "Move it away, or choose another root",
+            ));
+        }
+        if path.join(MANIFEST_FILE).exists() {
+            return Err(Error::new(
+                path,
+                "this is a set, not a root",
+                "Name a directory of its own",
+            ));
+        }
+        let lock = Lock::take(path).map_err(Error::writing(path))?.ok_or_else(|| {
+            Error::new(path, "another install or rollback is at work here", "Wait for it to end")
+        })?;
+        Ok(Self { path, opens, _lock: lock })
+    }
+
+    /// Installs a bundle, or the set in a directory. `keep` sets stay, the new one among them.
+    pub fn install(&self, source: &Path, keep: usize) -> std::result::Result<Installed, Error> {
+        if source.is_dir() {
+            return self.install_by(source, keep, |staging| staging.copy(source));
+        }
+        self.install_stream(File::open(source).map_err(Error::reading(source))?, source, keep)
+    }
+
+    /// Installs a bundle as it arrives. `name` is what errors call it.
+    pub fn install_stream(
+        &self,
+        bundle: impl Read,
+        name: &Path,
+        keep: usize,
+    ) -> std::result::Result<Installed, Error> {
+        self.install_by(name, keep, |staging| unpack(bundle, name, staging))
+    }
+
+    fn install_by(
+        &self,
+        source: &Path,
+        keep: usize,
+        fill: impl FnOnce(&mut Staging) -> Result<Manifest>,
+    ) -> Result<Installed> {
+        let (numbers, current, sets) = (self.numbers(), self.current(), self.path.join(SETS));
+        let others = numbers.iter().map(|&number| self.set(number)).collect();
+        let mut staging = Staging::new(disk::partial(&sets.join("new")), others)?;
+        let manifest = fill(&mut staging)?;
+        (self.opens)(&staging.directory).map_err(|cause| {
+            let [staged, source] = [&staging.directory, source].map(Path::to_string_lossy);
+            Error(cause.replace(&*staged, &source))
+        })?;
+
+        let is_there = |&number: &u64| {
+            let same =
+                |set: Set| set.manifest.text() == manifest.text() && set.verify_all().is_ok();
+            Set::open(&self.set(number)).is_ok_and(same)
+        };
+        let unchanged = current.filter(is_there);
+        let number = unchanged.unwrap_or(numbers.last().map_or(1, |last| last.saturating_add(1)));
+        if unchanged.is_none() {
+            // Later sets were rolled back or never became current, so no rollback may lead to them.
+            let later =
+                numbers.iter().filter(|&&other| current.is_some_and(|current| other > current));
+            later.for_each(|&other| self.remove(other));
+            let rename = fs::rename(&staging.directory, self.set(number));
+            rename.and_then(|()| disk::sync(&sets)).map_err(Error::writing(&sets))?;
+            self.switch(number)?;
+        }
+        let earlier = self.numbers().into_iter().rev().filter(|&other| other < number);
+        earlier.skip(keep.saturating_sub(1)).for_each(|other| self.remove(other));
+        let Staging { new_bytes, shared_bytes, .. } = staging;
+        let (directory, is_new) = (self.set(number), unchanged.is_none());
+        Ok(Installed { directory, is_new, new_bytes, shared_bytes })
+    }
+
+    /// Makes the last whole set before the current one current, and gives it. `passed_over` hears
+    /// what is wrong with each one between.
+    pub fn roll_back(
+        &self,
+        mut passed_over: impl FnMut(String),
+    ) -> std::result::Result<Set, Error> {
+        let current = self.current().unwrap_or(u64::MAX);
+        for number in self.numbers().into_iter().rev().filter(|&number| number < current) {
+            let set = Set::open(&self.set(number)).and_then(|set| set.verify_all().map(|()| set));
+            let set = set.map_err(|cause| cause.to_string());
+            match set.and_then(|set| (self.opens)(&set.directory).map(|()| set)) {
+                Ok(set) => return self.switch(number).map(|()| set),
+                Err(cause) => passed_over(cause),
+            }
+        }
+        Err(Error::new(self.path, "there is no earlier set to go back to", "Install a good bundle"))
+    }
+
+    fn set(&self, number: u64) -> PathBuf {
+        self.path.join(SETS).join(number.to_string())
+    }
+
+    /// Those of the installed sets, the earliest first.
+    fn numbers(&self) -> Vec<u64> {
+        let found = fs::read_dir(self.path.join(SETS)).into_iter().flatten().flatten();
+        let mut numbers: Vec<_> = found.filter_map(|set| number_of(&set.path())).collect();
+        numbers.sort_unstable();
+        numbers
+    }
+
+    fn current(&self) -> Option<u64> {
+        number_of(&fs::read_link(self.path.join(CURRENT)).ok()?)
+    }
+
+    fn switch(&self, number: u64) -> Result<()> {
+        let link = self.path.join(CURRENT);
+        let (next, target) = (disk::partial(&link), Path::new(SETS).join(number.to_string()));
+        let _ = fs::remove_file(&next);
+        let switched = link_to(&target, &next).and_then(|()| fs::rename(&next, &link));
+        switched.and_then(|()| disk::sync(self.path)).map_err(Error::writing(&link))
+    }
+
+    /// A process that has the set open keeps it until it lets go.
+    fn remove(&self, number: u64) {
+        // What stays does no harm, and the next install tries again.
+        let _ = fs::remove_dir_all(self.set(number));
+    }
+}
+
+fn number_of(set: &Path) -> Option<u64> {
+    let name = set.file_name()?.to_str()?;
+    name.parse().ok().filter(|number: &u64| number.to_string() == name)
+}
+
+fn link_to(target: &Path, link: &Path) -> io::Result<()> {
+    #[cfg(unix)]
+    return std::os::unix::fs::symlink(target, link);
+    #[cfg(windows)]
+    return std::os::windows::fs::symlink_dir(target, link);
+}

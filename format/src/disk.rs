@@ -1,0 +1,77 @@
+//! Changes to a directory that a crash cannot leave half done.
+
+use std::fs::{self, File, TryLockError};
+use std::io::{self, Write};
+use std::path::{Path, PathBuf};
+
+/// Ends the name of whatever is still being written.
+pub const PARTIAL: &str = ".wayfold-partial";
+
+/// The temporary name of a file, beside it.
+pub fn partial(file: &Path) -> PathBuf {
+    let mut name = file.as_os_str().to_owned();
+    name.push(PARTIAL);
+    name.into()
+}
+
+/// The sole right to write in a directory. The system takes it back when the process ends, however
+/// it ends, so there is no lock file to go stale.
+pub struct Lock(#[expect(dead_code, reason = "it is held, not read")] Option<File>);
+
+impl Lock {
+    /// Makes the directory if need be. Gives none if another holds its lock.
+    pub fn take(directory: &Path) -> io::Result<Option<Self>> {
+        fs::create_dir_all(directory)?;
+        // Some systems cannot open or lock a directory, and must do without.
+        let file = File::open(directory).ok();
+        let is_taken =
+            matches!(file.as_ref().map(File::try_lock), Some(Err(TryLockError::WouldBlock)));
+        Ok((!is_taken).then_some(Self(file)))
+    }
+}
+
+/// Makes the names in a directory survive a power cut.
+pub fn sync(directory: &Path) -> io::Result<()> {
+    let directory = if directory.as_os_str().is_empty() { Path::new(".") } else { directory };
+    File::open(directory).map_or(Ok(()), |directory| directory.sync_all())
+}
+
+/// A file that replaces another only once it is whole. If it is dropped before that, it is removed.
+pub struct Replacement {
+    /// What to write to.
+    pub file: File,
+    path: PathBuf,
+}
+
+impl Replacement {
+    /// Begins the next content of `path`.
+    pub fn new(path: &Path) -> io::Result<Self> {
+        Ok(Self { file: File::create(partial(path))?, path: path.into() })
+    }
+
+    /// Where the content is until then.
+    pub fn partial(&self) -> PathBuf {
+        partial(&self.path)
+    }
+
+    /// Puts it in place, in one step.
+    pub fn commit(self) -> io::Result<()> {
+        self.file.sync_all()?;
+        fs::rename(self.partial(), &self.path)?;
+        self.path.parent().map_or(Ok(()), sync)
+    }
+}
+
+impl Drop for Replacement {
+    fn drop(&mut self) {
+        // After a commit there is nothing to remove.
+        let _ = fs::remove_file(self.partial());
+    }
+}
+
+/// Replaces the content of a file, in one step.
+pub fn replace(path: &Path, bytes: &[u8]) -> io::Result<()> {
+    let mut replacement = Replacement::new(path)?;
+    replacement.file.write_all(bytes)?;
+    replacement.commit()
+}

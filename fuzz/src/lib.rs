@@ -1,0 +1,114 @@
+//! What the fuzzers share: a small generated town, and a way to begin with sound inputs.
+
+#[path = "../../tests/scenarios/support/mod.rs"]
+#[allow(dead_code, missing_docs, unused_imports, clippy::new_without_default)]
+mod support;
+
+use std::path::Path;
+
+use wayfold_pipeline::Silent;
+use wayfold_query::{Wayfold, check};
+
+use self::support::{Feed, Map, feed, map};
+pub use self::support::{Project, zipped};
+
+/// Separates the parts of an input that stands for several files.
+const SEPARATOR: &[u8] = b"\x1e\x1e\x1e";
+
+/// Streets with most of what a profile reads.
+pub fn streets() -> Map {
+    map("a b c g\n\nd e f h")
+        .ways("abc def", "name=High~Street maxspeed=30~mph")
+        .ways("ad be cf", "highway=primary oneway=no")
+        .ways("cg", "highway=steps")
+        .ways("fh", "route=ferry duration=00:10 motorcar=yes")
+        .node('e', "barrier=gate access=private")
+        .restriction("ad def cf", "restriction=no_u_turn")
+        .restriction("abc b be", "restriction=only_right_turn except=bicycle")
+}
+
+/// A feed with every table that is read.
+pub fn timetable() -> Feed {
+    let streets = streets();
+    feed("t1 block=k: A 08:00, B 08:10 | t2 block=k: B 08:15, E -, C 08:30 | t3: C 08:40, D 08:50, A 25:00")
+        .put("A", streets.point('a'))
+        .put("B", streets.point('c'))
+        .put("C", streets.point('f'))
+        .station("S", &["D", "E"])
+        .transfers("B,C,2,60,,,, | C,C,3,,t2,,, | ,,4,,,,t2,t3")
+        .rows("calendar_dates", "service_id,date,exception_type | daily,20270303,2")
+        .rows("frequencies", "trip_id,start_time,end_time,headway_secs | t3,06:00:00,07:00:00,900")
+        .rows("shapes", "shape_id,shape_pt_lat,shape_pt_lon,shape_pt_sequence | s,0.001,0,1 | s,0,0.004,2")
+}
+
+/// The town with all stages built.
+pub fn town() -> Project {
+    let mut project = streets().speeds("ab=20 be=0").set("road.profiles=car,foot").project();
+    timetable().add_to(&mut project, "feed");
+    project.build.threads = Some(1);
+    project.run();
+    project
+}
+
+/// Builds a project if its inputs allow. What is built must open, and its engines must agree.
+pub fn build_and_check(project: &Project) {
+    if project.build.run(&Silent).is_ok() {
+        let set = Wayfold::open(&project.build.out).expect("a set that was built opens");
+        for comparison in check::run(&set, 2, 1).unwrap_or_default() {
+            assert_eq!(comparison.examples, [""; 0]);
+        }
+    }
+}
+
+/// Asks all kinds of question of a set that may be damaged. Any answer or error will do.
+pub fn question(directory: &Path) {
+    if let Ok(set) = Wayfold::open(directory) {
+        let _ = check::run(&set, 3, 1);
+        REQUESTS.iter().for_each(|request| answer(&set, request.as_bytes()));
+    }
+}
+
+/// One request of each kind.
+pub const REQUESTS: [&str; 6] = [
+    r#"{"cmd":"route","from":"0,0","to":"-0.002,0.003","via":["stop:B"],"profile":"foot","engine":"ch"}"#,
+    r#"{"cmd":"table","places":["0,0","stop:C"],"engine":"crp"}"#,
+    r#"{"cmd":"nearest","place":"0.001,0.001"}"#,
+    r#"{"cmd":"stops","name":"sto","near":"0,0","count":3}"#,
+    r#"{"cmd":"plan","from":"Stop A","to":"stop:feed:S","at":"2027-03-02T07:00","window":90}"#,
+    r#"{"cmd":"plan","from":"0,0","to":"0,0.02","at":"2027-03-02T12:00:00+01:00","arrive_by":true,"engine":"raptor"}"#,
+];
+
+/// Answers a line of `batch`, down to its JSON.
+pub fn answer(set: &Wayfold, request: &[u8]) {
+    if let Ok(Ok(answer)) =
+        serde_json::from_slice(request).map(|request| set.searcher().answer(&request))
+    {
+        serde_json::to_vec(&answer).expect("an answer has JSON");
+    }
+}
+
+/// The files that an input stands for.
+pub fn parts(mut input: &[u8]) -> Vec<&[u8]> {
+    let mut parts = Vec::new();
+    while let Some(end) = input.windows(SEPARATOR.len()).position(|bytes| bytes == SEPARATOR) {
+        parts.push(&input[..end]);
+        input = &input[end + SEPARATOR.len()..];
+    }
+    parts.push(input);
+    parts
+}
+
+/// The input that stands for some files.
+pub fn joined(parts: &[Vec<u8>]) -> Vec<u8> {
+    parts.join(SEPARATOR)
+}
+
+/// Puts sound inputs in the corpus that cargo-fuzz keeps for a target, before libFuzzer reads that.
+pub fn seed(target: &str, inputs: impl IntoIterator<Item = Vec<u8>>) {
+    let corpus = Path::new(env!("CARGO_MANIFEST_DIR")).join("corpus").join(target);
+    std::fs::create_dir_all(&corpus).expect("the corpus can be made");
+    for (number, input) in inputs.into_iter().enumerate() {
+        std::fs::write(corpus.join(format!("seed-{number}")), input)
+            .expect("the corpus can be written");
+    }
+}

@@ -1,0 +1,110 @@
+//! The operator's own questions, which every set must answer.
+
+use jiff::civil::Weekday;
+use jiff::{Timestamp, ToSpan};
+use serde::Deserialize;
+use wayfold_query::{Moment, Place, PlanRequest, RouteRequest, Searcher, Wayfold, When};
+
+use crate::settings::GateSettings;
+
+/// One `[[gate.journey]]`.
+#[derive(Debug, Deserialize)]
+pub(crate) struct PinnedJourney {
+    from: Place,
+    to: Place,
+    at: When,
+    on: DayOfWeek,
+    minutes: f64,
+    rides: u32,
+}
+
+/// One `[[gate.route]]`.
+#[derive(Debug, Deserialize)]
+pub(crate) struct PinnedRoute {
+    from: Place,
+    to: Place,
+    profile: String,
+    minutes: f64,
+}
+
+#[derive(Clone, Copy, Debug, Deserialize)]
+#[serde(try_from = "String")]
+struct DayOfWeek(Option<Weekday>);
+
+impl TryFrom<String> for DayOfWeek {
+    type Error = String;
+
+    fn try_from(text: String) -> Result<Self, String> {
+        let start = text.trim().to_lowercase();
+        let is_meant = |day: &Weekday| {
+            start.len() > 1 && format!("{day:?}").to_lowercase().starts_with(&start)
+        };
+        match Weekday::Monday.cycle_forward().take(7).find(is_meant) {
+            None if !start.is_empty() => {
+                Err(format!("{text:?} is not a day of the week, such as \"mon\""))
+            }
+            day => Ok(Self(day)),
+        }
+    }
+}
+
+/// The seconds from the time asked to the first arrival with at most so many rides.
+pub(super) fn fastest(
+    searcher: &mut Searcher,
+    request: &PlanRequest,
+    rides: u32,
+) -> Result<Option<f64>, wayfold_query::Error> {
+    let journeys = searcher.plan(request)?.journeys;
+    let first = journeys
+        .iter()
+        .filter(|journey| journey.rides <= rides)
+        .map(|journey| journey.arrive)
+        .min();
+    let waited = |arrive: Moment| match request.at {
+        When::Local(at) => arrive.local().duration_since(at),
+        When::Instant(at) => arrive.timestamp().duration_since(at),
+        _ => arrive.timestamp().duration_since(Timestamp::now()),
+    };
+    Ok(first.map(|arrive| waited(arrive).as_secs_f64()))
+}
+
+/// Says what is wrong with each pinned question that fails.
+pub(super) fn failures(set: &Wayfold, settings: &GateSettings) -> Vec<String> {
+    let (mut searcher, mut failures) = (set.searcher(), Vec::new());
+    for PinnedJourney { from, to, at, on, minutes, rides } in &settings.journey {
+        let at = match (*at, set.built_for()) {
+            (When::Clock(time), Some([first, _])) => {
+                let wait = on.0.map_or(0, |day| day.since(first.weekday()));
+                When::Local(first.saturating_add(i64::from(wait).days()).to_datetime(time))
+            }
+            (at, _) => at,
+        };
+        let answer =
+            fastest(&mut searcher, &PlanRequest::new(from.clone(), to.clone(), at), *rides);
+        failures.extend(
+            fault(answer, *minutes)
+                .map(|fault| format!("the pinned journey from {from} to {to} at {at} {fault}")),
+        );
+    }
+    for PinnedRoute { from, to, profile, minutes } in &settings.route {
+        let mut request = RouteRequest::new(from.clone(), to.clone());
+        request.profile.clone_from(profile);
+        let answer = searcher
+            .route(&request)
+            .map(|answer| answer.routes.first().map(|route| route.duration));
+        failures.extend(
+            fault(answer, *minutes)
+                .map(|fault| format!("the pinned route from {from} to {to} by {profile} {fault}")),
+        );
+    }
+    failures
+}
+
+fn fault(seconds: Result<Option<f64>, wayfold_query::Error>, minutes: f64) -> Option<String> {
+    match seconds {
+        Err(error) => Some(format!("cannot be asked ({error})")),
+        Ok(None) => Some("is not found".into()),
+        Ok(Some(seconds)) => (seconds > 60.0 * minutes)
+            .then(|| format!("takes {:.1} minutes, and may take {minutes}", seconds / 60.0)),
+    }
+}

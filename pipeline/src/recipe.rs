@@ -1,0 +1,68 @@
+//! All that decides an artifact's content, and so whether its stage must run.
+
+use std::collections::BTreeMap;
+
+use serde::Serialize;
+use wayfold_format::{Entry, Hash, Origin};
+
+use crate::Stage;
+
+pub(crate) struct Recipe {
+    pub name: String,
+    pub built_from: BTreeMap<String, Hash>,
+    pub origin: Origin,
+}
+
+/// The hash of a value's JSON.
+pub(crate) fn digest(value: impl Serialize) -> Hash {
+    Hash::of(serde_json::json!(value).to_string().as_bytes())
+}
+
+impl Recipe {
+    /// `settings` are those that the stage reads, and no others.
+    pub fn new(stage: Stage, parents: &[&Entry], settings: impl Serialize) -> Self {
+        Self {
+            name: stage.to_string(),
+            built_from: parents.iter().map(|entry| (entry.name.clone(), entry.hash)).collect(),
+            origin: Origin {
+                algorithm: stage.revision(),
+                settings: digest(settings),
+                sources: digest(()),
+            },
+        }
+    }
+
+    /// The same for one profile's artifact of the stage.
+    pub fn of(self, profile: &str) -> Self {
+        Self { name: format!("{}-{profile}", self.name), ..self }
+    }
+
+    /// Adds what the stage reads from outside the set.
+    pub fn reading(self, sources: impl Serialize) -> Self {
+        Self { origin: Origin { sources: digest(sources), ..self.origin }, ..self }
+    }
+
+    pub fn hash(&self) -> Hash {
+        digest((&self.name, &self.built_from, self.origin))
+    }
+
+    /// In what it differs from the one that made an artifact, if in anything.
+    pub fn difference(&self, entry: &Entry) -> Option<String> {
+        let (new, old) = (self.origin, entry.recipe);
+        let own = [
+            (new.algorithm != old.algorithm, "its algorithm"),
+            (new.settings != old.settings, "its settings"),
+            (
+                new.sources != old.sources,
+                if self.name == "patterns" { "the kinds of day" } else { "its input" },
+            ),
+        ];
+        let gone = entry.built_from.keys().filter(|name| !self.built_from.contains_key(*name));
+        let parents = self.built_from.keys().chain(gone);
+        let parents =
+            parents.filter(|name| self.built_from.get(*name) != entry.built_from.get(*name));
+        let own = own.into_iter().filter_map(|(differs, what)| differs.then_some(what));
+        let changed: Vec<_> = own.chain(parents.map(String::as_str)).collect();
+        (!changed.is_empty()).then(|| changed.join(", "))
+    }
+}

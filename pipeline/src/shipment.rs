@@ -1,0 +1,176 @@
+//! Delivers a set to roots on this machine and, by rsync over ssh, on others.
+
+use std::path::Path;
+use std::process::{Command, Stdio};
+
+use wayfold_format::bundle::{CURRENT, Installed, Root};
+use wayfold_format::{MANIFEST_FILE, Set};
+use wayfold_query::internal::opens;
+
+use crate::error::Result;
+use crate::{Error, Progress};
+
+/// Where files arrive within a root on another machine.
+const INCOMING: &str = "incoming";
+/// After so many seconds of silence, a transfer has failed.
+const SILENCE: u32 = 600;
+
+/// Where to install a set, and how to get there. The fields are the flags of `wayfold ship`.
+#[derive(Clone, Debug)]
+#[non_exhaustive]
+pub struct Shipment {
+    /// The roots, each a path or `host:path`.
+    pub to: Vec<String>,
+    /// The command that reaches a host, as a shell reads it.
+    pub ssh: String,
+    /// The path of `wayfold` on the hosts.
+    pub remote_wayfold: String,
+    /// How many sets each root keeps.
+    pub keep: usize,
+}
+
+impl Default for Shipment {
+    fn default() -> Self {
+        let ssh = "ssh -o BatchMode=yes -o ConnectTimeout=30 -o ServerAliveInterval=30".into();
+        Self { to: Vec::new(), ssh, remote_wayfold: "wayfold".into(), keep: Root::KEEP }
+    }
+}
+
+impl Shipment {
+    /// Installs the set in `directory` in every root. Only the artifacts that a root lacks are sent.
+    /// A root that fails stays as it was, and does not keep the others from their turn.
+    pub fn run(
+        &self,
+        directory: impl AsRef<Path>,
+        progress: &dyn Progress,
+    ) -> std::result::Result<(), Error> {
+        self.check()?;
+        let (set, mut failures) = (Set::open(directory.as_ref())?, Vec::new());
+        for root in &self.to {
+            let outcome = match remote(root) {
+                Some((host, path)) => {
+                    self.send(&set, host, path).map_err(|error| error.within(root))
+                }
+                None => self.install(&set.directory, Path::new(root)).map(|done| done.to_string()),
+            };
+            match outcome {
+                Ok(news) => progress.noted("ship", &format!("{root}: {news}")),
+                Err(error) => failures.push(error),
+            }
+        }
+        let (count, mut failures) = (failures.len(), failures.into_iter());
+        let Some(first) = failures.next() else { return Ok(()) };
+        failures.for_each(|other| progress.warned(&other.to_string()));
+        Err(if self.to.len() == 1 {
+            first
+        } else {
+            first.within(&format!("{count} of {} roots failed", self.to.len()))
+        })
+    }
+
+    pub(crate) fn check(&self) -> Result<()> {
+        let is_wrong = |root: &&String| {
+            let is_odd = |(host, path): (&str, &str)| {
+                host.is_empty()
+                    || host.starts_with('-')
+                    || path.is_empty()
+                    || path.starts_with("//")
+            };
+            root.is_empty() || remote(root).is_some_and(is_odd)
+        };
+        match self.to.iter().find(is_wrong) {
+            Some(root) => {
+                Err(Error::new(format!("{root:?}"), "not a root", "Give a path, or host:path"))
+            }
+            None => Ok(()),
+        }
+    }
+
+    pub(crate) fn install(&self, source: &Path, root: &Path) -> Result<Installed> {
+        Ok(Root::open(root, opens)?.install(source, self.keep)?)
+    }
+
+    /// Copies the set to `incoming` within the root, and has the host install it from there.
+    fn send(&self, set: &Set, host: &str, root: &str) -> Result<String> {
+        // Both ssh and rsync start at home, and neither is to expand anything.
+        let root = root.strip_prefix("~/").unwrap_or(root);
+        let root = if root.starts_with('/') { root.into() } else { format!("./{root}") };
+        let incoming = format!("{root}/{INCOMING}");
+        self.over_ssh(host, &format!("mkdir -p {}", quoted(&incoming)))?;
+
+        // Files that are in `current` already become links to those. `--checksum` makes that hold
+        // for equal content alone, so a file that has rotted there is sent again.
+        let mut rsync = Command::new("rsync");
+        rsync.args([
+            "--recursive",
+            "--checksum",
+            "--delete",
+            "--compress",
+            "--protect-args",
+            "--stats",
+            "--no-human-readable",
+        ]);
+        rsync.args([
+            format!("--timeout={SILENCE}"),
+            format!("--link-dest=../{CURRENT}"),
+            format!("--rsh={}", self.ssh),
+        ]);
+        let files =
+            set.manifest.artifacts.iter().map(|entry| entry.file.as_str()).chain([MANIFEST_FILE]);
+        rsync.args(files.map(|file| format!("--include=/{file}"))).arg("--exclude=*");
+        let source = std::path::absolute(&set.directory).map_err(Error::reading(&set.directory))?;
+        let stats = run(rsync.arg(source.join("")).arg(format!("{host}:{incoming}/")), "rsync")?;
+        let sent = stats.lines().find_map(|line| line.strip_prefix("Total bytes sent: "));
+
+        let [wayfold, incoming, root] =
+            [&self.remote_wayfold, &incoming, &root].map(|word| quoted(word));
+        let keep = self.keep;
+        let news = self.over_ssh(
+            host,
+            &format!("{wayfold} install {incoming} {root} --keep {keep} && rm -r {incoming}"),
+        )?;
+        Ok(format!("{}; {} bytes were sent", news.trim(), sent.unwrap_or("some")))
+    }
+
+    fn over_ssh(&self, host: &str, line: &str) -> Result<String> {
+        let host = host.replace(['[', ']'], "");
+        run(
+            Command::new("sh").args([
+                "-c",
+                &format!("exec {} \"$@\"", self.ssh),
+                "ssh",
+                &host,
+                line,
+            ]),
+            "ssh",
+        )
+    }
+}
+
+/// The host and the path, if a colon comes before any slash, as rsync has it.
+fn remote(root: &str) -> Option<(&str, &str)> {
+    let colon = root.find("]:").map(|bracket| bracket + 1).or(root.find(':'))?;
+    Some((&root[..colon], &root[colon + 1..])).filter(|(host, _)| !host.contains('/'))
+}
+
+fn quoted(word: &str) -> String {
+    format!("'{}'", word.replace('\'', "'\\''"))
+}
+
+/// Gives a command's output or, if it fails, its complaints on one line.
+fn run(command: &mut Command, name: &str) -> Result<String> {
+    let cure = "Check that ssh logs in there without a question, and that both machines have rsync and wayfold";
+    let output = command.stdin(Stdio::null()).output();
+    let output = output
+        .map_err(|cause| Error::new(name, format!("cannot be started: {cause}"), "Install it"))?;
+    if output.status.success() {
+        return Ok(String::from_utf8_lossy(&output.stdout).into());
+    }
+    let complaints = String::from_utf8_lossy(&output.stderr);
+    if let Some(own) = complaints.lines().find_map(|line| line.strip_prefix("error: ")) {
+        return Err(Error::worded(own));
+    }
+    let lines: Vec<_> =
+        complaints.lines().map(str::trim).filter(|line| !line.is_empty()).take(3).collect();
+    Err(Error::new(name, format!("{} ({})", lines.join("; "), output.status), cure))
+}
