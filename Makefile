@@ -68,6 +68,7 @@ nightly: inputs ## Fetch, build, verify, check, gate and pack in JOB, and ship t
 	@$(COMMAND) nightly $(SOURCES) --out $(call quote,$(JOB)) $(call flag,speeds,$(SPEEDS)) $(if $(filter-out 0 no false,$(FORCE)),--force) $(if $(TO),--to $(ROOTS)) $(DELIVERY) $(FLAGS)
 
 ship: binary ## Install the last set that passed in JOB in each root of TO, a path or host:path
+	@test -e $(call quote,$(JOB)/shipped/current) || { echo "error: no set has passed in" $(call quote,$(JOB))". Run make nightly first." >&2; exit 1; }
 	@$(COMMAND) ship $(DELIVERY) $(FLAGS) -- $(call quote,$(JOB)/shipped/current) $(or $(ROOTS),$(error Give TO=path or TO=host:path))
 
 binary: ## Compile the wayfold command
@@ -87,7 +88,7 @@ test-ssh: binary ## Ship to an sshd of its own on loopback
 	tests/ssh.sh $(COMMAND)
 
 fuzz: ## Run each fuzzer for SECONDS; needs cargo-fuzz
-	for target in $$($(CARGO) fuzz list); do $(CARGO) fuzz run --sanitizer none $$target -- -max_total_time=$(SECONDS) -timeout=20 || exit; done
+	for target in $$($(CARGO) fuzz list); do $(CARGO) fuzz run --sanitizer none $$target -- -max_total_time=$(SECONDS) -timeout=20 -len_control=0 || exit; done
 
 lint: ## Check the formatting, and run clippy on all code
 	$(CARGO) fmt --all --check

@@ -2,6 +2,9 @@
 
 use std::io::{self, BufRead, BufReader, Read, Write};
 
+use serde::Deserialize;
+use serde::de::value::MapDeserializer;
+use serde_json::Map;
 use wayfold_format::limits::REQUEST_BYTES;
 use wayfold_query::{Request, Wayfold};
 
@@ -26,10 +29,9 @@ pub fn run(set: &Wayfold, input: impl Read, out: &mut impl Write) -> io::Result<
             Err(format!("line {number} looks like UTF-16; save the requests as UTF-8"))
         } else {
             serde_json::from_slice::<Request>(text).map_err(|cause| {
-                format!(
-                    "line {number}: {}",
-                    cause.to_string().replace(" at line 1 column", ", at column")
-                )
+                let field = culprit(text).map(|field| format!(", {field}")).unwrap_or_default();
+                let cause = cause.to_string().replace(" at line 1 column", ", at column");
+                format!("line {number}{field}: {cause}")
             })
         };
         match request
@@ -43,4 +45,19 @@ pub fn run(set: &Wayfold, input: impl Read, out: &mut impl Write) -> io::Result<
         writeln!(out)?;
     }
     Ok(())
+}
+
+/// The field whose value is wrong, which serde does not name: the error goes when that does.
+fn culprit(request: &[u8]) -> Option<String> {
+    let fields =
+        serde_json::from_slice::<Map<_, _>>(request).ok().filter(|fields| fields.len() <= 16)?;
+    let error_without = |gone: &str| {
+        let rest =
+            fields.iter().filter(|field| field.0 != gone).map(|(key, value)| (key.as_str(), value));
+        Request::deserialize(MapDeserializer::<_, serde_json::Error>::new(rest))
+            .err()
+            .map(|error| error.to_string())
+    };
+    let error = error_without("").filter(|error| !error.contains(" field `"))?;
+    fields.keys().find(|&key| key != "cmd" && error_without(key).as_ref() != Some(&error)).cloned()
 }

@@ -81,6 +81,7 @@ impl Delivery {
 pub fn nightly(args: NightlyArgs) -> Result<(), Error> {
     let display = Display::new(args.build.quiet);
     let mut nightly = Nightly::new(args.build.into());
+    nightly.build.config = nightly.build.config.or_else(default_config);
     (nightly.force, nightly.shipment) = (args.force, args.delivery.to(args.to));
     nightly.run(&display)?;
     display.news(&format!(

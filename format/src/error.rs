@@ -23,6 +23,8 @@ pub struct Error {
 pub enum Problem {
     /// It is missing, or the system refuses to read it.
     Unreadable,
+    /// It is no set, but a directory with one within it.
+    Root,
     /// Wayfold did not write it.
     Foreign,
     /// It is shorter or longer than it was written.
@@ -61,6 +63,14 @@ impl fmt::Display for Error {
         let (problem, cure) = match self.problem {
             Problem::Unreadable => {
                 ("cannot be read", "Name a directory that `wayfold build --out` has written")
+            }
+            Problem::Root => {
+                return write!(
+                    f,
+                    "{} is not a set itself. Name {}.",
+                    self.file.display(),
+                    self.expected
+                );
             }
             Problem::Foreign => ("is not a Wayfold file", COPY),
             Problem::Cut => ("has the wrong length", COPY),

@@ -45,7 +45,7 @@ pub const ARTIFACTS: usize = 500;
 /// The bytes that unpacking a bundle may have to remember.
 pub const BUNDLE_WINDOW_BYTES: u32 = 128 << 20;
 
-/// The bytes of one request; room for a table of the most places.
+/// The bytes of one line of requests; room for a table of the most places.
 pub const REQUEST_BYTES: u64 = 16 << 20;
 /// Sources times destinations of a table.
 pub const TABLE_CELLS: usize = 25_000_000;

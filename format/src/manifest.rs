@@ -6,6 +6,7 @@ use std::io::{self, Read};
 use std::path::Path;
 
 use serde::{Deserialize, Serialize};
+use serde_json::{Value, json};
 
 use crate::{Error, Hash, Problem, limits};
 
@@ -18,7 +19,7 @@ const VERSION: u32 = 1;
 pub struct Manifest {
     /// The version of the manifest's own format.
     pub wayfold_manifest: u32,
-    /// The hash of the dates and the artifacts' hashes, on which right answers depend.
+    /// The hash of all other fields but the settings, which only inform.
     seal: Hash,
     /// The dates that the transit data was built for.
     pub dates: Option<Dates>,
@@ -29,7 +30,7 @@ pub struct Manifest {
     /// The artifacts, each after those that it was built from.
     pub artifacts: Vec<Entry>,
     /// The settings, shaped as in `wayfold.toml`.
-    pub settings: serde_json::Value,
+    pub settings: Value,
 }
 
 /// A range of dates, both included, as `YYYY-MM-DD`.
@@ -108,7 +109,7 @@ impl Entry {
 
 impl Manifest {
     /// A manifest with no artifacts yet.
-    pub fn new(settings: serde_json::Value) -> Self {
+    pub fn new(settings: Value) -> Self {
         let (dates, attribution, inputs, artifacts) = Default::default();
         Self {
             wayfold_manifest: VERSION,
@@ -123,15 +124,21 @@ impl Manifest {
 
     /// The text of its file.
     pub fn text(&self) -> String {
-        let sealed = Self { seal: self.due_seal(), ..self.clone() };
+        let sealed = Self { seal: seal(&json!(self)), ..self.clone() };
         serde_json::to_string_pretty(&sealed).expect("every key of a manifest is a string") + "\n"
     }
 
     /// Reads the manifest of `directory`, and checks that its artifacts belong together.
     pub fn read(directory: &Path) -> Result<Self, Error> {
         let file = &directory.join(MANIFEST_FILE);
-        let text = File::open(file).and_then(Self::read_text);
-        Self::parse(&text.map_err(|cause| Error::unreadable(file, &cause))?, file)
+        let text = File::open(file).and_then(Self::read_text).map_err(|cause| {
+            let inner = ["current", "shipped/current"].map(|link| directory.join(link));
+            match inner.iter().find(|link| link.is_symlink()) {
+                Some(link) => Error::new(directory, Problem::Root, link.display(), cause),
+                None => Error::unreadable(file, &cause),
+            }
+        })?;
+        Self::parse(&text, file)
     }
 
     /// Reads no more than it takes to tell that a manifest is too long.
@@ -163,12 +170,13 @@ impl Manifest {
             return Err(Error::new(file, Problem::Damaged, expected, manifest.artifacts.len()));
         }
         manifest.artifacts.iter().try_for_each(|entry| manifest.check(file, entry))?;
-        if manifest.seal != manifest.due_seal() {
+        let found = seal(&serde_json::from_slice(text).map_err(malformed(Problem::Damaged))?);
+        if found != manifest.seal {
             return Err(Error::new(
                 file,
                 Problem::Damaged,
                 format!("seal {}", manifest.seal),
-                manifest.due_seal(),
+                found,
             ));
         }
         Ok(manifest)
@@ -183,13 +191,6 @@ impl Manifest {
     /// The artifact of that name.
     pub fn entry(&self, name: &str) -> Option<&Entry> {
         self.artifacts.iter().find(|entry| entry.name == name)
-    }
-
-    fn due_seal(&self) -> Hash {
-        let dates = self.dates.iter().map(|dates| format!("{} {}\n", dates.first, dates.last));
-        let artifacts =
-            self.artifacts.iter().map(|entry| format!("{} {}\n", entry.name, entry.hash));
-        Hash::of(dates.chain(artifacts).collect::<String>().as_bytes())
     }
 
     fn check(&self, file: &Path, entry: &Entry) -> Result<(), Error> {
@@ -221,4 +222,28 @@ impl Manifest {
         }
         Ok(())
     }
+}
+
+/// It goes by values, also of fields that a later version adds, and not by their order or spacing.
+fn seal(manifest: &Value) -> Hash {
+    fn spell(value: &Value, is_top: bool) -> String {
+        match value {
+            Value::Array(items) => format!(
+                "[{}]",
+                Vec::from_iter(items.iter().map(|item| spell(item, false))).join(",")
+            ),
+            Value::Object(fields) => {
+                let sealed = fields
+                    .iter()
+                    .filter(|(key, _)| !is_top || !["seal", "settings"].contains(&key.as_str()));
+                let sorted: BTreeMap<_, _> = sealed.collect();
+                let fields = sorted
+                    .into_iter()
+                    .map(|(key, value)| format!("{}:{}", json!(key), spell(value, false)));
+                format!("{{{}}}", Vec::from_iter(fields).join(","))
+            }
+            plain => plain.to_string(),
+        }
+    }
+    Hash::of(spell(manifest, true).as_bytes())
 }

@@ -1,5 +1,5 @@
 //! Opens and questions a set with one damaged artifact. An input is the artifact's number, and then
-//! three bytes for each change: how far from the end it is, and the new value.
+//! four bytes for each change: two for how far from the end it is, its length, and the new value.
 #![no_main]
 
 use std::fs;
@@ -15,7 +15,7 @@ static TOWN: LazyLock<(Project, Manifest)> = LazyLock::new(|| {
 });
 
 libfuzzer_sys::fuzz_target!(
-    init: seed("artifact", (0..TOWN.1.artifacts.len() as u8).map(|number| vec![number, 0, 0, 0])),
+    init: seed("artifact", (0..TOWN.1.artifacts.len() as u8).map(|number| vec![number, 0, 1, 3, 255])),
     |input: &[u8]| damage(input)
 );
 
@@ -29,8 +29,9 @@ fn damage(input: &[u8]) {
         .join(&manifest.artifacts[usize::from(number) % manifest.artifacts.len()].file);
     let whole = fs::read(&file).unwrap();
     let mut bytes = whole.clone();
-    for &[low, high, value] in changes.as_chunks().0 {
-        bytes[whole.len() - 1 - usize::from(u16::from_le_bytes([low, high])) % whole.len()] = value;
+    for &[low, high, length, value] in changes.as_chunks().0 {
+        let end = whole.len() - usize::from(u16::from_le_bytes([low, high])) % whole.len();
+        bytes[end.saturating_sub(1 + usize::from(length % 8))..end].fill(value);
     }
     fs::write(&file, bytes).unwrap();
     question(&project.build.out);

@@ -33,7 +33,8 @@ fn install(input: &[u8]) {
         Root::open(&root, opens).unwrap().install_stream(&bundle[..], Path::new("input"), 1);
     match installed {
         Ok(_) => Wayfold::open(root.join("current")).unwrap().verify().unwrap(),
-        Err(_) => assert_eq!(fs::read_dir(root.join("sets")).unwrap().count(), 0),
+        Err(_) => assert!(!root.exists()),
     }
-    assert_eq!(["", "a"].map(|folder| fs::read_dir(project.path(folder)).unwrap().count()), [1, 1]);
+    assert_eq!(project.listing(""), ["a"]);
+    assert!(project.listing("a").iter().all(|name| name == "root"));
 }

@@ -7,7 +7,7 @@ use jiff::{Timestamp, ToSpan};
 use wayfold_format::{Dates, Manifest};
 
 use crate::error::Result;
-use crate::nightly::url::{as_url, without_secrets};
+use crate::nightly::url::as_url;
 use crate::settings::Settings;
 use crate::workshop::Workshop;
 use crate::{Error, Progress, Stage, limits, road, transit};
@@ -72,7 +72,7 @@ impl Build {
         let mut inputs = settings.osm.iter().chain(&settings.gtfs).chain(&settings.speeds);
         if let Some(url) = inputs.find_map(|input| as_url(input)) {
             let cure = "Run `wayfold nightly`, which fetches it, or give the path of a copy";
-            return Err(Error::new(without_secrets(url), "build reads no URL", cure));
+            return Err(Error::new(url, "build reads no URL", cure));
         }
         self.run_with(&settings, progress)
     }
@@ -131,7 +131,7 @@ impl Build {
         [first, first.saturating_add(i64::from(self.days - 1).days())]
     }
 
-    fn check(&self, settings: &Settings) -> Result<()> {
+    pub(crate) fn check(&self, settings: &Settings) -> Result<()> {
         let (has_osm, has_gtfs) = (settings.osm.is_some(), !settings.gtfs.is_empty());
         let has_car = settings.profiles().iter().any(|profile| profile.0 == road::CAR);
         let makes_metric = has_osm && has_car && self.wants(Stage::Metric);

@@ -13,13 +13,39 @@ pub struct Error {
 
 pub(crate) type Result<T> = std::result::Result<T, Error>;
 
+/// A text without the passwords and queries of any URLs in it, since messages get mailed and logged.
+pub(crate) fn without_secrets(text: &str) -> String {
+    let ends_word = |c: char| c.is_whitespace() || c == '"';
+    let mut plain = String::new();
+    for piece in text.split_inclusive(ends_word) {
+        let (word, end) = piece.split_at(piece.trim_end_matches(ends_word).len());
+        let (scheme, mut rest) = word.split_at(word.find("://").map_or(0, |colon| colon + 3));
+        // An @ after a slash is part of the path, unless that slash may be part of a password.
+        let is_login = |text: &str| {
+            !text.contains('/')
+                || text.split(['/', '?']).next().is_some_and(|first| first.contains(':'))
+        };
+        if let Some((login, address)) = rest.rsplit_once('@')
+            && !scheme.is_empty()
+            && is_login(login)
+        {
+            rest = address;
+        }
+        let query = rest.find('?').filter(|&mark| !scheme.is_empty() || rest[mark..].contains('='));
+        plain.extend([scheme, &rest[..query.unwrap_or(rest.len())], end]);
+    }
+    plain
+}
+
 impl Error {
     pub(crate) fn new(
         place: impl fmt::Display,
         problem: impl fmt::Display,
         cure: impl Into<String>,
     ) -> Self {
-        Self { place: place.to_string(), problem: problem.to_string(), cure: cure.into() }
+        let [place, problem] =
+            [place.to_string(), problem.to_string()].map(|text| without_secrets(&text));
+        Self { place, problem, cure: cure.into() }
     }
 
     /// One that another part of Wayfold has worded, with its place and cure.

@@ -1,6 +1,6 @@
 //! Delivers a set to roots on this machine and, by rsync over ssh, on others.
 
-use std::path::Path;
+use std::path::{Path, PathBuf};
 use std::process::{Command, Stdio};
 
 use wayfold_format::bundle::{CURRENT, Installed, Root};
@@ -11,7 +11,7 @@ use crate::error::Result;
 use crate::{Error, Progress};
 
 /// Where files arrive within a root on another machine.
-const INCOMING: &str = "incoming";
+const INCOMING: &str = "incoming.wayfold-partial";
 /// After so many seconds of silence, a transfer has failed.
 const SILENCE: u32 = 600;
 
@@ -51,7 +51,7 @@ impl Shipment {
                 Some((host, path)) => {
                     self.send(&set, host, path).map_err(|error| error.within(root))
                 }
-                None => self.install(&set.directory, Path::new(root)).map(|done| done.to_string()),
+                None => self.install(&set.directory, &local(root)).map(|done| done.to_string()),
             };
             match outcome {
                 Ok(news) => progress.noted("ship", &format!("{root}: {news}")),
@@ -86,11 +86,15 @@ impl Shipment {
         }
     }
 
+    pub(crate) fn local_roots(&self) -> impl Iterator<Item = PathBuf> {
+        self.to.iter().filter(|root| remote(root).is_none()).map(|root| local(root))
+    }
+
     pub(crate) fn install(&self, source: &Path, root: &Path) -> Result<Installed> {
         Ok(Root::open(root, opens)?.install(source, self.keep)?)
     }
 
-    /// Copies the set to `incoming` within the root, and has the host install it from there.
+    /// Copies the set to a folder within the root, and has the host install it from there.
     fn send(&self, set: &Set, host: &str, root: &str) -> Result<String> {
         // Both ssh and rsync start at home, and neither is to expand anything.
         let root = root.strip_prefix("~/").unwrap_or(root);
@@ -151,6 +155,12 @@ impl Shipment {
 fn remote(root: &str) -> Option<(&str, &str)> {
     let colon = root.find("]:").map(|bracket| bracket + 1).or(root.find(':'))?;
     Some((&root[..colon], &root[colon + 1..])).filter(|(host, _)| !host.contains('/'))
+}
+
+/// `make` passes a `~` on as it is.
+fn local(root: &str) -> PathBuf {
+    let within_home = Path::new(root).strip_prefix("~").ok().zip(std::env::home_dir());
+    within_home.map_or(root.into(), |(rest, home)| home.join(rest))
 }
 
 fn quoted(word: &str) -> String {

@@ -11,7 +11,7 @@ use std::time::Instant;
 
 use wayfold_format::disk::{self, Lock, PARTIAL};
 use wayfold_format::{
-    Artifact, ArtifactWriter, Entry, Hash, MANIFEST_FILE, Manifest, Mapped, Set, Writable,
+    Artifact, ArtifactWriter, Entry, Hash, MANIFEST_FILE, Manifest, Mapped, Set, Writable, bundle,
 };
 
 use crate::error::Result;
@@ -106,7 +106,7 @@ pub(crate) struct Workshop<'a> {
 impl<'a> Workshop<'a> {
     pub fn open(directory: &'a Path, progress: &'a dyn Progress) -> Result<Self> {
         let is_new = !directory.exists();
-        if directory.is_symlink() && directory.ends_with(wayfold_format::bundle::CURRENT) {
+        if bundle::is_installed(directory) {
             let cure = "Build in another directory, and `wayfold install` that";
             return Err(Error::new(directory.display(), "this set is installed", cure));
         }

@@ -61,6 +61,7 @@ fn a_wrong_manifest_does_too() {
             ["expected version 1, found 7", "Upgrade"],
         ),
         (text.replace("2027-03-04", "2027-03-05"), ["is damaged", "expected seal"]),
+        (text.replace("OpenStreetMap", "OpenStreetMop"), ["is damaged", "expected seal"]),
         (text[..text.len() / 2].into(), ["is damaged", "line"]),
         ("{\"name\": \"an app\"}".into(), ["not a Wayfold file", "manifest.json"]),
         (text.replace(&roads.file, "../elsewhere.wf"), ["a plain file name", "../elsewhere.wf"]),

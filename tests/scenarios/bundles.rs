@@ -11,7 +11,7 @@ use tar::EntryType;
 use wayfold_format::Manifest;
 use wayfold_query::{Follower, PlanRequest, Wayfold};
 
-use crate::command::{fails, succeeds, wayfold};
+use crate::command::{fails, succeeds, wayfold, wayfold_after};
 use crate::support::{Project, feed, map, says};
 
 /// With the bundles `1.zst` and so on, in which the only journey arrives at so many minutes past nine.
@@ -126,6 +126,22 @@ fn a_rollback_passes_over_sets_that_are_damaged_or_were_rolled_back() {
 }
 
 #[test]
+fn nights_of_one_bad_feed_do_not_push_out_the_set_before_it() {
+    let mut project = bundles(2);
+    let theirs = project.write("root/sets/2/notes", "mine");
+    succeeds(&project, "install 1.zst root");
+    for day in 2..6 {
+        project.build.from = Some(jiff::civil::date(2027, 3, day));
+        project.run();
+        succeeds(&project, "install set root --keep 2");
+    }
+    assert_eq!(project.listing("root/sets"), ["1", "2", "5", "6"]);
+    let rollbacks =
+        [(); 2].map(|()| (succeeds(&project, "rollback root"), current(&project, "root")).1);
+    assert!(rollbacks == [2, 1] && theirs.exists());
+}
+
+#[test]
 fn installing_again_mends_a_file_that_has_rotted() {
     let project = bundles(1);
     succeeds(&project, "install 1.zst root");
@@ -225,7 +241,18 @@ fn a_wrong_root_is_left_alone_and_keeps_no_other_from_its_set() {
     fails(&project, "ship set theirs a~b ./c:d", &["1 of 3 roots failed", "not a link"]);
     assert_eq!([current(&project, "a b"), current(&project, "c:d")], [1, 1]);
     fails(&project, "install 1.zst set", &["a set, not a root"]);
-    fails(&project, "build --gtfs feed --out c:d/current", &["this set is installed"]);
+    for set in ["current", "current/", "sets/1"] {
+        fails(&project, &format!("build --gtfs feed --out c:d/{set}"), &["this set is installed"]);
+    }
+    fails(&project, "verify c:d", &["Name c:d/current"]);
+    fails(&project, "install c:d 1.zst", &["Give the bundle first"]);
+    fails(&project, "install 2.zst new", &["2.zst: cannot be read"]);
+    assert!(!project.path("new").exists());
+    assert_eq!(
+        wayfold_after("export HOME=$PWD/home; set -- ship set '~/root'", &project, "", b"").status,
+        0
+    );
+    assert_eq!(current(&project, "home/root"), 1);
     for root in ["-oProxyCommand=x:y", "host:", "rsync://host/x"] {
         fails(&project, &format!("ship set -- {root}"), &["not a root"]);
     }

@@ -202,3 +202,9 @@ fn the_exit_status_tells_what_went_wrong() {
         says(output.err, &[part]);
     }
 }
+
+#[test]
+fn a_value_of_the_wrong_type_names_its_field() {
+    let request = br#"{"cmd":"plan","from":"stop:A","to":"stop:C","window":"long"}"#;
+    says(wayfold(&small(), "batch set", request).out, &["line 1, window: invalid type"]);
+}

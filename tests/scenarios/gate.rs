@@ -96,9 +96,15 @@ fn a_feed_that_runs_out_is_warned_of_and_its_successor_is_compared_by_weekday() 
         &["trips a day from 2027-03-15"],
     );
 
-    let tail = until(edition(10), "20270308")
-        .rows("calendar_dates", "service_id,date,exception_type | daily,20271224,1");
-    says(&verdict(&old, &tail.project(), &[]).warnings[0], &["service runs out"]);
+    let tail = until(edition(10), "20270308").rows(
+        "calendar_dates",
+        "service_id,date,exception_type | daily,20270601,1 | daily,20271224,1",
+    );
+    // Its last set still warns, and is no measure for a whole successor or for a thin one.
+    let last = tail.from("2027-05-30").project();
+    says(&verdict(&old, &last, &[]).warnings[0], &["service runs out: after 2027-03-08"]);
+    assert_eq!(refusals(&last, &edition(10).from("2027-05-31").project()), [""; 0]);
+    assert_eq!(refusals(&last, &edition(30).from("2027-05-31").project())[0], "trips");
 }
 
 #[test]
@@ -123,7 +129,9 @@ fn roads_that_are_lost_cut_or_slow_are_refused() {
 #[test]
 fn pinned_questions_must_be_answered_in_time() {
     let mut project = map("a    b").ways("ab", "").project();
-    feed("t: A 08:00, B 08:10 | u service=wed: B 08:20, C 08:30").add_to(&mut project, "feed");
+    feed("t: A 08:00, B 08:10 | u service=wed: B 08:20, C 08:30")
+        .rows("calendar_dates", "service_id,date,exception_type | wed,20270303,2")
+        .add_to(&mut project, "feed");
     project.run();
     let journey = "[[gate.journey]]\nfrom = 'Stop A'\nto = 'stop:C'\nat = 07:55:00\n";
     let route = "[[gate.route]]\nfrom = '0,0'\nto = '0,0.0045'\n";
@@ -133,9 +141,10 @@ fn pinned_questions_must_be_answered_in_time() {
     );
     says(succeeds(&project, "gate set"), &["passes"]);
     for (config, parts) in [
+        (format!("{journey}on = 'wed'\nminutes = 30"), ["at 2027-03-03T07:55", "is not found"]),
         (
-            format!("{journey}on = 'wed'\nminutes = 30"),
-            ["at 2027-03-03T07:55", "takes 35.0 minutes"],
+            format!("{}minutes = 30", journey.replace("07:55", "2027-03-10T07:55")),
+            ["at 2027-03-10T07:55", "takes 35.0 minutes"],
         ),
         (format!("{journey}on = 'wed'\nrides = 1"), ["from Stop A to stop:C", "is not found"]),
         (journey.into(), ["at 2027-03-01T07:55", "is not found"]),

@@ -172,8 +172,15 @@ fn extracts_and_speeds_are_tested_too() {
     fails(&project, &night, &["truncated", "Check the URL"]);
     server.will(&[whole(&pbf), whole(b"Too many requests")]);
     fails(&project, &night, &["expected from_osm_id"]);
+    server.will(&[whole(&pbf), whole(b"Error 503, try later, sorry")]);
+    fails(&project, &night, &["neither speeds nor their header"]);
     server.will(&[whole(&pbf), whole(b"97,98,20")]);
     succeeds(&project, &night);
+
+    fails(&project, &format!("{NIGHT} --speeds night/inputs/now.csv"), &["makes no metric"]);
+    server.will(&[whole(&pbf)]);
+    succeeds(&project, &format!("{NIGHT} --osm {url}#other.pbf"));
+    assert_eq!(project.listing("night/inputs"), [".other.pbf.json", "other.pbf"]);
 
     fails(&project, &format!("{NIGHT} --gtfs {url}?a {url}?b"), &["would be called get", "#NAME"]);
     fails(&project, &format!("{NIGHT} --gtfs ftp://127.0.0.1/a.zip"), &["http or https"]);
@@ -195,8 +202,30 @@ fn a_bad_feed_does_not_replace_a_good_one_unless_it_is_forced() {
         fails(&project, &night, &["gate failed", "stops went from 3 to 2", "--force"]);
         assert!(shipped() == before && !project.path("served").exists());
     }
+    // A job that has lost its directory compares with what is served.
+    succeeds(&project, "ship night/shipped/current other");
+    server.will(std::slice::from_ref(&small));
+    fails(
+        &project,
+        &format!("{} --to other", NIGHT.replace("out night", "out anew")),
+        &["gate failed"],
+    );
     server.will(&[small]);
     succeeds(&project, &format!("{night} --force"));
     assert!(shipped() != before && report(&project)["forced"] == true);
     succeeds(&project, "verify served/current");
+}
+
+#[test]
+fn no_mistake_shows_a_password_or_a_key() {
+    let project = Project::new();
+    for (flag, part) in [
+        ("--set gtsf=http://127.0.0.1/a.zip?key=hush", "gtfs?"),
+        ("--set osm=[\"http://me:hush@127.0.0.1/a.pbf?hush\"]", "http://127.0.0.1/a.pbf"),
+        ("--gtfs http://localhost:hush/hush@127.0.0.1/a.zip", "%2F"),
+        ("--gtfs 127.0.0.1/a.zip?key=hush", "127.0.0.1/a.zip"),
+    ] {
+        fails(&project, &format!("{NIGHT} {flag}"), &[part]);
+        assert!(!report(&project).to_string().contains("hush"), "{flag}");
+    }
 }

@@ -151,6 +151,12 @@ fn a_shape_that_is_not_the_trips_is_passed_over() {
 }
 
 #[test]
+fn a_shape_of_the_other_direction_is_followed_backward() {
+    let (town, project) = shaped("ABC", "dcba");
+    draws(&town, &Journeys::of(project).plan("A", "C", "08:00"), &["AbBcdC"]);
+}
+
+#[test]
 fn a_ride_goes_on_to_a_stop_that_its_shape_ends_short_of() {
     let (town, project) = shaped("AbC", "Ab");
     draws(&town, &Journeys::of(project).plan("A", "C", "08:00"), &["AbC"]);

@@ -46,6 +46,8 @@ pub struct Root<'a> {
     /// Says why the set in a directory cannot be served, if it cannot.
     opens: fn(&Path) -> std::result::Result<(), String>,
     _lock: Lock,
+    /// Whether its directory was made just now.
+    is_new: bool,
 }
 
 impl<'a> Root<'a> {
@@ -72,10 +74,18 @@ impl<'a> Root<'a> {
                 "Name a directory of its own",
             ));
         }
+        if path.is_file() {
+            return Err(Error::new(
+                path,
+                "this is a file, not a root",
+                "Give the bundle first, and then the root",
+            ));
+        }
+        let is_new = !path.exists();
         let lock = Lock::take(path).map_err(Error::writing(path))?.ok_or_else(|| {
             Error::new(path, "another install or rollback is at work here", "Wait for it to end")
         })?;
-        Ok(Self { path, opens, _lock: lock })
+        Ok(Self { path, opens, _lock: lock, is_new })
     }
 
     /// Installs a bundle, or the set in a directory. `keep` sets stay, the new one among them.
@@ -104,7 +114,7 @@ impl<'a> Root<'a> {
     ) -> Result<Installed> {
         let (numbers, current, sets) = (self.numbers(), self.current(), self.path.join(SETS));
         let others = numbers.iter().map(|&number| self.set(number)).collect();
-        let mut staging = Staging::new(disk::partial(&sets.join("new")), others)?;
+        let mut staging = Staging::new(self.partial("new"), others)?;
         let manifest = fill(&mut staging)?;
         (self.opens)(&staging.directory).map_err(|cause| {
             let [staged, source] = [&staging.directory, source].map(Path::to_string_lossy);
@@ -117,7 +127,10 @@ impl<'a> Root<'a> {
             Set::open(&self.set(number)).is_ok_and(same)
         };
         let unchanged = current.filter(is_there);
-        let number = unchanged.unwrap_or(numbers.last().map_or(1, |last| last.saturating_add(1)));
+        let mut free = numbers.last().map_or(1, |last| last.saturating_add(1))..u64::MAX;
+        let number = unchanged
+            .or_else(|| free.find(|&number| !self.set(number).exists()))
+            .unwrap_or(u64::MAX);
         if unchanged.is_none() {
             // Later sets were rolled back or never became current, so no rollback may lead to them.
             let later =
@@ -127,8 +140,7 @@ impl<'a> Root<'a> {
             rename.and_then(|()| disk::sync(&sets)).map_err(Error::writing(&sets))?;
             self.switch(number)?;
         }
-        let earlier = self.numbers().into_iter().rev().filter(|&other| other < number);
-        earlier.skip(keep.saturating_sub(1)).for_each(|other| self.remove(other));
+        self.prune(number, &manifest, keep);
         let Staging { new_bytes, shared_bytes, .. } = staging;
         let (directory, is_new) = (self.set(number), unchanged.is_none());
         Ok(Installed { directory, is_new, new_bytes, shared_bytes })
@@ -152,14 +164,35 @@ impl<'a> Root<'a> {
         Err(Error::new(self.path, "there is no earlier set to go back to", "Install a good bundle"))
     }
 
+    /// Removes the sets before one, but for the last few.
+    fn prune(&self, number: u64, manifest: &Manifest, keep: usize) {
+        let earlier: Vec<_> =
+            self.numbers().into_iter().rev().filter(|&other| other < number).collect();
+        // The same inputs make a set each night, which must not push out all from before a bad one.
+        let hashes =
+            |manifest: &Manifest| Vec::from_iter(manifest.inputs.iter().map(|input| input.hash));
+        let differs = |other: &&u64| {
+            Manifest::read(&self.set(**other)).is_ok_and(|it| hashes(&it) != hashes(manifest))
+        };
+        let spared = earlier.iter().find(differs).filter(|_| keep > 1);
+        let surplus =
+            earlier.iter().skip(keep.saturating_sub(1)).filter(|&other| Some(other) != spared);
+        surplus.for_each(|&other| self.remove(other));
+        self.clear_removed();
+    }
+
     fn set(&self, number: u64) -> PathBuf {
         self.path.join(SETS).join(number.to_string())
     }
 
-    /// Those of the installed sets, the earliest first.
+    /// Those of the installed sets, the earliest first. A directory of anyone else's is none.
     fn numbers(&self) -> Vec<u64> {
         let found = fs::read_dir(self.path.join(SETS)).into_iter().flatten().flatten();
-        let mut numbers: Vec<_> = found.filter_map(|set| number_of(&set.path())).collect();
+        let mut numbers: Vec<_> = found
+            .map(|set| set.path())
+            .filter(|set| is_set(set))
+            .filter_map(|set| number_of(&set))
+            .collect();
         numbers.sort_unstable();
         numbers
     }
@@ -178,9 +211,42 @@ impl<'a> Root<'a> {
 
     /// A process that has the set open keeps it until it lets go.
     fn remove(&self, number: u64) {
-        // What stays does no harm, and the next install tries again.
-        let _ = fs::remove_dir_all(self.set(number));
+        // What stays does no harm, and the next install tries again. It loses its number first,
+        // so that no half of a set is left under one.
+        self.clear_removed();
+        let _ = fs::rename(self.set(number), self.partial("old"));
     }
+
+    fn clear_removed(&self) {
+        let _ = fs::remove_dir_all(self.partial("old"));
+    }
+
+    fn partial(&self, name: &str) -> PathBuf {
+        disk::partial(&self.path.join(SETS).join(name))
+    }
+}
+
+impl Drop for Root<'_> {
+    fn drop(&mut self) {
+        if self.is_new {
+            // They go only if they are empty, after an install that failed.
+            let _ = fs::remove_dir(self.path.join(SETS));
+            let _ = fs::remove_dir(self.path);
+        }
+    }
+}
+
+/// Whether a directory is one of a root's sets, by whatever path.
+pub fn is_installed(directory: &Path) -> bool {
+    let real = directory.canonicalize().unwrap_or_default();
+    real.parent()
+        .is_some_and(|sets| sets.ends_with(SETS) && sets.with_file_name(CURRENT).is_symlink())
+}
+
+fn is_set(directory: &Path) -> bool {
+    File::open(directory.join(MANIFEST_FILE))
+        .and_then(Manifest::read_text)
+        .is_ok_and(|text| Manifest::is_ours(&text))
 }
 
 fn number_of(set: &Path) -> Option<u64> {

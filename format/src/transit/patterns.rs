@@ -34,7 +34,8 @@ const MINUTE: i32 = 60;
 /// The group of the run with this number among its line's `count`. Mostly it has one to itself.
 #[inline]
 pub fn run_group(number: usize, count: usize) -> usize {
-    number >> (usize::BITS - (count.saturating_sub(1) / RunGroups::BITS as usize).leading_zeros())
+    number.min(count)
+        >> (usize::BITS - (count.saturating_sub(1) / RunGroups::BITS as usize).leading_zeros())
 }
 
 /// How a journey ends at its target.
@@ -209,7 +210,7 @@ impl Table<'_> {
             std::array::from_fn(|field| (self.widths >> (field * WIDTH_BITS)) as usize & 31);
         let (stride, moves): (usize, _) =
             (widths.iter().sum(), (BLOCK_TARGETS + group_count(runs)) * count);
-        let run_row = BLOCK_TARGETS + run_group(run.min(runs), runs);
+        let run_row = BLOCK_TARGETS + run_group(run, runs);
         for first in (0..count).step_by(bits::WORD) {
             let word = |row: usize| bits::word(bytes, row * count + first);
             let (mut taken, mut left) = (0, targets);
@@ -240,6 +241,18 @@ impl Table<'_> {
                     });
                 }
             }
+        }
+    }
+}
+
+#[cfg(test)]
+mod tests {
+    use super::*;
+
+    #[test]
+    fn a_run_that_a_damaged_timetable_puts_outside_its_line_stays_within_the_rows() {
+        for count in [0, 1, 128, 129, 100_000] {
+            assert!(run_group(usize::MAX, count) <= RunGroups::BITS as usize);
         }
     }
 }

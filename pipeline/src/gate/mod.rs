@@ -2,6 +2,7 @@
 
 mod pinned;
 mod roads;
+mod service;
 mod transit;
 
 use std::path::{Path, PathBuf};

@@ -72,19 +72,24 @@ pub(super) fn fastest(
 pub(super) fn failures(set: &Wayfold, settings: &GateSettings) -> Vec<String> {
     let (mut searcher, mut failures) = (set.searcher(), Vec::new());
     for PinnedJourney { from, to, at, on, minutes, rides } in &settings.journey {
-        let at = match (*at, set.built_for()) {
-            (When::Clock(time), Some([first, _])) => {
-                let wait = on.0.map_or(0, |day| day.since(first.weekday()));
+        let times = match (*at, set.built_for()) {
+            // The first may be a holiday, so the same day a week later will do too.
+            (When::Clock(time), Some([first, _])) => [0, 7].map(|later| {
+                let wait = later + on.0.map_or(0, |day| day.since(first.weekday()));
                 When::Local(first.saturating_add(i64::from(wait).days()).to_datetime(time))
-            }
-            (at, _) => at,
+            }),
+            (at, _) => [at; 2],
         };
-        let answer =
-            fastest(&mut searcher, &PlanRequest::new(from.clone(), to.clone(), at), *rides);
-        failures.extend(
-            fault(answer, *minutes)
-                .map(|fault| format!("the pinned journey from {from} to {to} at {at} {fault}")),
-        );
+        let ask = |at| {
+            fault(
+                fastest(&mut searcher, &PlanRequest::new(from.clone(), to.clone(), at), *rides),
+                *minutes,
+            )
+        };
+        if let [Some(fault), Some(_)] = times.map(ask) {
+            failures
+                .push(format!("the pinned journey from {from} to {to} at {} {fault}", times[0]));
+        }
     }
     for PinnedRoute { from, to, profile, minutes } in &settings.route {
         let mut request = RouteRequest::new(from.clone(), to.clone());

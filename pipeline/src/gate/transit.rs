@@ -2,50 +2,34 @@
 
 use jiff::ToSpan;
 use jiff::civil::Date;
-use wayfold_format::transit::{ArchivedTimetable, Direction, FeedId, Timetable};
+use wayfold_format::transit::{FeedId, Timetable};
 use wayfold_format::{Id, Mapped};
 use wayfold_query::internal::Dice;
 use wayfold_query::{Place, PlanRequest, When};
 
 use super::pinned::fastest;
+use super::service::Service;
 use super::{Side, Verdict};
 use crate::error::Result;
-use crate::gtfs::{date_of_day, day_number};
+use crate::gtfs::date_of_day;
 use crate::settings::GateSettings;
 
 fn timetable(side: &Side) -> Result<Option<Mapped<Timetable>>> {
     Ok(side.files.map("timetable")?)
 }
 
-/// The runs of a service day.
-fn trips_on(timetable: &ArchivedTimetable, date: Date) -> usize {
-    let day = i64::from(day_number(date)) - timetable.calendar.first_day.to_native();
-    let class =
-        usize::try_from(day).ok().and_then(|day| timetable.calendar.classes.items().get(day));
-    let schedule = timetable.schedule(Direction::Forward);
-    let bits = class.map_or(&[][..], |&class| schedule.operating.get(class));
-    let operates = |run: &usize| {
-        bits.get(run / 64).is_some_and(|word| word.to_native() >> (run % 64) & 1 == 1)
-    };
-    (0..schedule.timings.len()).filter(operates).count()
-}
-
 /// Each date that the new set was built for, after the one that stands for it in the old set: the
-/// same if the old timetable reaches it, and otherwise the same day of the old set's first week.
-fn date_pairs([old, new]: [&Side; 2]) -> Vec<[Date; 2]> {
-    let (Some([old_first, _]), Some([first, last])) =
-        (old.set.built_for(), new.set.built_for().or(old.set.built_for()))
-    else {
-        return Vec::new();
-    };
-    let reaches = |side: &Side, date| {
-        side.set.service_dates().is_some_and(|[opens, closes]| (opens..=closes).contains(&date))
-    };
+/// same if the old timetable reaches it, and otherwise the same day of a week that it does reach.
+fn date_pairs(
+    [old, new]: &[Service; 2],
+    [[old_first, _], [first, last]]: [[Date; 2]; 2],
+) -> Vec<[Date; 2]> {
+    let week = old_first.min(old.end().saturating_sub(6.days())).max(old.start());
     let dates = first.series(1.day()).take_while(|&date| date <= last);
-    let pairs = dates.filter_map(|date| match [old, new].map(|side| reaches(side, date)) {
+    let pairs = dates.filter_map(|date| match [old, new].map(|service| service.reaches(date)) {
         [true, _] => Some([date, date]),
         [false, true] => Some([
-            old_first.saturating_add(i64::from(date.weekday().since(old_first.weekday())).days()),
+            week.saturating_add(i64::from(date.weekday().since(week.weekday())).days()),
             date,
         ]),
         // Running out is warned of; it is not the new set's doing.
@@ -59,12 +43,17 @@ pub(super) fn compare(
     settings: &GateSettings,
     verdict: &mut Verdict,
 ) -> Result<()> {
-    let (timetables, pairs) = ([timetable(sides[0])?, timetable(sides[1])?], date_pairs(sides));
-    let Some(old) = &timetables[0] else { return Ok(()) };
-    let count = |side: usize, count: &dyn Fn(&ArchivedTimetable) -> usize| {
-        timetables[side].as_deref().map_or(0, count) as f64
+    let timetables = [timetable(sides[0])?, timetable(sides[1])?];
+    let (Some(old), Some(old_dates)) = (&timetables[0], sides[0].set.built_for()) else {
+        return Ok(());
     };
-    let stops = [0, 1].map(|side| count(side, &|timetable| timetable.stops.served().count()));
+    let services = timetables
+        .each_ref()
+        .map(|timetable| timetable.as_deref().map(Service::of).unwrap_or_default());
+    let pairs = date_pairs(&services, [old_dates, sides[1].set.built_for().unwrap_or(old_dates)]);
+    let stops = timetables
+        .each_ref()
+        .map(|timetable| timetable.as_ref().map_or(0, |it| it.stops.served().count()) as f64);
     verdict.must_not_drop("stops".into(), stops, ("stops", settings.stops));
 
     // Dates that the old set lacks are pooled, since a holiday among them has no counterpart.
@@ -75,8 +64,8 @@ pub(super) fn compare(
             [only] => format!("trips on {}", only[1]),
             [first, ..] => format!("trips a day from {}", first[1]),
         };
-        let total = |side| {
-            count(side, &|timetable| group.iter().map(|pair| trips_on(timetable, pair[side])).sum())
+        let total = |side: usize| {
+            group.iter().map(|pair| services[side].trips_on(pair[side])).sum::<usize>() as f64
         };
         Some((what, [0, 1].map(|side| total(side) / group.len() as f64)))
     });
@@ -116,15 +105,10 @@ pub(super) fn warnings(side: &Side, days: i64) -> Result<Vec<String>> {
         (last < then).then(|| format!("the feed {name} runs out on {last}; get its next edition"))
     });
     let mut warnings: Vec<_> = ends.collect();
-    // Many feeds end in all but name: a few trips go on for months.
-    let week = |first: Date| {
-        first.series(1.day()).take(7).map(|date| trips_on(&timetable, date)).sum::<usize>()
-    };
-    let (now, later) = (week(first), week(then.saturating_sub(7.days()).max(first)));
-    if warnings.is_empty() && 2 * later < now {
-        warnings.push(format!(
-            "service runs out: the week before {then} has {later} trips, and the first has {now}"
-        ));
+    let end = Service::of(&timetable).end();
+    if warnings.is_empty() && end < then {
+        warnings
+            .push(format!("service runs out: after {end}, less than half of the trips are left"));
     }
     Ok(warnings)
 }

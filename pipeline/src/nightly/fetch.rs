@@ -13,6 +13,7 @@ use wayfold_format::disk::{self, Replacement};
 use wayfold_format::{Hash, Hashing};
 
 use super::url::Url;
+use crate::error::without_secrets;
 use crate::gtfs::Source;
 use crate::osm::Pbf;
 use crate::recipe::digest;
@@ -58,7 +59,7 @@ struct Failure {
 
 impl Failure {
     fn passing(problem: impl ToString) -> Self {
-        Self { problem: problem.to_string(), may_pass: true }
+        Self { problem: without_secrets(&problem.to_string()), may_pass: true }
     }
 
     fn lasting(problem: impl ToString) -> Self {
@@ -103,12 +104,9 @@ impl Download {
         self.receipt().is_some()
     }
 
-    fn receipt_file(&self) -> PathBuf {
-        self.file.with_file_name(format!(".{}.json", self.url.name))
-    }
-
     fn receipt(&self) -> Option<Receipt> {
-        let receipt: Receipt = serde_json::from_slice(&fs::read(self.receipt_file()).ok()?).ok()?;
+        let receipt: Receipt =
+            serde_json::from_slice(&fs::read(receipt_of(&self.file)).ok()?).ok()?;
         let (content, _) = File::open(&self.file).and_then(Hash::read).ok()?;
         (receipt.url == digest(self.url.uri.to_string()) && receipt.content == content)
             .then_some(receipt)
@@ -162,7 +160,7 @@ impl Download {
         let (etag, last_modified) = (text(header::ETAG), text(header::LAST_MODIFIED));
         let receipt =
             Receipt { url: digest(self.url.uri.to_string()), content, etag, last_modified };
-        disk::replace(&self.receipt_file(), serde_json::json!(receipt).to_string().as_bytes())
+        disk::replace(&receipt_of(&self.file), serde_json::json!(receipt).to_string().as_bytes())
             .map_err(unwritable)?;
         Ok(if known.is_some_and(|known| known.content == content) {
             Outcome::Unchanged
@@ -190,6 +188,20 @@ impl Download {
             Kind::Speeds => crate::road::test_speeds(file),
         };
         tested.map_err(|error| error.problem().into())
+    }
+}
+
+fn receipt_of(file: &Path) -> PathBuf {
+    file.with_file_name(format!(".{}.json", file.file_name().unwrap_or_default().display()))
+}
+
+/// Removes the earlier downloads in a folder that are none of these.
+pub(super) fn clear(folder: &Path, wanted: &[Download]) {
+    for file in fs::read_dir(folder).into_iter().flatten().flatten().map(|file| file.path()) {
+        if wanted.iter().all(|download| download.file != file) && receipt_of(&file).exists() {
+            // A file that stays does no harm, and the next night tries again.
+            let _ = fs::remove_file(&file).and_then(|()| fs::remove_file(receipt_of(&file)));
+        }
     }
 }
 

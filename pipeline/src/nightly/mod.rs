@@ -76,11 +76,20 @@ impl Nightly {
 
     fn steps(&self, reporter: &Reporter) -> Result<()> {
         let (folder, shipped) = (self.path(BUILD), self.path(SHIPPED));
-        let settings = step(reporter, "fetch", || {
-            let mut settings = self.build.settings()?;
-            self.shipment.check()?;
-            fetch_all(&mut settings, &self.path(INPUTS), reporter).map(|()| settings)
-        })?;
+        let mut settings = self.build.settings()?;
+        // A night is always a whole build: an update of speeds would pass on whatever was built last.
+        self.build.check(&settings)?;
+        self.shipment.check()?;
+        let job = self.build.out.canonicalize().ok();
+        if let Some(root) = self.shipment.local_roots().find(|root| root.canonicalize().ok() == job)
+        {
+            return Err(Error::new(
+                root.display(),
+                "this is the job's own directory",
+                "Ship to another",
+            ));
+        }
+        step(reporter, "fetch", || fetch_all(&mut settings, &self.path(INPUTS), reporter))?;
         step(reporter, "build", || {
             Build { out: folder.clone(), ..self.build.clone() }.run_with(&settings, reporter)?;
             reporter.report().describe(Manifest::read(&folder)?);
@@ -114,8 +123,14 @@ impl Nightly {
     }
 
     fn gate(&self, settings: &Settings, reporter: &Reporter) -> Result<()> {
-        let last = Some(self.path(SHIPPED).join(CURRENT)).filter(|last| last.is_symlink());
-        let verdict = gate::judge(&self.path(BUILD), last.as_deref(), &settings.gate)?;
+        let roots = [self.path(SHIPPED)].into_iter().chain(self.shipment.local_roots());
+        let last = roots.map(|root| root.join(CURRENT)).find(|last| last.is_symlink());
+        let mut verdict = gate::judge(&self.path(BUILD), last.as_deref(), &settings.gate)?;
+        if last.is_none() {
+            verdict
+                .warnings
+                .push("there is no earlier set, so the gate asks only pinned questions".into());
+        }
         let outcome = verdict.enforce(self.force, reporter);
         let report = &mut *reporter.report();
         (report.forced, report.gate) = (self.force && !verdict.refusals.is_empty(), Some(verdict));
@@ -153,9 +168,9 @@ fn fetch_all(settings: &mut Settings, folder: &Path, reporter: &Reporter) -> Res
         *input = folder.join(&url.name);
         downloads.push(Download { url, kind, file: input.clone() });
     }
-    for download in downloads {
+    for download in &downloads {
         fs::create_dir_all(folder).map_err(Error::writing(folder))?;
-        let (fetched, Download { url, kind, .. }) = (download.run(fetch, reporter), &download);
+        let (fetched, Download { url, kind, .. }) = (download.run(fetch, reporter), download);
         let outcome = *fetched.as_ref().unwrap_or(&Outcome::Failed);
         reporter.report().downloads.push(Fetched {
             kind: *kind,
@@ -175,5 +190,6 @@ fn fetch_all(settings: &mut Settings, folder: &Path, reporter: &Reporter) -> Res
             Err(error) => return Err(error),
         }
     }
+    fetch::clear(folder, &downloads);
     Ok(())
 }

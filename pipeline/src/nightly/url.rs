@@ -6,7 +6,7 @@ use std::path::Path;
 use ureq::http::Uri;
 
 use crate::Error;
-use crate::error::Result;
+use crate::error::{Result, without_secrets};
 
 /// It prints without its password and query, which may hold a key.
 pub(crate) struct Url {
@@ -25,22 +25,19 @@ pub(crate) fn as_url(input: &Path) -> Option<&str> {
         .filter(|text| text.split_once("://").is_some_and(|parts| is_scheme(parts.0)))
 }
 
-/// A URL as it may be shown.
-pub(crate) fn without_secrets(url: &str) -> String {
-    let (scheme, rest) = url.split_once("://").unwrap_or(("", url));
-    let (authority, path) = rest.split_at(rest.find(['/', '?', '#']).unwrap_or(rest.len()));
-    let (host, path) = (authority.rsplit('@').next(), path.split(['?', '#']).next());
-    format!("{scheme}://{}{}", host.unwrap_or_default(), path.unwrap_or_default())
-}
-
 impl Url {
     pub fn parse(text: &str) -> Result<Self> {
-        let refuse = |problem: &str, cure: &str| Error::new(without_secrets(text), problem, cure);
+        let refuse = |problem: &str, cure: &str| Error::new(text, problem, cure);
         let (address, name) =
             text.split_once('#').map_or((text, None), |(a, name)| (a, Some(name)));
         let uri =
             address.replace(' ', "%20").parse::<Uri>().ok().filter(|uri| uri.host().is_some());
         let uri = uri.ok_or_else(|| refuse("not a URL", "Copy it again from its publisher"))?;
+        let server = uri.authority().and_then(|authority| authority.as_str().rsplit('@').next());
+        if uri.port().is_none() && server != uri.host() {
+            let cure = "In a password, write / as %2F, ? as %3F and # as %23";
+            return Err(refuse("its port is not a number", cure));
+        }
         if !matches!(uri.scheme_str(), Some("http" | "https")) {
             let cure = "Use http or https, or download it yourself and give the path";
             return Err(refuse("Wayfold cannot fetch this kind of URL", cure));

@@ -13,7 +13,7 @@ use wayfold_query::internal::Roads;
 
 use crate::Error;
 use crate::error::Result;
-use crate::text::{DELIMITERS, Lines, Tally, without_point_zero};
+use crate::text::{DELIMITERS, Lines, Tally, read_small, without_point_zero};
 use crate::workshop::Job;
 
 const MAX_KM_PER_HOUR: f32 = 1_000.0;
@@ -67,7 +67,18 @@ pub(super) fn read(roads: Roads, files: &[PathBuf], strict: bool, job: &mut Job)
 
 /// Reads a file, to see that it is one of speeds.
 pub(crate) fn test(file: &Path) -> Result<()> {
-    read_file(file, &mut Rows::default(), &mut Tally::default())
+    let mut rows = Rows::default();
+    read_file(file, &mut rows, &mut Tally::default())?;
+    let is_header =
+        |text: String| text.trim_start_matches(['"', ' ', '\n']).to_lowercase().starts_with("from");
+    if rows.is_empty() && !is_header(read_small(file)?) {
+        return Err(Error::new(
+            file.display(),
+            "it has neither speeds nor their header",
+            "Download it again",
+        ));
+    }
+    Ok(())
 }
 
 fn report(rows: &Rows, tally: &Tally, job: &mut Job) {

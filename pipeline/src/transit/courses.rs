@@ -32,7 +32,10 @@ pub(super) fn build(feeds: &[Feed], trips: &[SetTrip], job: &mut Job) -> (Vec<Co
         let stops: Vec<_> =
             trip.calls.iter().map(|call| feed.stops[call.stop as usize].point).collect();
         let shape = trip.shape.as_ref().and_then(|id| feed.shapes.get(id));
-        let fitted = shape.and_then(|shape| fit(shape, &stops));
+        // Some feeds give both directions of a route the same shape.
+        let reversed = |shape: &[Point]| Vec::from_iter(shape.iter().rev().copied());
+        let fitted =
+            shape.and_then(|shape| fit(shape, &stops).or_else(|| fit(&reversed(shape), &stops)));
         let (is_shaped, positions) = (fitted.is_some(), (0..stops.len()).collect());
         (fitted.unwrap_or((stops, positions)), is_shaped)
     });

@@ -82,7 +82,15 @@ pub(crate) fn read(
                 ),
                 None => Error::new(
                     path.display(),
-                    "no sound trip runs on any date",
+                    match timetable
+                        .entry
+                        .warnings
+                        .iter()
+                        .find(|warning| warning.contains("left out"))
+                    {
+                        Some(cause) => format!("no sound trip runs on any date: {cause}"),
+                        None => "no trip runs on any date".into(),
+                    },
                     "Correct its calendar, and the rows that were left out",
                 ),
             });
