@@ -1,11 +1,20 @@
 //! How the stages and the searches grow with the size of a generated network.
 
+use std::process::Command;
+
+use wayfold_format::Manifest;
+use wayfold_format::transit::patterns::BLOCK_TARGETS;
 use wayfold_query::Engine;
 
+use crate::building::measure;
 use crate::report::{heading, race, row};
 use crate::roads::Car;
-use crate::transit::City;
+
 use crate::{Args, Result};
+
+/// A network with more clusters of targets than this has only so many of them built.
+const WHOLE_CLUSTERS: usize = 40;
+const SAMPLED_CLUSTERS: usize = 6;
 
 pub fn roads(args: &Args) -> Result<()> {
     let mut rows = Vec::new();
@@ -35,20 +44,36 @@ pub fn roads(args: &Args) -> Result<()> {
     Ok(())
 }
 
+/// Clusters of targets are independent, so one shard of a large network tells what all would take.
 pub fn transit(args: &Args) -> Result<()> {
-    let mut rows = Vec::new();
+    heading(
+        "The patterns of generated networks, scaled up from the share of their targets that was built",
+        &["stops", "runs", "% built", "core-seconds", "peak MB", "file MB"],
+    );
     for &scale in &args.transit_scales {
-        let (folder, feed) =
-            (tempfile::tempdir_in(&args.out)?, args.sample(scale)?.join("gtfs.zip"));
-        let city = City::build(args, &folder.path().join("set"), None, &[feed])?;
-        let engines =
-            [city.planner(Engine::Raptor, false)?, city.planner(Engine::Patterns, false)?];
-        race(&format!("Stop to stop on {scale} generated towns"), engines)?;
-        let usage = city.building.unwrap_or_default();
-        let figures = [city.stops(), usage.seconds, usage.megabytes, city.pattern_megabytes()];
-        rows.push((format!("{scale} towns"), figures));
+        let (work, feed) = (tempfile::tempdir_in(&args.out)?, args.sample(scale)?.join("gtfs.zip"));
+        measure(args.build(work.path()).args(["--only", "transfers", "--gtfs"]).arg(feed))?;
+        let counts = &Manifest::read(work.path())?.artifacts[0].counts;
+        let (stops, runs) = (counts["served stops"] as usize, counts["runs"] as usize);
+        let clusters = stops.div_ceil(BLOCK_TARGETS);
+        let shards = if clusters <= WHOLE_CLUSTERS { 1 } else { clusters / SAMPLED_CLUSTERS };
+        let number = shards.div_ceil(2);
+        let share = (number - 1..clusters).step_by(shards).count() as f64 / clusters as f64;
+
+        let mut shard = Command::new(&args.wayfold);
+        shard.arg("shard").arg(work.path()).args([&format!("{number}/{shards}"), "--threads=2"]);
+        let usage = measure(&mut shard)?;
+        let built = Manifest::read(&work.path().join(format!("shard-{number}-of-{shards}")))?;
+        let [seconds, megabytes] = [2.0 * usage.seconds, built.artifacts[0].bytes as f64 / 1e6];
+        let figures = [
+            stops as f64,
+            runs as f64,
+            100.0 * share,
+            seconds / share,
+            usage.megabytes,
+            megabytes / share,
+        ];
+        row(&format!("{scale} towns"), &figures);
     }
-    heading("The patterns of generated networks", &["stops", "seconds", "peak MB", "file MB"]);
-    rows.iter().for_each(|(name, figures)| row(name, figures));
     Ok(())
 }

@@ -44,7 +44,7 @@ struct Args {
     #[arg(long, value_delimiter = ',', default_value = "70,700,4600")]
     scales: Vec<u32>,
     /// The same for the patterns
-    #[arg(long, value_delimiter = ',', default_value = "13,40,125")]
+    #[arg(long, value_delimiter = ',', default_value = "18,55,173")]
     transit_scales: Vec<u32>,
     /// Questions of each kind
     #[arg(long, default_value_t = 2000, value_parser = clap::builder::RangedU64ValueParser::<usize>::new().range(1..))]

@@ -221,13 +221,13 @@ fn window(minutes: u32, horizon: Seconds) -> Result<Seconds, Error> {
 }
 
 /// Whether the patterns are likely to be faster than RAPTOR. To a coordinate, their work grows with the
-/// walks at each end, and RAPTOR's with the network. They draw level at about two pairs of walks a bay.
+/// walks at each end, and RAPTOR's with the network. In the cities measured they draw level at
+/// 1,500 to 2,600 pairs of walks.
 fn patterns_pay(question: &Question) -> bool {
-    /// On a smaller network either is fast.
-    const FEWEST_BAYS: usize = 1_000;
+    const PAIRS: usize = 2_000;
     let [first, last] = Direction::BOTH.map(|end| question.ends.access(end).len());
     question.ends.point(Direction::Backward).is_none()
-        || first * last <= 2 * question.timetable.bay_scopes.len().max(FEWEST_BAYS)
+        || first * last <= PAIRS.max(question.timetable.bay_scopes.len() / 2)
 }
 
 /// Why the patterns do not hold the answer to a question.
