@@ -66,7 +66,7 @@ fn an_endless_row_and_a_flood_of_runs_are_refused() {
     capped(&project, &build, b"").failed_with(&["frequencies.txt, line 2", "10000"]);
     frequencies("t,00:00:00,02:00:00,1\n".repeat(100_000));
     capped(&project, &build, b"").failed_with(&["frequencies.txt", "runs"]);
-    std::fs::File::create(project.path("feed/stop_times.txt")).unwrap().set_len(1 << 30).unwrap();
+    std::fs::File::create(project.path("feed/stop_times.txt")).unwrap().set_len(1 << 24).unwrap();
     capped(&project, &build, b"").failed_with(&["stop_times.txt", "a line is longer than"]);
 }
 

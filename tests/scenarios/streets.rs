@@ -152,7 +152,7 @@ fn a_shape_that_is_not_the_trips_is_passed_over() {
 
 #[test]
 fn a_shape_of_the_other_direction_is_followed_backward() {
-    let (town, project) = shaped("ABC", "dcba");
+    let (town, project) = shaped("ABC", "edcba");
     draws(&town, &Journeys::of(project).plan("A", "C", "08:00"), &["AbBcdC"]);
 }
 

@@ -13,6 +13,8 @@ use crate::workshop::Job;
 /// A shape that is further than this from a trip's stops, on average, is not that trip's. One that
 /// is that far from a single stop is left for it.
 const MOST_METRES: f64 = 250.0;
+/// One that is this near surely runs their way.
+const CLOSE_METRES: f64 = 25.0;
 
 /// The points of a course, and the one of each stop.
 type Course = (Vec<Point>, Vec<usize>);
@@ -32,10 +34,7 @@ pub(super) fn build(feeds: &[Feed], trips: &[SetTrip], job: &mut Job) -> (Vec<Co
         let stops: Vec<_> =
             trip.calls.iter().map(|call| feed.stops[call.stop as usize].point).collect();
         let shape = trip.shape.as_ref().and_then(|id| feed.shapes.get(id));
-        // Some feeds give both directions of a route the same shape.
-        let reversed = |shape: &[Point]| Vec::from_iter(shape.iter().rev().copied());
-        let fitted =
-            shape.and_then(|shape| fit(shape, &stops).or_else(|| fit(&reversed(shape), &stops)));
+        let fitted = shape.and_then(|shape| fit_either_way(shape, &stops));
         let (is_shaped, positions) = (fitted.is_some(), (0..stops.len()).collect());
         (fitted.unwrap_or((stops, positions)), is_shaped)
     });
@@ -57,9 +56,18 @@ pub(super) fn build(feeds: &[Feed], trips: &[SetTrip], job: &mut Job) -> (Vec<Co
     (ids, Courses { stops, points: courses.into_iter().map(|course| course.0).collect() })
 }
 
+/// Some feeds give both directions of a route the same shape.
+fn fit_either_way(shape: &[Point], stops: &[Point]) -> Option<Course> {
+    let forward = fit(shape, stops);
+    let metres = forward.as_ref().map_or(f64::INFINITY, |fit| fit.0);
+    let backward =
+        (metres > CLOSE_METRES).then(|| fit(&Vec::from_iter(shape.iter().rev().copied()), stops));
+    backward.flatten().filter(|fit| 2.0 * fit.0 < metres).or(forward).map(|fit| fit.1)
+}
+
 /// Puts each stop on a segment, in order, so that their distances from the shape add up to the least.
-/// Taking each one's nearest would go wrong wherever a shape passes a place twice.
-fn fit(shape: &[Point], stops: &[Point]) -> Option<Course> {
+/// Taking each one's nearest would go wrong wherever a shape passes a place twice. Gives their mean too.
+fn fit(shape: &[Point], stops: &[Point]) -> Option<(f64, Course)> {
     let segments = shape.len().checked_sub(1).filter(|&segments| segments > 0)?;
     if segments.saturating_mul(stops.len()) > limits::SHAPE_FIT {
         return None;
@@ -83,7 +91,8 @@ fn fit(shape: &[Point], stops: &[Point]) -> Option<Course> {
         }
     }
     let last = (0..segments).min_by(|&a, &b| sums[a].0.total_cmp(&sums[b].0))?;
-    if sums[last].0 > MOST_METRES * stops.len() as f64 {
+    let metres = sums[last].0 / stops.len() as f64;
+    if metres > MOST_METRES {
         return None;
     }
     let mut chosen = vec![last; stops.len()];
@@ -103,5 +112,5 @@ fn fit(shape: &[Point], stops: &[Point]) -> Option<Course> {
         positions.push(points.len() - 1);
         at = (segment, share);
     }
-    Some((points, positions))
+    Some((metres, (points, positions)))
 }
