@@ -9,7 +9,6 @@ use wayfold_query::Engine;
 use crate::building::measure;
 use crate::report::{heading, race, row};
 use crate::roads::Car;
-
 use crate::{Args, Result};
 
 /// A network with more clusters of targets than this has only so many of them built.

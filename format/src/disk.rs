@@ -16,17 +16,34 @@ pub fn partial(file: &Path) -> PathBuf {
 
 /// The sole right to write in a directory. The system takes it back when the process ends, however
 /// it ends, so there is no lock file to go stale.
-pub struct Lock(#[expect(dead_code, reason = "it is held, not read")] Option<File>);
+pub struct Lock {
+    _file: Option<File>,
+    /// The directory, if taking the lock made it. If that is still empty in the end, it is removed.
+    made: Option<PathBuf>,
+}
 
 impl Lock {
     /// Makes the directory if need be. Gives none if another holds its lock.
     pub fn take(directory: &Path) -> io::Result<Option<Self>> {
+        let made = (!directory.exists()).then(|| directory.into());
         fs::create_dir_all(directory)?;
         // Some systems cannot open or lock a directory, and must do without.
         let file = File::open(directory).ok();
-        let is_taken =
-            matches!(file.as_ref().map(File::try_lock), Some(Err(TryLockError::WouldBlock)));
-        Ok((!is_taken).then_some(Self(file)))
+        match file.as_ref().map(File::try_lock) {
+            Some(Err(TryLockError::WouldBlock)) => Ok(None),
+            _ => Ok(Some(Self { _file: file, made })),
+        }
+    }
+
+    /// Whether taking it made the directory.
+    pub fn is_new(&self) -> bool {
+        self.made.is_some()
+    }
+}
+
+impl Drop for Lock {
+    fn drop(&mut self) {
+        let _ = self.made.as_ref().map(fs::remove_dir);
     }
 }
 

@@ -15,7 +15,7 @@ pub const MANIFEST_FILE: &str = "manifest.json";
 const VERSION: u32 = 1;
 
 /// Describes a set. It holds no path and no clock time, so equal builds give equal bytes.
-#[derive(Clone, Debug, Serialize, Deserialize)]
+#[derive(Clone, Debug, PartialEq, Serialize, Deserialize)]
 pub struct Manifest {
     /// The version of the manifest's own format.
     pub wayfold_manifest: u32,
@@ -34,7 +34,7 @@ pub struct Manifest {
 }
 
 /// A range of dates, both included, as `YYYY-MM-DD`.
-#[derive(Clone, Debug, Serialize, Deserialize)]
+#[derive(Clone, Debug, PartialEq, Serialize, Deserialize)]
 pub struct Dates {
     /// The first date.
     pub first: String,
@@ -43,7 +43,7 @@ pub struct Dates {
 }
 
 /// A source file.
-#[derive(Clone, Debug, Serialize, Deserialize)]
+#[derive(Clone, Debug, PartialEq, Serialize, Deserialize)]
 pub struct Input {
     /// `osm`, `gtfs` or `speeds`.
     pub kind: String,
@@ -56,7 +56,7 @@ pub struct Input {
 }
 
 /// One artifact.
-#[derive(Clone, Debug, Serialize, Deserialize)]
+#[derive(Clone, Debug, PartialEq, Serialize, Deserialize)]
 pub struct Entry {
     /// The stage, and the profile if there is one: `hierarchy-car`.
     pub name: String,
@@ -142,13 +142,13 @@ impl Manifest {
     }
 
     /// Reads no more than it takes to tell that a manifest is too long.
-    pub fn read_text(reader: impl Read) -> io::Result<Vec<u8>> {
+    pub(crate) fn read_text(reader: impl Read) -> io::Result<Vec<u8>> {
         let mut text = Vec::new();
         reader.take(limits::MANIFEST_BYTES + 1).read_to_end(&mut text).map(|_| text)
     }
 
     /// Parses and checks the text of `file`.
-    pub fn parse(text: &[u8], file: &Path) -> Result<Self, Error> {
+    pub(crate) fn parse(text: &[u8], file: &Path) -> Result<Self, Error> {
         #[derive(Deserialize)]
         struct Version {
             wayfold_manifest: u32,
@@ -182,8 +182,14 @@ impl Manifest {
         Ok(manifest)
     }
 
+    /// Whether Wayfold wrote the manifest of a directory, if that has one.
+    pub fn is_ours_in(directory: &Path) -> Option<bool> {
+        let text = File::open(directory.join(MANIFEST_FILE)).and_then(Self::read_text);
+        text.ok().map(|text| Self::is_ours(&text))
+    }
+
     /// Whether `text` is a manifest of any version, or what is left of one.
-    pub fn is_ours(text: &[u8]) -> bool {
+    fn is_ours(text: &[u8]) -> bool {
         const KEY: &[u8] = b"\"wayfold_manifest\"";
         text.is_empty() || text.windows(KEY.len()).any(|window| window == KEY)
     }

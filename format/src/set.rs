@@ -6,6 +6,7 @@ use std::path::{Path, PathBuf};
 use crate::{Artifact, Entry, Error, Hash, MANIFEST_FILE, Manifest, Mapped, Problem};
 
 /// A set whose manifest has been read.
+#[derive(Clone, PartialEq)]
 pub struct Set {
     /// Where its files are.
     pub directory: PathBuf,

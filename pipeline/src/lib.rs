@@ -15,7 +15,6 @@ mod build;
 mod error;
 mod gate;
 mod gtfs;
-
 mod input;
 mod nightly;
 mod osm;

@@ -11,6 +11,8 @@ pub(crate) struct Recipe {
     pub name: String,
     pub built_from: BTreeMap<String, Hash>,
     pub origin: Origin,
+    /// What a message calls its sources.
+    pub sources: &'static str,
 }
 
 /// The hash of a value's JSON.
@@ -29,6 +31,7 @@ impl Recipe {
                 settings: digest(settings),
                 sources: digest(()),
             },
+            sources: "its input",
         }
     }
 
@@ -52,10 +55,7 @@ impl Recipe {
         let own = [
             (new.algorithm != old.algorithm, "its algorithm"),
             (new.settings != old.settings, "its settings"),
-            (
-                new.sources != old.sources,
-                if self.name == "patterns" { "the kinds of day" } else { "its input" },
-            ),
+            (new.sources != old.sources, self.sources),
         ];
         let gone = entry.built_from.keys().filter(|name| !self.built_from.contains_key(*name));
         let parents = self.built_from.keys().chain(gone);

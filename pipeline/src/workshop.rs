@@ -99,25 +99,18 @@ pub(crate) struct Workshop<'a> {
     previous: Option<Set>,
     cache: Option<PathBuf>,
     _lock: Lock,
-    /// Whether this build made the directory.
-    is_new: bool,
 }
 
 impl<'a> Workshop<'a> {
     pub fn open(directory: &'a Path, progress: &'a dyn Progress) -> Result<Self> {
-        let is_new = !directory.exists();
         if bundle::is_installed(directory) {
             let cure = "Build in another directory, and `wayfold install` that";
             return Err(Error::new(directory.display(), "this set is installed", cure));
         }
         let lock = lock(directory)?;
-        let manifest = directory.join(MANIFEST_FILE);
-        if File::open(&manifest)
-            .and_then(Manifest::read_text)
-            .is_ok_and(|text| !Manifest::is_ours(&text))
-        {
+        if Manifest::is_ours_in(directory) == Some(false) {
             return Err(Error::new(
-                manifest.display(),
+                directory.join(MANIFEST_FILE).display(),
                 "Wayfold did not write this file",
                 "Remove it, or choose another --out",
             ));
@@ -128,7 +121,6 @@ impl<'a> Workshop<'a> {
             previous: Set::open(directory).ok(),
             cache: cache_of(directory),
             _lock: lock,
-            is_new,
         })
     }
 
@@ -189,7 +181,7 @@ impl<'a> Workshop<'a> {
             }
             Err(why) => why,
         };
-        let (start, Recipe { name, built_from, origin: recipe }) = (Instant::now(), recipe);
+        let (start, Recipe { name, built_from, origin: recipe, .. }) = (Instant::now(), recipe);
         self.progress.started(&name, why.as_deref());
         let partial = disk::partial(&self.directory.join(&name));
         let failed = Error::writing(&partial);
@@ -257,10 +249,6 @@ impl<'a> Workshop<'a> {
                 // A file that stays does no harm, and the next build tries again.
                 let _ = fs::remove_file(file.path());
             }
-        }
-        if self.is_new {
-            // It goes only if it is empty, after a build that failed.
-            let _ = fs::remove_dir(self.directory);
         }
     }
 }

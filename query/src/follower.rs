@@ -19,9 +19,9 @@ const LONGEST_PAUSE: Duration = Duration::from_secs(60);
 ///
 /// ```no_run
 /// use std::time::Duration;
-/// use wayfold_query::{Follower, Request};
+/// use wayfold_query::{Follower, PlanRequest};
 ///
-/// # fn next_request() -> Request { unimplemented!() }
+/// let request = PlanRequest::new("Old Market".parse()?, "Airport".parse()?, "now".parse()?);
 /// let follower = Follower::open("/srv/wayfold/current")?;
 /// follower.watch(Duration::from_secs(1), |outcome| match outcome {
 ///     Ok(_) => eprintln!("now on a new set"),
@@ -31,7 +31,7 @@ const LONGEST_PAUSE: Duration = Duration::from_secs(60);
 ///     let set = follower.current();
 ///     let mut searcher = set.searcher();
 ///     while follower.is_current(&set) {
-///         println!("{:?}", searcher.answer(&next_request()));
+///         println!("{:?}", searcher.plan(&request));
 ///     }
 /// }
 /// # Ok::<(), wayfold_query::Error>(())
@@ -68,10 +68,7 @@ impl Follower {
     /// this is an error, and the old one stays current.
     pub fn refresh(&self) -> Result<bool, Error> {
         let _alone = self.0.refreshing.lock().unwrap_or_else(PoisonError::into_inner);
-        let (found, old) = (Set::open(&self.0.directory)?, self.current());
-        if found.directory == old.files.directory
-            && found.manifest.text() == old.files.manifest.text()
-        {
+        if Set::open(&self.0.directory)? == self.current().files {
             return Ok(false);
         }
         let new = verified(&self.0.directory)?;

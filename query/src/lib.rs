@@ -19,7 +19,6 @@ mod engine;
 mod error;
 mod follower;
 mod instructions;
-
 mod place;
 mod request;
 mod road;

@@ -82,18 +82,19 @@ impl Wayfold {
         directory: &Path,
         check: fn(&Self) -> Result<(), Error>,
     ) -> Result<Self, Error> {
-        let identity = || Set::open(directory).ok().map(|set| (set.manifest.text(), set.directory));
-        let open = || Self::map(Set::open(directory)?).and_then(|set| check(&set).map(|()| set));
-        let (mut outcome, mut failed) = (open(), None);
-        for _ in 0..RETRIES {
-            let Some(now) =
-                outcome.is_err().then(identity).filter(|now| Some(now) != failed.as_ref())
-            else {
-                break;
-            };
-            (outcome, failed) = (open(), Some(now));
+        let (mut files, mut retries) = (Set::open(directory), 0..RETRIES);
+        loop {
+            let tried = files.as_ref().ok().cloned();
+            let set = files.map_err(Error::from).and_then(Self::map);
+            let outcome = set.and_then(|set| check(&set).map(|()| set));
+            if outcome.is_ok() || retries.next().is_none() {
+                return outcome;
+            }
+            files = Set::open(directory);
+            if files.as_ref().ok() == tried.as_ref() {
+                return outcome;
+            }
         }
-        outcome
     }
 
     fn map(files: Set) -> Result<Self, Error> {

@@ -57,6 +57,11 @@ fn format_and_query_depend_on_a_short_list() {
         "xxhash-rust"
     ]));
     assert!(dependencies("query").iter().eq(["jiff", "serde", "wayfold-format"]));
+    let all = |file| {
+        read(file)["dependencies"].as_table().unwrap().keys().cloned().collect::<BTreeSet<_>>()
+    };
+    assert!(all("format/Cargo.toml").difference(&dependencies("format")).eq(["tar", "zstd"]));
+    assert_eq!(all("query/Cargo.toml"), dependencies("query"));
 }
 
 #[test]

@@ -13,7 +13,6 @@ mod layering;
 mod limits;
 mod nightly;
 mod osm_files;
-
 mod overlay;
 mod patterns;
 mod random_roads;

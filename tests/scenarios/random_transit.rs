@@ -256,7 +256,8 @@ proptest! {
 
     #[test]
     fn every_engine_gives_the_brute_forces_answer(network in network(), questions in questions()) {
-        check(&network, questions); }
+        check(&network, questions);
+    }
 
     #[test]
     fn earlier_nights_do_not_change_the_bytes(network in network(), dates in [0..7i8, 0..7i8], hours in 1..30) {

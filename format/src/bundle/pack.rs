@@ -8,7 +8,7 @@ use super::{Error, Result};
 use crate::disk::Replacement;
 use crate::{Hashing, MANIFEST_FILE, Set};
 
-/// Artifacts are bit-packed already, so higher levels gain little.
+/// zstd's own default.
 const LEVEL: i32 = 3;
 
 /// Packs the set in `directory`, verifying it on the way, and gives the bundle's length. The same

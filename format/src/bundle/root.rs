@@ -20,7 +20,6 @@ const SETS: &str = "sets";
 pub struct Installed {
     /// The directory that `current` leads to.
     pub directory: PathBuf,
-
     /// Whether that was another before.
     pub is_new: bool,
     /// The bytes that were written.
@@ -45,9 +44,7 @@ pub struct Root<'a> {
     path: &'a Path,
     /// Says why the set in a directory cannot be served, if it cannot.
     opens: fn(&Path) -> std::result::Result<(), String>,
-    _lock: Lock,
-    /// Whether its directory was made just now.
-    is_new: bool,
+    lock: Lock,
 }
 
 impl<'a> Root<'a> {
@@ -81,11 +78,11 @@ impl<'a> Root<'a> {
                 "Give the bundle first, and then the root",
             ));
         }
-        let is_new = !path.exists();
+
         let lock = Lock::take(path).map_err(Error::writing(path))?.ok_or_else(|| {
             Error::new(path, "another install or rollback is at work here", "Wait for it to end")
         })?;
-        Ok(Self { path, opens, _lock: lock, is_new })
+        Ok(Self { path, opens, lock })
     }
 
     /// Installs a bundle, or the set in a directory. `keep` sets stay, the new one among them.
@@ -122,8 +119,7 @@ impl<'a> Root<'a> {
         })?;
 
         let is_there = |&number: &u64| {
-            let same =
-                |set: Set| set.manifest.text() == manifest.text() && set.verify_all().is_ok();
+            let same = |set: Set| set.manifest == manifest && set.verify_all().is_ok();
             Set::open(&self.set(number)).is_ok_and(same)
         };
         let unchanged = current.filter(is_there);
@@ -190,7 +186,7 @@ impl<'a> Root<'a> {
         let found = fs::read_dir(self.path.join(SETS)).into_iter().flatten().flatten();
         let mut numbers: Vec<_> = found
             .map(|set| set.path())
-            .filter(|set| is_set(set))
+            .filter(|set| Manifest::is_ours_in(set) == Some(true))
             .filter_map(|set| number_of(&set))
             .collect();
         numbers.sort_unstable();
@@ -228,10 +224,9 @@ impl<'a> Root<'a> {
 
 impl Drop for Root<'_> {
     fn drop(&mut self) {
-        if self.is_new {
-            // They go only if they are empty, after an install that failed.
+        if self.lock.is_new() {
+            // It goes only if it is empty, after an install that failed.
             let _ = fs::remove_dir(self.path.join(SETS));
-            let _ = fs::remove_dir(self.path);
         }
     }
 }
@@ -241,12 +236,6 @@ pub fn is_installed(directory: &Path) -> bool {
     let real = directory.canonicalize().unwrap_or_default();
     real.parent()
         .is_some_and(|sets| sets.ends_with(SETS) && sets.with_file_name(CURRENT).is_symlink())
-}
-
-fn is_set(directory: &Path) -> bool {
-    File::open(directory.join(MANIFEST_FILE))
-        .and_then(Manifest::read_text)
-        .is_ok_and(|text| Manifest::is_ours(&text))
 }
 
 fn number_of(set: &Path) -> Option<u64> {

@@ -5,6 +5,7 @@ use jiff::{Timestamp, ToSpan};
 use serde::Deserialize;
 use wayfold_query::{Moment, Place, PlanRequest, RouteRequest, Searcher, Wayfold, When};
 
+use super::service::first_on;
 use crate::settings::GateSettings;
 
 /// One `[[gate.journey]]`.
@@ -75,8 +76,8 @@ pub(super) fn failures(set: &Wayfold, settings: &GateSettings) -> Vec<String> {
         let times = match (*at, set.built_for()) {
             // The first may be a holiday, so the same day a week later will do too.
             (When::Clock(time), Some([first, _])) => [0, 7].map(|later| {
-                let wait = later + on.0.map_or(0, |day| day.since(first.weekday()));
-                When::Local(first.saturating_add(i64::from(wait).days()).to_datetime(time))
+                let date = on.0.map_or(first, |day| first_on(day, first));
+                When::Local(date.saturating_add(later.days()).to_datetime(time))
             }),
             (at, _) => [at; 2],
         };

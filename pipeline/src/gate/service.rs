@@ -1,10 +1,16 @@
 //! How many trips a timetable has on each date, and until when it is of use.
 
-use jiff::civil::Date;
+use jiff::ToSpan;
+use jiff::civil::{Date, Weekday};
 use wayfold_format::Id;
 use wayfold_format::transit::{ArchivedTimetable, DayClass, Direction};
 
 use crate::gtfs::{date_of_day, day_number};
+
+/// The first such day from a date on.
+pub(super) fn first_on(day: Weekday, from: Date) -> Date {
+    from.saturating_add(i64::from(day.since(from.weekday())).days())
+}
 
 #[derive(Default)]
 pub(super) struct Service {

@@ -8,7 +8,7 @@ use wayfold_query::internal::Dice;
 use wayfold_query::{Place, PlanRequest, When};
 
 use super::pinned::fastest;
-use super::service::Service;
+use super::service::{Service, first_on};
 use super::{Side, Verdict};
 use crate::error::Result;
 use crate::gtfs::date_of_day;
@@ -28,10 +28,7 @@ fn date_pairs(
     let dates = first.series(1.day()).take_while(|&date| date <= last);
     let pairs = dates.filter_map(|date| match [old, new].map(|service| service.reaches(date)) {
         [true, _] => Some([date, date]),
-        [false, true] => Some([
-            week.saturating_add(i64::from(date.weekday().since(week.weekday())).days()),
-            date,
-        ]),
+        [false, true] => Some([first_on(date.weekday(), week), date]),
         // Running out is warned of; it is not the new set's doing.
         [false, false] => None,
     });

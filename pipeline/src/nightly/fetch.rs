@@ -76,13 +76,14 @@ pub(super) struct Download {
 impl Download {
     pub fn run(&self, settings: &FetchSettings, progress: &dyn Progress) -> Result<Outcome, Error> {
         let (agent, known, mut pause) = (self.agent(settings), self.receipt(), PAUSE);
-        for tries in 1.. {
+        let mut tries = 1;
+        loop {
             match self.attempt(&agent, known.as_ref()) {
                 Ok(outcome) => return Ok(outcome),
                 Err(Failure { problem, may_pass: true }) if tries <= settings.retries => {
                     progress.noted("fetch", &format!("{}: {problem}; trying again", self.url));
                     std::thread::sleep(pause);
-                    pause = LONGEST_PAUSE.min(2 * pause);
+                    (pause, tries) = (LONGEST_PAUSE.min(2 * pause), tries + 1);
                 }
                 Err(Failure { problem, .. }) => {
                     let cure = match known {
@@ -96,7 +97,6 @@ impl Download {
                 }
             }
         }
-        unreachable!("the retries are bounded")
     }
 
     /// Whether a whole file from this URL is there.

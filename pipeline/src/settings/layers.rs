@@ -4,6 +4,7 @@
 use std::collections::BTreeMap;
 use std::fmt::Display;
 use std::path::Path;
+use std::sync::LazyLock;
 
 use serde::de::DeserializeOwned;
 use toml::{Table, Value};
@@ -20,6 +21,8 @@ const PROFILES: [(&str, &str); 3] = [
 ];
 /// Tables whose keys are OSM tags, so that any key is right.
 const OPEN_TABLES: [&str; 3] = ["speeds", "permitted_speeds", "speed_caps"];
+
+static ITEMS: LazyLock<Table> = LazyLock::new(|| built_in(include_str!("items.toml")));
 
 pub(super) struct Layers {
     root: Table,
@@ -164,9 +167,7 @@ impl Merge<'_> {
 
     fn value(&mut self, known: &mut Value, value: Value) -> Result<()> {
         self.sources.insert(self.key.join("."), self.source.into());
-        if let Some(Value::Table(item)) =
-            built_in(include_str!("items.toml")).get(&self.key.join("."))
-        {
+        if let Some(Value::Table(item)) = ITEMS.get(&self.key.join(".")) {
             return self.items(item, value).map(|items| *known = items);
         }
         let number = value.as_float().or(value.as_integer().map(|whole| whole as f64));

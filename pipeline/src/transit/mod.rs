@@ -16,7 +16,6 @@ mod walks;
 use std::path::PathBuf;
 
 use jiff::civil::Date;
-
 use rayon::prelude::*;
 use wayfold_format::transit::Timetable;
 use wayfold_format::{Id, Input, Manifest};
@@ -35,7 +34,6 @@ use crate::{Build, Error, Stage};
 pub(crate) struct TimetableArtifact {
     inputs: Vec<Input>,
     timetable: Built<Timetable>,
-
     /// The first and last date asked for.
     pub dates: [Date; 2],
 }

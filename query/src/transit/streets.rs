@@ -63,7 +63,6 @@ impl Ground<'_> {
 pub struct Reach {
     spot: Spot,
     search: CoreSearch,
-
     costs: Vec<(StopId, Cost)>,
 }
 

@@ -89,7 +89,7 @@ impl<'a> Task<'a> {
 
     /// It names no dates, so other dates with the same kinds of day have the same artifact.
     pub fn recipe(&self) -> Recipe {
-        self.basis().reading(self.kinds())
+        Recipe { sources: "the kinds of day", ..self.basis().reading(self.kinds()) }
     }
 
     /// All but the days.
@@ -157,11 +157,11 @@ impl<'a> Task<'a> {
     }
 
     fn blocks(&self, sweep: &mut Sweep, cache: Option<&Cache>, cluster: usize) -> Blocks {
-        let (mut days, mut missing, horizon) =
+        let (mut all, mut missing, horizon) =
             (Vec::new(), self.days.clone(), self.transfers.horizon);
         for day in days::one_of_each(&self.days, horizon) {
             if let Some(known) = cache.and_then(|cache| cache.load(cluster, &day)) {
-                days.push(known);
+                all.extend(known);
                 missing.retain(|other| other.kind != day.kind);
             }
         }
@@ -170,10 +170,10 @@ impl<'a> Task<'a> {
         for stretch in days::stretches(&missing, horizon) {
             sweep.run(stretch, |day, found| {
                 cache.inspect(|cache| cache.store(cluster, day, &found));
-                days.push(found);
+                all.extend(found);
             });
         }
-        let (schedule, moves) = (self.timetable.schedule(Direction::Forward), moves::unite(days));
+        let (schedule, moves) = (self.timetable.schedule(Direction::Forward), moves::unite(all));
         let block = |ending| columns::encode(schedule, self.transfers, &moves, ending);
         Blocks { blocks: std::array::from_fn(block), days_swept: missing.len() }
     }

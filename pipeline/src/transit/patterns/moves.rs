@@ -90,9 +90,8 @@ fn is_sharp(key: Key) -> bool {
     ENDINGS[usize::from(key.ending)].1 != u32::MAX
 }
 
-/// Unites the moves of several days. The order of the days makes no difference.
-pub(super) fn unite(days: Vec<Vec<Found>>) -> Vec<Found> {
-    let mut all = days.concat();
+/// Unites the moves of several days, laid end to end. The order of the days makes no difference.
+pub(super) fn unite(mut all: Vec<Found>) -> Vec<Found> {
     // The stable sort merges what is in order already.
     all.sort_by_key(|found| (found.line, found.key));
     condense(&all)
