@@ -4,8 +4,10 @@ use std::ffi::OsString;
 use std::path::PathBuf;
 
 use clap::builder::{PossibleValuesParser, TypedValueParser};
-use clap::{Parser, ValueEnum, value_parser};
+use clap::{Parser, ValueEnum};
 
+use crate::check::CheckArgs;
+use crate::live::Live;
 use crate::operate::Operation;
 use crate::questions::Question;
 
@@ -52,19 +54,7 @@ pub enum Command {
         dir: PathBuf,
     },
     /// Ask random questions of every engine and its twin, and fail if they differ
-    Check {
-        /// The artifact set
-        dir: PathBuf,
-        /// Questions of each main kind
-        #[arg(long, default_value_t = 500, value_parser = value_parser!(u32).range(1..=1_000_000))]
-        count: u32,
-        /// The same seed asks the same questions
-        #[arg(long, default_value_t = 1)]
-        seed: u64,
-        /// How to print the outcome
-        #[arg(long, default_value = "text", value_parser = formats(&["text", "json"]))]
-        format: Format,
-    },
+    Check(CheckArgs),
     /// Show a route and a journey from a set, with the commands that ask for them
     Demo {
         /// The artifact set
@@ -76,6 +66,8 @@ pub enum Command {
     Batch {
         /// The artifact set
         dir: PathBuf,
+        #[command(flatten)]
+        live: Live,
     },
 }
 

@@ -6,10 +6,10 @@ use serde::Deserialize;
 use serde::de::value::MapDeserializer;
 use serde_json::Map;
 use wayfold_format::limits::REQUEST_BYTES;
-use wayfold_query::{Request, Wayfold};
+use wayfold_query::{Request, Searcher};
 
-pub fn run(set: &Wayfold, input: impl Read, out: &mut impl Write) -> io::Result<()> {
-    let (mut input, mut searcher, mut line) = (BufReader::new(input), set.searcher(), Vec::new());
+pub fn run(mut searcher: Searcher, input: impl Read, out: &mut impl Write) -> io::Result<()> {
+    let (mut input, mut line) = (BufReader::new(input), Vec::new());
     for number in 1.. {
         // A caller that waits for each answer must get it, and one that does not should not pay.
         if !input.buffer().contains(&b'\n') {

@@ -4,8 +4,10 @@ mod args;
 mod batch;
 #[cfg(feature = "build")]
 mod build;
+mod check;
 #[cfg(feature = "build")]
 mod display;
+mod live;
 #[cfg(feature = "build")]
 mod nightly;
 mod operate;
@@ -17,7 +19,7 @@ use std::io::{self, BufWriter, Write};
 use std::process::ExitCode;
 
 use wayfold_format::Manifest;
-use wayfold_query::{Answer, Request, Wayfold, check};
+use wayfold_query::{Answer, Request, Searcher, Wayfold};
 
 use crate::args::{Command, Format};
 
@@ -69,46 +71,46 @@ fn run(command: Command, out: &mut impl Write) -> Result<Status> {
             Wayfold::open(&dir)?.verify()?;
             writeln!(out, "{}: every artifact matches its hash", dir.display())?;
         }
-        Command::Check { dir, count, seed, format } => {
-            let comparisons = check::run(&Wayfold::open(&dir)?, count as usize, seed)?;
-            print::comparisons(out, &comparisons, format)?;
-            match comparisons.iter().map(|comparison| comparison.different).sum() {
-                _ if comparisons.is_empty() => {
-                    return Err(
-                        "this set answers no routes or journeys; build more of its stages".into()
-                    );
-                }
-                0 => {}
-                count => return Err(format!(
-                    "{count} answers differ; run `wayfold verify`, and if that passes, report it"
-                )
-                .into()),
-            }
-        }
+        Command::Check(args) => check::run(args, out)?,
         Command::Demo { dir } => {
             let set = Wayfold::open(&dir)?;
-            for request in check::examples(&set) {
+            for request in wayfold_query::check::examples(&set) {
                 writeln!(out, "\n$ {}", print::command_line(&dir, &request))?;
-                ask(&set, &request, Format::Text, out)?;
+                ask(&set, set.searcher(), &request, Format::Text, out)?;
             }
         }
-        Command::Batch { dir } => batch::run(&Wayfold::open(dir)?, io::stdin().lock(), out)?,
-        Command::Question(question) => {
+        Command::Batch { dir, live } => {
+            batch::run(live.searcher(&Wayfold::open(dir)?)?, io::stdin().lock(), out)?;
+        }
+        Command::Question(mut question) => {
+            let live = question.take_live();
             let (dir, request, format) = question.into_request()?;
-            return ask(&Wayfold::open(dir)?, &request, format, out);
+            let set = Wayfold::open(dir)?;
+            return ask(&set, live.searcher(&set)?, &request, format, out);
         }
     }
     Ok(Status::Done)
 }
 
-fn ask(set: &Wayfold, request: &Request, format: Format, out: &mut impl Write) -> Result<Status> {
-    let answer = set.searcher().answer(request)?;
+fn ask(
+    set: &Wayfold,
+    mut searcher: Searcher,
+    request: &Request,
+    format: Format,
+    out: &mut impl Write,
+) -> Result<Status> {
+    let answer = searcher.answer(request)?;
     print::answer(out, request, &answer, format)?;
     let nothing = match (&answer, set.service_dates()) {
         (Answer::Route(answer), _) if answer.routes.is_empty() => "No route.".into(),
         (Answer::Plan(plan), Some([first, last])) if plan.journeys.is_empty() => {
             format!(
                 "No journey joins them within the horizon of that time. (The timetable covers {first} to {last}.)"
+            )
+        }
+        (Answer::Options(options), Some([first, last])) if options.journeys.is_empty() => {
+            format!(
+                "No path of up to four transfers joins them within the horizon of that time; `plan` may find a journey. (The timetable covers {first} to {last}.)"
             )
         }
         (Answer::Stops(answer), _) if answer.stops.is_empty() => {

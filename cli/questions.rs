@@ -4,11 +4,12 @@ use std::path::PathBuf;
 
 use clap::Subcommand;
 use wayfold_query::{
-    Engine, Error, NearestRequest, Place, PlanRequest, Request, RouteRequest, StopsRequest,
-    TableRequest,
+    Engine, Error, NearestRequest, OptionsRequest, Place, PlanRequest, Request, RouteRequest,
+    StopsRequest, TableRequest,
 };
 
 use crate::args::{Format, formats};
+use crate::live::Live;
 
 const MAPPABLE: &[&str] = &["text", "json", "geojson"];
 
@@ -88,15 +89,8 @@ pub enum Question {
     Plan {
         /// The artifact set
         dir: PathBuf,
-        /// Where they start: LAT,LON, stop:ID or a stop's name
-        #[arg(long, value_name = "PLACE")]
-        from: String,
-        /// Where they end
-        #[arg(long, value_name = "PLACE")]
-        to: String,
-        /// 08:00 or 2027-03-02T08:00 where the feed is, or RFC 3339
-        #[arg(long, value_name = "TIME", default_value = "now")]
-        at: String,
+        #[command(flatten)]
+        trip: Trip,
         /// Take --at as the latest arrival
         #[arg(long)]
         arrive_by: bool,
@@ -106,10 +100,40 @@ pub enum Question {
         /// auto, patterns or raptor
         #[arg(long, default_value = "auto")]
         engine: Engine,
+        #[command(flatten)]
+        live: Live,
         /// How to print them
         #[arg(long, default_value = "text", value_parser = formats(MAPPABLE))]
         format: Format,
     },
+    /// Find the fastest transit journeys by different sequences of routes
+    Options {
+        /// The artifact set
+        dir: PathBuf,
+        #[command(flatten)]
+        trip: Trip,
+        /// The most to list
+        #[arg(long, default_value_t = OptionsRequest::COUNT)]
+        count: usize,
+        #[command(flatten)]
+        live: Live,
+        /// How to print them
+        #[arg(long, default_value = "text", value_parser = formats(MAPPABLE))]
+        format: Format,
+    },
+}
+
+#[derive(clap::Args)]
+pub struct Trip {
+    /// Where they start: LAT,LON, stop:ID or a stop's name
+    #[arg(long, value_name = "PLACE")]
+    from: String,
+    /// Where they end
+    #[arg(long, value_name = "PLACE")]
+    to: String,
+    /// 08:00 or 2027-03-02T08:00 where the feed is, or RFC 3339
+    #[arg(long, value_name = "TIME", default_value = "now")]
+    at: String,
 }
 
 #[derive(clap::Args)]
@@ -127,6 +151,13 @@ fn places(texts: &[String]) -> Result<Vec<Place>, Error> {
 }
 
 impl Question {
+    pub fn take_live(&mut self) -> Live {
+        match self {
+            Self::Plan { live, .. } | Self::Options { live, .. } => std::mem::take(live),
+            _ => Live::default(),
+        }
+    }
+
     pub fn into_request(self) -> Result<(PathBuf, Request, Format), Error> {
         Ok(match self {
             Self::Route { dir, from, to, via, road, format } => {
@@ -153,7 +184,20 @@ impl Question {
                     (name, near.map(|near| near.parse()).transpose()?, count);
                 (dir, Request::Stops(request), format)
             }
-            Self::Plan { dir, from, to, at, arrive_by, window, engine, format } => {
+            Self::Options { dir, trip: Trip { from, to, at }, count, format, .. } => {
+                let mut request = OptionsRequest::new(from.parse()?, to.parse()?, at.parse()?);
+                request.count = count;
+                (dir, Request::Options(request), format)
+            }
+            Self::Plan {
+                dir,
+                trip: Trip { from, to, at },
+                arrive_by,
+                window,
+                engine,
+                format,
+                ..
+            } => {
                 let mut request = PlanRequest::new(from.parse()?, to.parse()?, at.parse()?);
                 (request.arrive_by, request.window, request.engine) = (arrive_by, window, engine);
                 (dir, Request::Plan(request), format)

@@ -3,7 +3,9 @@
 mod bare;
 mod building;
 mod growth;
+mod live;
 mod nights;
+mod options;
 mod osrm;
 mod peer;
 mod plot;
@@ -20,6 +22,8 @@ use clap::{Parser, ValueEnum};
 use jiff::civil::Date;
 use wayfold_pipeline::Sample;
 
+use crate::transit::City;
+
 type Result<T> = std::result::Result<T, Box<dyn Error>>;
 
 /// Builds a set from the inputs, or from the generated sample, and measures it.
@@ -34,6 +38,9 @@ struct Args {
     /// A feed; repeat it for several
     #[arg(long)]
     gtfs: Vec<PathBuf>,
+    /// A snapshot of trip updates for the part live; without one, delays are generated
+    #[arg(long)]
+    realtime: Option<PathBuf>,
     /// The date of the transit questions, and the first of the build
     #[arg(long)]
     from: Option<Date>,
@@ -50,7 +57,7 @@ struct Args {
     #[arg(long, default_value_t = 2000, value_parser = clap::builder::RangedU64ValueParser::<usize>::new().range(1..))]
     count: usize,
     /// What to measure
-    #[arg(long, value_delimiter = ',', default_value = "roads,bare,transit,threads")]
+    #[arg(long, value_delimiter = ',', default_value = "roads,bare,transit,live,options,threads")]
     parts: Vec<Part>,
     /// The `wayfold` binary, for measuring whole builds
     #[arg(long, default_value = "target/release/wayfold")]
@@ -97,6 +104,10 @@ enum Part {
     Bare,
     /// Journeys beside vulture and nigiri, building the patterns, and opening a set
     Transit,
+    /// Applying live times, and journeys under them
+    Live,
+    /// The path table and its options
+    Options,
     /// Building all stages with one thread and with two
     Threads,
     /// Rebuilding, installing beside zstd, and swapping sets under questions
@@ -128,8 +139,13 @@ fn run(mut args: Args) -> Result<()> {
     if let Some(osm) = args.osm.as_ref().filter(|_| wants(Part::Roads)) {
         roads::run(&args, osm)?;
     }
-    if wants(Part::Transit) && !args.gtfs.is_empty() {
-        transit::run(&args)?;
+    if [Part::Transit, Part::Live, Part::Options].into_iter().any(wants) && !args.gtfs.is_empty() {
+        let city = City::build(&args, &args.out.join("transit"), args.osm.as_deref(), &args.gtfs)?;
+        let parts: [(_, fn(&Args, &City) -> Result<()>); 3] =
+            [(Part::Transit, transit::run), (Part::Live, live::run), (Part::Options, options::run)];
+        for (_, run) in parts.into_iter().filter(|part| wants(part.0)) {
+            run(&args, &city)?;
+        }
     }
     if wants(Part::Threads) {
         building::threads(&args)?;

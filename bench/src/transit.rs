@@ -44,8 +44,9 @@ impl City {
     ) -> Result<Self> {
         let patterns = || Some(Set::open(folder).ok()?.manifest.entry("patterns")?.recipe);
         let (mut build, before) = (args.build(folder), patterns());
-        build.args(["--only", "patterns", "--gtfs"]).args(feeds);
-        let usage = measure(build.args(osm.iter().flat_map(|osm| [Path::new("--osm"), osm])))?;
+        build.arg("--gtfs").args(feeds).args(osm.iter().flat_map(|osm| [Path::new("--osm"), osm]));
+        let usage = measure(build.args(["--only", "patterns"]))?;
+        measure(build.args(["--only", "paths"]))?;
         let (set, files) = (Wayfold::open(folder)?, Set::open(folder)?);
         let timetable = files.require::<Timetable>("timetable")?;
         let date: Date =
@@ -68,7 +69,7 @@ impl City {
         Ok(Self { set, files, timetable, transfers, date, questions, building })
     }
 
-    pub fn planner(&self, engine: Engine, door_to_door: bool) -> Result<Contestant<'_>> {
+    pub fn requests(&self, door_to_door: bool) -> Vec<PlanRequest> {
         let Self { timetable, .. } = self;
         let request = |question: &Question| {
             let stops = question.stops.map(|stop| {
@@ -76,12 +77,14 @@ impl City {
                 Place::StopId(format!("{feed}:{}", timetable.stops.ids.get(stop)))
             });
             let [from, to] = if door_to_door { question.doors.clone() } else { stops };
-            let mut request = PlanRequest::new(from, to, When::Local(question.time));
-            request.engine = engine;
-            request
+            PlanRequest::new(from, to, When::Local(question.time))
         };
-        let (requests, mut searcher) =
-            (self.questions.iter().map(request).collect::<Vec<_>>(), self.set.searcher());
+        self.questions.iter().map(request).collect()
+    }
+
+    pub fn planner(&self, engine: Engine, door_to_door: bool) -> Result<Contestant<'_>> {
+        let (mut requests, mut searcher) = (self.requests(door_to_door), self.set.searcher());
+        requests.iter_mut().for_each(|request| request.engine = engine);
         searcher.plan(&requests[0])?;
         Ok(Contestant::new(&format!("wayfold {engine}"), requests, move |request| {
             searcher.plan(request)
@@ -97,14 +100,13 @@ impl City {
     }
 }
 
-pub fn run(args: &Args) -> Result<()> {
-    let folder = args.out.join("transit");
-    let city = City::build(args, &folder, args.osm.as_deref(), &args.gtfs)?;
-    opening(&folder)?;
+pub fn run(args: &Args, city: &City) -> Result<()> {
+    let folder = &city.files.directory;
+    opening(folder)?;
     let ours = [city.planner(Engine::Raptor, false)?, city.planner(Engine::Patterns, false)?];
     let peers = [
-        ("vulture", transit_peers::vulture(&city, &args.gtfs)),
-        ("nigiri", transit_peers::nigiri(&city, &args.gtfs, &args.nigiri_python)),
+        ("vulture", transit_peers::vulture(city, &args.gtfs)),
+        ("nigiri", transit_peers::nigiri(city, &args.gtfs, &args.nigiri_python)),
     ];
     let peers = peers.into_iter().filter_map(|(name, peer)| {
         peer.inspect_err(|cause| println!("\n{name} is missing: {cause}")).ok()

@@ -2,7 +2,7 @@
 
 use serde::Serialize;
 use serde_json::{Value, json};
-use wayfold_query::Answer;
+use wayfold_query::{Answer, Options, Plan};
 
 pub fn features(answer: &Answer) -> Value {
     let features: Vec<_> = match answer {
@@ -15,11 +15,11 @@ pub fn features(answer: &Answer) -> Value {
         Answer::Stops(answer) => {
             answer.stops.iter().map(|stop| feature("Point", [stop.lon, stop.lat], stop)).collect()
         }
-        Answer::Plan(plan) => {
-            let legs =
-                plan.journeys.iter().enumerate().flat_map(|(number, journey)| {
-                    journey.legs.iter().map(move |leg| (number, leg))
-                });
+        Answer::Plan(Plan { journeys, .. }) | Answer::Options(Options { journeys, .. }) => {
+            let legs = journeys
+                .iter()
+                .enumerate()
+                .flat_map(|(number, journey)| journey.legs.iter().map(move |leg| (number, leg)));
             let drawn = legs.map(|(journey, leg)| {
                 let mut feature = feature("LineString", &leg.geometry, leg);
                 feature["properties"]["journey"] = journey.into();

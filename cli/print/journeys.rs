@@ -2,19 +2,27 @@
 
 use std::io::{self, Write};
 
-use wayfold_query::{Journey, Leg, Location, Moment, Plan, Ride, Stops};
+use wayfold_query::{Journey, Leg, Location, Moment, Options, Plan, Ride, Stops};
 
 use super::words::{columns, counted, distance, duration, printable};
 
 pub fn plan(out: &mut impl Write, plan: &Plan) -> io::Result<()> {
-    for (position, found) in plan.journeys.iter().enumerate() {
-        let footnote = if position == 0 {
-            format!("  ({}, {:.0} µs)", plan.engine, plan.micros)
-        } else {
-            String::new()
-        };
-        writeln!(out, "{}{}{footnote}", if position == 0 { "" } else { "\n" }, headline(found))?;
-        legs(out, &found.legs)?;
+    list(out, &plan.journeys, &format!("{}, {:.0} µs", plan.engine, plan.micros))
+}
+
+pub fn options(out: &mut impl Write, options: &Options) -> io::Result<()> {
+    let [paths, stops] = [(options.paths, "path"), (options.stops, "stop")]
+        .map(|(count, what)| counted(count as u32, what));
+    list(out, &options.journeys, &format!("{paths}, {stops}, {:.0} µs", options.micros))
+}
+
+fn list(out: &mut impl Write, journeys: &[Journey], footnote: &str) -> io::Result<()> {
+    for (position, journey) in journeys.iter().enumerate() {
+        match position {
+            0 => writeln!(out, "{}  ({footnote})", headline(journey))?,
+            _ => writeln!(out, "\n{}", headline(journey))?,
+        }
+        legs(out, &journey.legs)?;
     }
     Ok(())
 }
@@ -35,15 +43,42 @@ fn headline(journey: &Journey) -> String {
     )
 }
 
+fn clock(moment: Moment) -> String {
+    moment.local().strftime("%H:%M").to_string()
+}
+
+/// What live data adds to the time at which a leg starts, and to that at which it ends.
+fn remarks(leg: &Leg) -> [String; 2] {
+    let planned =
+        leg.ride.as_ref().map_or([None; 2], |ride| [ride.planned_depart, ride.planned_arrive]);
+    [(planned[0], leg.depart), (planned[1], leg.arrive)].map(|(planned, expected)| match planned {
+        None => String::new(),
+        Some(planned) if clock(planned) == clock(expected) => "  (on time)".into(),
+        Some(planned) => {
+            let took = duration(seconds(planned.min(expected), planned.max(expected)).max(60.0));
+            format!(
+                "  ({took} {}, planned {})",
+                if planned < expected { "late" } else { "early" },
+                clock(planned)
+            )
+        }
+    })
+}
+
 /// Each stop once, with its arrival and the departure that follows, and each leg between two stops.
 fn legs(out: &mut impl Write, legs: &[Leg]) -> io::Result<()> {
-    let clock = |moment: Moment| moment.local().strftime("%H:%M").to_string();
+    let lines = |leg: &Leg| {
+        let [start, end] = remarks(leg);
+        [(leg.depart, &leg.from, start), (leg.arrive, &leg.to, end)]
+            .map(|(time, at, remark)| (format!("{}  {}", clock(time), place(at)), remark))
+    };
+    let mut last = None;
     for (position, leg) in legs.iter().enumerate() {
-        let before = position.checked_sub(1).map(|before| &legs[before]);
-        if before.is_none_or(|before| {
-            clock(before.arrive) != clock(leg.depart) || place(&before.to) != place(&leg.from)
+        let [start, end] = lines(leg);
+        if last.take().is_none_or(|last: (String, String)| {
+            last.0 != start.0 || !(start.1.is_empty() || last.1 == start.1)
         }) {
-            writeln!(out, "  {}  {}", clock(leg.depart), place(&leg.from))?;
+            writeln!(out, "  {}{}", start.0, start.1)?;
         }
         let took = duration(seconds(leg.depart, leg.arrive));
         match &leg.ride {
@@ -60,11 +95,9 @@ fn legs(out: &mut impl Write, legs: &[Leg]) -> io::Result<()> {
             )?,
         }
         // After a walk to a stop, the time that matters is the vehicle's.
-        if leg.ride.is_some()
-            || position + 1 == legs.len()
-            || clock(leg.arrive) == clock(legs[position + 1].depart)
-        {
-            writeln!(out, "  {}  {}", clock(leg.arrive), place(&leg.to))?;
+        if leg.ride.is_some() || position + 1 == legs.len() {
+            writeln!(out, "  {}{}", end.0, end.1)?;
+            last = Some(end);
         }
     }
     Ok(())
@@ -98,7 +131,12 @@ fn vehicle(ride: &Ride) -> String {
         _ => "Line",
     };
     let seated = if ride.stay_seated { "Stay seated; it goes on as " } else { "" };
-    printable(&format!("{seated}{kind} {} towards {}", ride.route, ride.headsign))
+    let name = match (ride.route, ride.added) {
+        ("", true) => format!("Added trip {}", ride.trip_id),
+        (route, true) => format!("{kind} {route} (added)"),
+        (route, false) => format!("{kind} {route}"),
+    };
+    printable(&format!("{seated}{name} towards {}", ride.headsign))
 }
 
 pub fn stops(out: &mut impl Write, answer: &Stops) -> io::Result<()> {

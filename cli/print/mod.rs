@@ -2,6 +2,7 @@
 
 mod geojson;
 mod journeys;
+mod live;
 mod roads;
 mod sets;
 mod words;
@@ -11,6 +12,7 @@ use std::io::{self, Write};
 use serde::Serialize;
 use wayfold_query::{Answer, Request};
 
+pub use self::live::{robustness, summary};
 #[cfg(feature = "build")]
 pub use self::sets::verdict;
 pub use self::sets::{comparisons, manifest};
@@ -39,6 +41,7 @@ pub fn answer(
         (Format::Text, _, Answer::Nearest(nearest)) => roads::nearest(out, nearest),
         (Format::Text, _, Answer::Stops(stops)) => journeys::stops(out, stops),
         (Format::Text, _, Answer::Plan(plan)) => journeys::plan(out, plan),
+        (Format::Text, _, Answer::Options(options)) => journeys::options(out, options),
         _ => json(out, answer),
     }
 }

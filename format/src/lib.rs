@@ -20,6 +20,7 @@ mod flat;
 mod geo;
 mod hash;
 mod header;
+mod id_table;
 pub mod limits;
 mod manifest;
 mod mapped;
@@ -36,6 +37,7 @@ pub use flat::prefetch;
 pub use geo::{METRES_PER_DEGREE, Plane, Point};
 pub use hash::{Hash, Hashing};
 pub use header::{Artifact, Kind};
+pub use id_table::{ArchivedIdTable, IdTable};
 pub use manifest::{Dates, Entry, Input, MANIFEST_FILE, Manifest, Origin};
 pub use mapped::Mapped;
 pub use packed::{

@@ -33,6 +33,8 @@ pub const RUNS: usize = 100_000_000;
 pub const YEARS: [i16; 2] = [1970, 2099];
 /// The days that patterns are built for.
 pub const DAYS: u32 = 366;
+/// The strands of the path table, which has an entry for each pair.
+pub const STRANDS: usize = 30_000;
 /// The shards of the patterns.
 pub const SHARDS: u32 = 10_000;
 /// The towns of a sample.
@@ -45,9 +47,16 @@ pub const ARTIFACTS: usize = 500;
 /// The bytes that unpacking a bundle may have to remember.
 pub const BUNDLE_WINDOW_BYTES: u32 = 128 << 20;
 
+/// The bytes of a GTFS Realtime message.
+pub const SNAPSHOT_BYTES: u64 = 64 << 20;
+/// The seconds that a run may be early or late.
+pub const DELAY_SECONDS: u32 = 86_400;
+
 /// The bytes of one line of requests; room for a table of the most places.
 pub const REQUEST_BYTES: u64 = 16 << 20;
 /// Sources times destinations of a table.
 pub const TABLE_CELLS: usize = 25_000_000;
 /// Via points of a route.
 pub const VIA_POINTS: usize = 1_000;
+/// The options of one question.
+pub const OPTIONS: usize = 50;

@@ -7,8 +7,10 @@ mod support;
 use std::path::Path;
 
 use wayfold_pipeline::Silent;
-use wayfold_query::{Wayfold, check};
+use wayfold_query::realtime::{Realtime, Scenario};
+use wayfold_query::{OptionsRequest, Searcher, Wayfold, check};
 
+pub use self::support::live::message;
 use self::support::{Feed, Map, feed, map};
 pub use self::support::{Project, zipped};
 
@@ -64,24 +66,50 @@ pub fn build_and_check(project: &Project) {
 pub fn question(directory: &Path) {
     if let Ok(set) = Wayfold::open(directory) {
         let _ = check::run(&set, 3, 1);
-        REQUESTS.iter().for_each(|request| answer(&set, request.as_bytes()));
+        REQUESTS.iter().for_each(|request| answer(&mut set.searcher(), request.as_bytes()));
+        let _ = check::under_scenario(&set, Scenario::MixChaos, 2, 1);
+        question_live(&set, &message(&UPDATES.join("|")));
+    }
+}
+
+/// One trip update of each kind.
+pub const UPDATES: [&str; 6] = [
+    "t1 date=20270302 delay=30: 0=A +60, B 08:20",
+    "t2: E skipped, C nodata",
+    "t3 start=06:15 cancelled",
+    "- route=t3 start=06:30: 1 -60/+60",
+    "n added route=t1: A 09:00, C 09:10, B 09:30",
+    "t1 copy=c@10:00 | t3 replaced start=06:45: C 07:00, A 07:10",
+];
+
+/// Asks all kinds of question under a snapshot, if it can be applied.
+pub fn question_live(set: &Wayfold, snapshot: &[u8]) {
+    if let Ok(realtime) = Realtime::new(set)
+        && realtime.update(None, snapshot).is_ok()
+        && let Ok(mut searcher) = set.searcher().with_realtime(&realtime)
+    {
+        REQUESTS[4..].iter().for_each(|request| answer(&mut searcher, request.as_bytes()));
+        let [from, to] = ["stop:A", "stop:D"].map(|place| place.parse().expect("it is a place"));
+        let at = "2027-03-02T06:00".parse().expect("it is a time");
+        let _ = searcher.options_from(&OptionsRequest::new(from, to, at), &realtime);
     }
 }
 
 /// One request of each kind.
-pub const REQUESTS: [&str; 6] = [
+pub const REQUESTS: [&str; 8] = [
     r#"{"cmd":"route","from":"0,0","to":"-0.002,0.003","via":["stop:B"],"profile":"foot","engine":"ch"}"#,
     r#"{"cmd":"table","places":["0,0","stop:C"],"engine":"crp"}"#,
     r#"{"cmd":"nearest","place":"0.001,0.001"}"#,
     r#"{"cmd":"stops","name":"sto","near":"0,0","count":3}"#,
     r#"{"cmd":"plan","from":"Stop A","to":"stop:feed:S","at":"2027-03-02T07:00","window":90}"#,
     r#"{"cmd":"plan","from":"0,0","to":"0,0.02","at":"2027-03-02T12:00:00+01:00","arrive_by":true,"engine":"raptor"}"#,
+    r#"{"cmd":"plan","from":"stop:A","to":"stop:C","at":"2027-03-02T06:00","engine":"patterns"}"#,
+    r#"{"cmd":"options","from":"0,0","to":"stop:D","at":"2027-03-02T06:00","count":3}"#,
 ];
 
 /// Answers a line of `batch`, down to its JSON.
-pub fn answer(set: &Wayfold, request: &[u8]) {
-    if let Ok(Ok(answer)) =
-        serde_json::from_slice(request).map(|request| set.searcher().answer(&request))
+pub fn answer(searcher: &mut Searcher, request: &[u8]) {
+    if let Ok(Ok(answer)) = serde_json::from_slice(request).map(|request| searcher.answer(&request))
     {
         serde_json::to_vec(&answer).expect("an answer has JSON");
     }

@@ -8,4 +8,4 @@ use wayfold_query::Wayfold;
 
 static SET: LazyLock<Wayfold> = LazyLock::new(|| town().open());
 
-libfuzzer_sys::fuzz_target!(init: seed("request", REQUESTS.map(Vec::from)), |input: &[u8]| answer(&SET, input));
+libfuzzer_sys::fuzz_target!(init: seed("request", REQUESTS.map(Vec::from)), |input: &[u8]| answer(&mut SET.searcher(), input));

@@ -25,6 +25,8 @@ pub enum Stage {
     Transfers,
     /// Transfer patterns.
     Patterns,
+    /// The path lookup table.
+    Paths,
 }
 
 impl Stage {
@@ -35,10 +37,11 @@ impl Stage {
         (Self::Partition, "partition", &[Self::Roads], 1),
         (Self::Metric, "metric", &[Self::Partition], 1),
         (Self::Hierarchy, "hierarchy", &[Self::Roads], 1),
-        (Self::Timetable, "timetable", &[], 1),
+        (Self::Timetable, "timetable", &[], 2),
         (Self::Cores, "cores", &[Self::Roads, Self::Timetable], 1),
         (Self::Transfers, "transfers", &[Self::Timetable], 1),
         (Self::Patterns, "patterns", &[Self::Transfers], 1),
+        (Self::Paths, "paths", &[Self::Transfers], 1),
     ];
 
     pub(crate) fn revision(self) -> u32 {

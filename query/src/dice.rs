@@ -10,6 +10,11 @@ impl Dice {
         Self(seed)
     }
 
+    /// One of many sequences that have nothing to do with each other.
+    pub fn fork(mut self, number: u64) -> Self {
+        Self(Self(self.roll() ^ number).roll())
+    }
+
     fn roll(&mut self) -> u64 {
         self.0 = self.0.wrapping_add(0x9e37_79b9_7f4a_7c15);
         let mixed = (self.0 ^ self.0 >> 30).wrapping_mul(0xbf58_476d_1ce4_e5b9);

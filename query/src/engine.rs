@@ -27,6 +27,8 @@ pub enum Engine {
     Raptor,
     /// A look-up in an index; what `nearest` and `stops` report.
     Index,
+    /// The path lookup table; what `options` reports.
+    Paths,
 }
 
 impl Engine {
@@ -42,6 +44,7 @@ impl Engine {
             Self::Patterns => "patterns",
             Self::Raptor => "raptor",
             Self::Index => "index",
+            Self::Paths => "paths",
         }
     }
 

@@ -27,6 +27,8 @@ pub enum ErrorKind {
     NotBuilt,
     /// The engine that was named cannot answer this request.
     Engine,
+    /// Live data is cut, foreign, or for another feed or timetable.
+    Realtime,
 }
 
 impl Error {

@@ -20,6 +20,7 @@ mod error;
 mod follower;
 mod instructions;
 mod place;
+pub mod realtime;
 mod request;
 mod road;
 mod scratch;
@@ -35,13 +36,14 @@ pub use error::{Error, ErrorKind};
 pub use follower::Follower;
 pub use place::Place;
 pub use request::{
-    Answer, NearestRequest, PlanRequest, Request, RouteRequest, StopsRequest, TableRequest,
+    Answer, NearestRequest, OptionsRequest, PlanRequest, Request, RouteRequest, StopsRequest,
+    TableRequest,
 };
 pub use road::{Nearest, Route, Routes, Street, Table};
 pub use searcher::Searcher;
 pub use set::Wayfold;
 pub use time::{Moment, When};
-pub use transit::{Geometry, Journey, Leg, Location, Mode, Plan, Ride, Stops};
+pub use transit::{Geometry, Journey, Leg, Location, Mode, Options, Plan, Ride, Stops};
 
 /// The searches themselves, for Wayfold's own pipeline and benchmarks. Not a stable interface.
 #[doc(hidden)]

@@ -2,7 +2,7 @@
 
 use serde::{Deserialize, Serialize};
 
-use crate::{Engine, Nearest, Place, Plan, Routes, Stops, Table, When};
+use crate::{Engine, Nearest, Options, Place, Plan, Routes, Stops, Table, When};
 
 /// Any question. In JSON, `cmd` names the variant.
 #[derive(Clone, Debug, Deserialize)]
@@ -19,6 +19,8 @@ pub enum Request {
     Stops(StopsRequest),
     /// The best transit journeys.
     Plan(PlanRequest),
+    /// The fastest transit journeys by different routes.
+    Options(OptionsRequest),
 }
 
 /// The answer to a [`Request`]. Its strings are borrowed from the set.
@@ -36,6 +38,8 @@ pub enum Answer<'a> {
     Stops(Stops<'a>),
     /// To [`Request::Plan`].
     Plan(Plan<'a>),
+    /// To [`Request::Options`].
+    Options(Options<'a>),
 }
 
 /// Asks for the fastest road route.
@@ -171,6 +175,37 @@ impl PlanRequest {
     pub fn new(from: Place, to: Place, at: When) -> Self {
         Self { from, to, at, arrive_by: false, window: None, engine: Engine::Auto }
     }
+}
+
+/// Asks for the fastest journeys by different sequences of routes.
+#[derive(Clone, Debug, Deserialize)]
+#[serde(deny_unknown_fields)]
+#[non_exhaustive]
+pub struct OptionsRequest {
+    /// Where they start.
+    pub from: Place,
+    /// Where they end.
+    pub to: Place,
+    /// The earliest departure; now by default.
+    #[serde(default)]
+    pub at: When,
+    /// The most to give; [`OptionsRequest::COUNT`] by default.
+    #[serde(default = "options")]
+    pub count: usize,
+}
+
+impl OptionsRequest {
+    /// The default count.
+    pub const COUNT: usize = 5;
+
+    /// Leaving at or after `at`.
+    pub fn new(from: Place, to: Place, at: When) -> Self {
+        Self { from, to, at, count: options() }
+    }
+}
+
+fn options() -> usize {
+    OptionsRequest::COUNT
 }
 
 fn car() -> String {

@@ -57,6 +57,13 @@ impl<I: Id> IdSet<I> {
         self.words[id.index() / 64] |= u64::from(condition) << (id.index() % 64);
     }
 
+    /// Adds `id`, and tells whether it is new.
+    #[inline]
+    pub fn insert(&mut self, id: I) -> bool {
+        let (word, bit) = (&mut self.words[id.index() / 64], 1 << (id.index() % 64));
+        std::mem::replace(word, *word | bit) & bit == 0
+    }
+
     /// Removes `id`, and tells whether it was a member.
     #[inline]
     pub fn take(&mut self, id: I) -> bool {

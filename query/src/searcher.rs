@@ -2,23 +2,33 @@
 
 use std::time::Instant;
 
+use crate::realtime::{Predictions, Realtime};
 use crate::road::Router;
-use crate::transit::{self, Planner};
+use crate::transit::{self, Chooser, Planner, TimesFrom};
 use crate::{
-    Answer, Engine, Error, Nearest, NearestRequest, Plan, PlanRequest, Request, RouteRequest,
-    Routes, Stops, StopsRequest, Table, TableRequest, Wayfold,
+    Answer, Engine, Error, Nearest, NearestRequest, Options, OptionsRequest, Plan, PlanRequest,
+    Request, RouteRequest, Routes, Stops, StopsRequest, Table, TableRequest, Wayfold,
 };
 
 /// One thread's working memory. Once warm, a search allocates nothing but its result.
 pub struct Searcher<'a> {
     set: &'a Wayfold,
+    realtime: Option<Realtime>,
     router: Router,
     planner: Option<Box<Planner>>,
+    chooser: Option<Box<Chooser>>,
 }
 
 impl<'a> Searcher<'a> {
     pub(crate) fn new(set: &'a Wayfold) -> Self {
-        Self { set, router: Router::default(), planner: None }
+        Self { set, realtime: None, router: Router::default(), planner: None, chooser: None }
+    }
+
+    /// Makes transit questions use whichever live times `realtime` has when they are asked. Those
+    /// must be for this set's timetable.
+    pub fn with_realtime(self, realtime: &Realtime) -> Result<Self, Error> {
+        realtime.belongs_to(self.set)?;
+        Ok(Self { realtime: Some(realtime.clone()), ..self })
     }
 
     /// Answers any request.
@@ -29,6 +39,7 @@ impl<'a> Searcher<'a> {
             Request::Nearest(request) => self.nearest(request).map(Answer::Nearest),
             Request::Stops(request) => self.stops(request).map(Answer::Stops),
             Request::Plan(request) => self.plan(request).map(Answer::Plan),
+            Request::Options(request) => self.options(request).map(Answer::Options),
         }
     }
 
@@ -65,8 +76,32 @@ impl<'a> Searcher<'a> {
         let start = Instant::now();
         let transit = self.set.transit()?;
         let planner = self.planner.get_or_insert_default();
-        let (engine, journeys) = planner.plan(transit, self.set.streets(), request)?;
+        let overlay = self.realtime.as_ref().and_then(Realtime::current);
+        let (engine, journeys) =
+            planner.plan(transit, self.set.streets(), overlay.as_deref(), request)?;
         Ok(Plan { engine, journeys, micros: micros(start) })
+    }
+
+    /// The fastest journeys by different sequences of routes, with up to four transfers.
+    pub fn options(&mut self, request: &OptionsRequest) -> Result<Options<'a>, Error> {
+        let overlay = self.realtime.as_ref().and_then(Realtime::current);
+        self.choose(request, TimesFrom::Memory(overlay.as_deref()))
+    }
+
+    /// The same with the times of `source`, in place of any that the searcher has. It is asked once,
+    /// for the stops of the best paths. Where it fails the timetable stands in, and the result says so.
+    pub fn options_from(
+        &mut self,
+        request: &OptionsRequest,
+        source: &dyn Predictions,
+    ) -> Result<Options<'a>, Error> {
+        self.choose(request, TimesFrom::Source(source))
+    }
+
+    fn choose(&mut self, request: &OptionsRequest, times: TimesFrom) -> Result<Options<'a>, Error> {
+        let (start, chooser) = (Instant::now(), self.chooser.get_or_insert_default());
+        let options = chooser.options(self.set.transit()?, self.set.streets(), times, request)?;
+        Ok(Options { micros: micros(start), ..options })
     }
 }
 

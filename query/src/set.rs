@@ -1,6 +1,7 @@
 //! The open set: every artifact mapped and checked, and nothing read yet.
 
 use std::path::Path;
+use std::sync::Arc;
 
 use jiff::civil::Date;
 use jiff::tz::TimeZone;
@@ -8,9 +9,10 @@ use jiff::{SignedDuration, Timestamp};
 use wayfold_format::road::{
     ArchivedSpeeds, Core, Graph, Hierarchy, Metric, Network, Overlay, Partition,
 };
+use wayfold_format::transit::paths::Paths;
 use wayfold_format::transit::patterns::Patterns;
 use wayfold_format::transit::{Timetable, Transfers};
-use wayfold_format::{Mapped, Set};
+use wayfold_format::{Hash, Mapped, Set};
 
 use crate::road::{Cored, Roads};
 use crate::time::{Clock, built_for, covered_period};
@@ -27,7 +29,7 @@ pub struct Wayfold {
     pub(crate) files: Set,
     pub(crate) network: Option<Mapped<Network>>,
     pub(crate) profiles: Vec<Profile>,
-    pub(crate) transit: Option<Transit>,
+    pub(crate) transit: Option<Arc<Transit>>,
 }
 
 pub(crate) struct Profile {
@@ -58,8 +60,11 @@ impl Profile {
 
 pub(crate) struct Transit {
     pub timetable: Mapped<Timetable>,
+    /// The hash of the timetable.
+    pub identity: Option<Hash>,
     pub transfers: Option<Mapped<Transfers>>,
     pub patterns: Option<Mapped<Patterns>>,
+    pub paths: Option<Mapped<Paths>>,
     pub clock: Clock,
     /// The first and last date that the set was built for.
     pub built_for: [Date; 2],
@@ -104,7 +109,12 @@ impl Wayfold {
         // No search reads it, but a wrong file in a set is an error whichever it is.
         files.map::<Partition>("partition")?;
         let transit = files.map("timetable")?.map(|timetable| Transit::open(&files, timetable));
-        Ok(Self { network: files.map("roads")?, profiles, transit: transit.transpose()?, files })
+        Ok(Self {
+            network: files.map("roads")?,
+            profiles,
+            transit: transit.transpose()?.map(Arc::new),
+            files,
+        })
     }
 
     /// Working memory for one thread's questions. Keep it: it is slow only on first use.
@@ -147,7 +157,7 @@ impl Wayfold {
         self.cored(self.profiles.iter().find(|profile| profile.name == FOOT)?)
     }
 
-    pub(crate) fn transit(&self) -> Result<&Transit, Error> {
+    pub(crate) fn transit(&self) -> Result<&Arc<Transit>, Error> {
         self.transit.as_ref().ok_or_else(|| {
             let cure = "give places as LAT,LON for roads, or build it with --gtfs";
             Error::new(
@@ -181,8 +191,10 @@ impl Transit {
         let period = dates.map_or([0; 2], |dates| covered_period(&zone, dates));
         let built_for = dates.unwrap_or(service);
         Ok(Self {
+            identity: files.manifest.entry("timetable").map(|entry| entry.hash),
             transfers: files.map("transfers")?,
             patterns: files.map("patterns")?,
+            paths: files.map("paths")?,
             clock: Clock { zone, dates: [built_for[0], service[1]] },
             timetable,
             built_for,

@@ -2,7 +2,8 @@
 
 use serde_json::{Value, json};
 
-use crate::command::{succeeds, wayfold};
+use crate::command::{fails, succeeds, wayfold};
+use crate::support::live::message;
 use crate::support::{Project, feed, map, says};
 
 fn parsed(text: &str) -> Value {
@@ -207,4 +208,46 @@ fn the_exit_status_tells_what_went_wrong() {
 fn a_value_of_the_wrong_type_names_its_field() {
     let request = br#"{"cmd":"plan","from":"stop:A","to":"stop:C","window":"long"}"#;
     says(wayfold(&small(), "batch set", request).out, &["line 1, window: invalid type"]);
+}
+
+#[test]
+fn realtime_files_apply_to_plan_options_batch_and_check() {
+    let project = feed("t: A 08:00, B 08:10").project();
+    project.run();
+    let updates = message("t: A +0, B +300 | x cancelled");
+    project.write("live.pb", &updates);
+    project.write("cut.pb", &updates[..updates.len() - 3]);
+    let question = "set --from stop:A --to stop:B --at 2027-03-02T07:00 --realtime";
+    for command in ["plan", "options"] {
+        for file in ["live.pb", "feed=live.pb"] {
+            let run = wayfold(&project, &format!("{command} {question} {file}"), b"");
+            says(
+                run.out,
+                &["08:00  Stop A  (on time)", "08:15  Stop B  (5 min late, planned 08:10)"],
+            );
+            says(
+                run.err,
+                &[
+                    "live.pb, for feed at 2027-03-02T07:00:00Z: 1 applied, 1 unmatched, 0 refused",
+                    "(\"x\")",
+                ],
+            );
+        }
+    }
+    let request =
+        r#"{"cmd":"options","from":"stop:A","to":"stop:B","at":"2027-03-02T07:00","count":1}"#;
+    says(
+        wayfold(&project, "batch set --realtime live.pb", request.as_bytes()).out,
+        &[r#""engine":"paths""#, "planned_arrive", r#""stops":2"#],
+    );
+    for flag in ["--realtime live.pb", "--delays mix-chaos"] {
+        says(succeeds(&project, &format!("check set --count 50 {flag}")), &["optimal", "100.00%"]);
+    }
+    for (files, cause) in [
+        ("cut.pb", "cut.pb: it is cut off"),
+        ("no.pb", "no.pb: cannot read"),
+        ("live.pb --realtime live.pb", "second snapshot"),
+    ] {
+        fails(&project, &format!("plan {question} {files}"), &[cause]);
+    }
 }

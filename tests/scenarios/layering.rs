@@ -61,13 +61,15 @@ fn format_and_query_depend_on_a_short_list() {
         read(file)["dependencies"].as_table().unwrap().keys().cloned().collect::<BTreeSet<_>>()
     };
     assert!(all("format/Cargo.toml").difference(&dependencies("format")).eq(["tar", "zstd"]));
-    assert_eq!(all("query/Cargo.toml"), dependencies("query"));
+    assert!(all("query/Cargo.toml").difference(&dependencies("query")).eq(["prost"]));
+    assert!(read("query/Cargo.toml")["features"].get("default").is_none());
 }
 
 #[test]
 fn the_query_crate_pulls_in_nothing_heavy() {
     assert!(read("query/Cargo.toml")["dependencies"]["wayfold-format"].get("features").is_none());
-    let direct = dependencies("query").into_iter().chain(dependencies("format"));
+    let direct =
+        dependencies("query").into_iter().chain(dependencies("format")).chain(["prost".into()]);
     let all: BTreeSet<_> = direct
         .filter(|name| name != "wayfold-format")
         .flat_map(|name| closure(&name).into_iter().chain([name]))

@@ -28,7 +28,7 @@ fn a_rebuild_redoes_what_changed_and_leaves_an_open_set_working() {
     let notes = project.write("set/notes.wf", "mine");
     assert!(project.run().started.lock().unwrap().is_empty());
     project.build.set.push("transit.change_time=900".into());
-    assert_eq!(*project.run().started.lock().unwrap(), ["transfers", "patterns"]);
+    assert_eq!(*project.run().started.lock().unwrap(), ["transfers", "paths", "patterns"]);
     assert!(!old_patterns.exists() && notes.exists());
     assert!(check::run(&old, 20, 1).unwrap().iter().all(|comparison| comparison.different == 0));
 
@@ -104,6 +104,7 @@ fn a_stage_runs_only_if_its_own_inputs_settings_or_algorithm_changed_and_says_wh
     project.write("feed/stops.txt", stops.replace("Stop A", "Avenue"));
     let transit = [
         "cores-car: timetable changed",
+        "paths: timetable changed",
         "patterns: timetable changed",
         "timetable: its input changed",
         "transfers: timetable changed",
@@ -112,7 +113,11 @@ fn a_stage_runs_only_if_its_own_inputs_settings_or_algorithm_changed_and_says_wh
     project.build.set.push("transit.change_time=60".into());
     assert_eq!(
         reasons(&project),
-        ["patterns: transfers changed", "transfers: its settings changed"]
+        [
+            "paths: transfers changed",
+            "patterns: transfers changed",
+            "transfers: its settings changed"
+        ]
     );
 
     let mut manifest = Manifest::read(&project.build.out).unwrap();
@@ -159,8 +164,8 @@ fn neither_the_clock_nor_the_machines_time_zones_change_a_byte_or_an_answer() {
 #[test]
 fn a_stage_that_writes_other_bytes_has_another_revision() {
     const KNOWN: &str = "roads 1 a9f645, roads-car 1 312591, partition 1 ced302, \
-        partition-car 1 ac695a, metric-car 1 2460f3, hierarchy-car 1 cb4699, timetable 1 f2da2d, \
-        cores-car 1 b4b07c, transfers 1 89af02, patterns 1 31bc83";
+        partition-car 1 ac695a, metric-car 1 2460f3, hierarchy-car 1 cb4699, timetable 2 7e2495, \
+        cores-car 1 b4b07c, transfers 1 89af02, paths 1 4c0771, patterns 1 31bc83";
     let project = Project::sample();
     project.run();
     let artifacts = Manifest::read(&project.build.out).unwrap().artifacts;

@@ -24,3 +24,13 @@ pub struct Calendar {
     /// The rules of the first zone, as a TZif file.
     pub tzif: Array<usize, u8>,
 }
+
+impl ArchivedCalendar {
+    /// The Unix time that the times of the day at a position count from.
+    #[inline]
+    pub fn origin(&self, zone: ZoneId, day: usize) -> i64 {
+        let offset = self.origins.get(zone).get(day).copied().unwrap_or_default();
+        let midnight = self.first_day.to_native().wrapping_add(day as i64).wrapping_mul(86_400);
+        midnight.wrapping_add(offset.get().into())
+    }
+}

@@ -1,7 +1,9 @@
-//! The transit artifacts: the timetable, the transfers between its stops, and transfer patterns.
+//! The transit artifacts: the timetable, the transfers between its stops, transfer patterns and the path table.
 
 mod calendar;
+pub mod paths;
 pub mod patterns;
+mod roster;
 mod schedule;
 mod stops;
 mod time;
@@ -9,6 +11,7 @@ mod timetable;
 mod transfers;
 
 pub use calendar::{ArchivedCalendar, Calendar, DayClass, ZoneId};
+pub use roster::{ArchivedRoster, Marks, NumberingId, Roster};
 pub use schedule::{
     ArchivedSchedule, Call, Entrance, Line, LineId, LineStop, Link, RunId, Schedule, Through,
     Timing, Visit,

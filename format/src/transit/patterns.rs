@@ -161,6 +161,9 @@ impl ArchivedPatterns {
     /// A line's table in a block.
     #[inline]
     pub fn table(&self, block: usize, line: LineId) -> Table<'_> {
+        if line.index() >= self.lines.to_native() as usize {
+            return Table { bytes: &[], count: 0, widths: 0 };
+        }
         let start = self.block_starts.get(block).to_native() as usize;
         let block = self.blocks.get(start..).unwrap_or_default();
         let entry = 8 * INDEX_BYTES * line.index();
@@ -195,13 +198,13 @@ impl Table<'_> {
         }
     }
 
-    /// Visits the moves that are taken from the run with this number among the line's `runs` towards
-    /// any of `targets`, by those who board at `from`, as far as the exit `until`.
+    /// Visits the moves that are taken towards any of `targets` from the runs `first..=last` among the
+    /// line's `runs`, by those who board at `from`, as far as the exit `until`.
     #[inline]
     pub fn moves(
         self,
         targets: Targets,
-        [run, runs]: [usize; 2],
+        ([first, last], runs): ([usize; 2], usize),
         [from, until]: [u32; 2],
         mut visit: impl FnMut(Move),
     ) {
@@ -210,7 +213,8 @@ impl Table<'_> {
             std::array::from_fn(|field| (self.widths >> (field * WIDTH_BITS)) as usize & 31);
         let (stride, moves): (usize, _) =
             (widths.iter().sum(), (BLOCK_TARGETS + group_count(runs)) * count);
-        let run_row = BLOCK_TARGETS + run_group(run, runs);
+        let run_rows =
+            BLOCK_TARGETS + run_group(first, runs)..BLOCK_TARGETS + run_group(last, runs) + 1;
         for first in (0..count).step_by(bits::WORD) {
             let word = |row: usize| bits::word(bytes, row * count + first);
             let (mut taken, mut left) = (0, targets);
@@ -218,7 +222,8 @@ impl Table<'_> {
                 taken |= word(left.trailing_zeros() as usize);
                 left &= left - 1;
             }
-            taken &= word(run_row) & ((1 << bits::WORD.min(count - first)) - 1);
+            taken &= run_rows.clone().fold(0, |all, row| all | word(row));
+            taken &= (1 << bits::WORD.min(count - first)) - 1;
             while taken != 0 {
                 let start = moves + (first + taken.trailing_zeros() as usize) * stride;
                 taken &= taken - 1;

@@ -6,7 +6,7 @@
 use rkyv::{Archive, Serialize};
 
 use super::{BayId, DayClass, Seconds, TripId, ZoneId};
-use crate::{Array, Lists, u16_le, u32_le, u64_le};
+use crate::{Array, Id, Lists, u16_le, u32_le, u64_le};
 
 ids! {
     /// Runs of one route with the same bays and bans that never overtake.
@@ -47,6 +47,12 @@ impl LineStop {
     /// Riders may get off. Never set at the first position.
     pub const ALIGHT: u32 = 2;
 
+    /// Some permits with time running backward.
+    pub fn mirrored(permits: u32) -> u32 {
+        let swap = |from: u32, to: u32| if permits & from != 0 { to } else { 0 };
+        swap(Self::BOARD, Self::ALIGHT) | swap(Self::ALIGHT, Self::BOARD)
+    }
+
     /// Whether riders may get on.
     #[inline]
     pub fn can_board(self) -> bool {
@@ -67,6 +73,20 @@ record! {
         pub arrival: Seconds,
         /// When it leaves.
         pub departure: Seconds,
+    }
+}
+
+impl Call {
+    /// The same call, so much later.
+    #[inline]
+    pub fn later(self, by: Seconds) -> Self {
+        Self { arrival: self.arrival + by, departure: self.departure + by }
+    }
+
+    /// The same call with time running backward.
+    #[inline]
+    pub fn mirrored(self) -> Self {
+        Self { arrival: -self.departure, departure: -self.arrival }
     }
 }
 
@@ -173,4 +193,13 @@ pub struct Schedule {
     pub links: Array<usize, Link>,
     /// For each class of days, a bit for each run and then for each link: does it operate?
     pub operating: Lists<DayClass, u64_le>,
+}
+
+impl ArchivedSchedule {
+    /// Whether a run operates on the days of a class.
+    #[inline]
+    pub fn operates(&self, class: DayClass, run: RunId) -> bool {
+        let word = self.operating.get(class).get(run.index() / 64);
+        word.is_some_and(|word| word.to_native() >> (run.index() % 64) & 1 == 1)
+    }
 }

@@ -1,9 +1,8 @@
 //! Stops and stations, and the indexes that find them by id, name and place.
 
 use rkyv::{Archive, Serialize};
-use xxhash_rust::xxh3::xxh3_64;
 
-use crate::{Array, BoxTree, Id, Lists, Point, Texts, u32_le};
+use crate::{Array, BoxTree, Id, IdTable, Lists, Point, Texts, u32_le};
 
 /// Leaf `n` of the index covers the `n`th run of this many stops.
 pub const STOPS_PER_LEAF: usize = 8;
@@ -48,8 +47,8 @@ pub struct Stops {
     pub bays: Lists<StopId, BayId>,
     /// The stop of each bay.
     pub bay_stops: Array<BayId, StopId>,
-    /// A hash table of the stops by `stop_id`, probed linearly from [`Stops::slot`].
-    pub by_id: Array<usize, StopId>,
+    /// The stops by `stop_id`.
+    pub by_id: IdTable<StopId>,
     /// The distinct names, folded and sorted.
     pub folded_names: Texts<usize>,
     /// The stops of each folded name.
@@ -64,12 +63,6 @@ pub struct Stops {
 }
 
 impl Stops {
-    /// Where the search for `id` starts in a table of `slots`.
-    #[inline]
-    pub fn slot(id: &str, slots: usize) -> usize {
-        ((u128::from(xxh3_64(id.as_bytes())) * slots as u128) >> 64) as usize
-    }
-
     /// A name as it is indexed: lower-case words with single spaces between them. `replacement`
     /// looks up a character in the folding table.
     pub fn fold<'a>(name: &str, replacement: impl Fn(char) -> Option<&'a str>) -> String {
@@ -88,9 +81,7 @@ impl Stops {
 impl ArchivedStops {
     /// The stops with this `stop_id`: at most one in each feed.
     pub fn with_id<'a>(&'a self, id: &'a str) -> impl Iterator<Item = StopId> + 'a {
-        let (before, after) = self.by_id.items().split_at(Stops::slot(id, self.by_id.len()));
-        let probed = after.iter().chain(before).copied().take_while(|&stop| stop != StopId::NONE);
-        probed.filter(move |&stop| self.ids.get(stop) == id)
+        self.by_id.candidates(id).filter(move |&stop| self.ids.get(stop) == id)
     }
 
     /// A name as it is indexed.

@@ -3,9 +3,10 @@
 use rkyv::{Archive, Serialize};
 
 use super::{
-    ArchivedSchedule, BayId, Calendar, Direction, FeedId, Schedule, Seconds, StopId, Stops,
+    ArchivedSchedule, BayId, Calendar, Direction, FeedId, LineId, Roster, Schedule, Seconds,
+    StopId, Stops,
 };
-use crate::{Array, Artifact, Kind, Lists, Point, Texts, i32_le, u32_le};
+use crate::{Array, Artifact, Id, Kind, Lists, Point, Texts, i32_le, u32_le};
 
 ids! {
     /// A row of `routes.txt`: a line's public name.
@@ -27,6 +28,8 @@ record! {
         pub name: TextId,
         /// Its `route_type`.
         pub kind: i32_le,
+        /// Its feed.
+        pub feed: FeedId,
     }
 }
 
@@ -124,6 +127,8 @@ pub struct Timetable {
     pub routes: Array<RouteId, Route>,
     /// Each trip.
     pub trips: Array<TripId, Trip>,
+    /// How live updates find them.
+    pub roster: Roster,
     /// Their ways over the ground.
     pub courses: Courses,
     /// Their strings.
@@ -145,5 +150,20 @@ impl ArchivedTimetable {
     #[inline]
     pub fn schedule(&self, direction: Direction) -> &ArchivedSchedule {
         &self.schedules[direction as usize]
+    }
+
+    /// The route of all of a line's runs.
+    #[inline]
+    pub fn route_of(&self, line: LineId) -> RouteId {
+        let schedule = self.schedule(Direction::Forward);
+        self.trips.get(schedule.trips.get(schedule.lines.get(line).first_run)).route
+    }
+
+    /// A route or, for none, one whose texts are empty.
+    #[inline]
+    pub fn route(&self, id: RouteId) -> Route {
+        let nameless =
+            Route { id: TextId::NONE, name: TextId::NONE, kind: (-1).into(), feed: FeedId::NONE };
+        self.routes.items().get(id.index()).copied().unwrap_or(nameless)
     }
 }

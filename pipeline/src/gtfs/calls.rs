@@ -29,7 +29,6 @@ const NO_TIME: i32 = -1;
 #[derive(Clone, Copy)]
 struct Row {
     call: Call,
-    sequence: u32,
     /// Along the shape; not a number if the feed does not say.
     distance: f32,
     line: u32,
@@ -46,13 +45,14 @@ pub(super) fn read(reader: &mut Reader, index: &Index, feed: &mut Feed) -> Resul
             |own: Option<u32>, other| own.or(other).map_or(NO_TIME, |seconds| seconds as i32);
         let call = Call {
             stop: stop as u32,
+            sequence: row.stop_sequence,
             arrival: time(row.arrival_time, row.departure_time),
             departure: time(row.departure_time, row.arrival_time),
             pickup: row.pickup_type != PickupDropOffType::NotAvailable,
             drop_off: row.drop_off_type != PickupDropOffType::NotAvailable,
         };
         let distance = row.shape_dist_traveled.unwrap_or(f32::NAN);
-        rows[trip].push(Row { call, sequence: row.stop_sequence, distance, line: line as u32 });
+        rows[trip].push(Row { call, distance, line: line as u32 });
         Ok(())
     })?;
     for (trip, rows) in feed.trips.iter_mut().zip(rows) {
@@ -126,9 +126,12 @@ fn calls(
     mut rows: Vec<Row>,
     stops: &[Stop],
 ) -> std::result::Result<Vec<Call>, (u32, &'static str)> {
-    rows.sort_by_key(|row| row.sequence);
-    rows.dedup_by_key(|row| (row.sequence, row.call.stop, row.call.arrival, row.call.departure));
-    if let Some(pair) = rows.windows(2).find(|pair| pair[0].sequence == pair[1].sequence) {
+    rows.sort_by_key(|row| row.call.sequence);
+    rows.dedup_by_key(|row| {
+        (row.call.sequence, row.call.stop, row.call.arrival, row.call.departure)
+    });
+    if let Some(pair) = rows.windows(2).find(|pair| pair[0].call.sequence == pair[1].call.sequence)
+    {
         return Err((pair[1].line, "has one stop_sequence twice"));
     }
     let last = rows.len() - 1;

@@ -3,7 +3,7 @@
 use std::collections::hash_map::Entry;
 
 use encoding_rs::Encoding;
-use gtfs_structures::{Agency, LocationType, RawTrip};
+use gtfs_structures::{Agency, DirectionType, LocationType, RawTrip};
 use jiff::tz::TimeZone;
 use rustc_hash::FxHashMap;
 use serde::Deserialize;
@@ -12,7 +12,7 @@ use wayfold_format::Point;
 use super::services::{self, Service};
 use super::table::{Reader, Table, Verdict};
 use super::transfers::{self, Rule, SeatedRule};
-use super::values::Kind::{Decimal, Id, Text, Whole};
+use super::values::Kind::{Decimal, Id, Side, Text, Whole};
 use super::{Source, calls, shapes};
 use crate::Error;
 use crate::error::Result;
@@ -40,7 +40,12 @@ const ROUTES: Table = Table {
 pub(super) const TRIPS: Table = Table {
     name: "trips",
     required: &[("trip_id", Id), ("route_id", Id), ("service_id", Id)],
-    optional: &[("trip_headsign", Text), ("block_id", Text), ("shape_id", Text)],
+    optional: &[
+        ("trip_headsign", Text),
+        ("block_id", Text),
+        ("shape_id", Text),
+        ("direction_id", Side),
+    ],
 };
 
 pub(crate) struct Stop {
@@ -72,6 +77,7 @@ impl Route {
 #[derive(Clone, Copy)]
 pub(crate) struct Call {
     pub stop: u32,
+    pub sequence: u32,
     pub arrival: i32,
     pub departure: i32,
     pub pickup: bool,
@@ -83,6 +89,7 @@ pub(crate) struct Trip {
     pub headsign: String,
     pub block: Option<String>,
     pub shape: Option<String>,
+    pub direction: Option<u16>,
     pub route: usize,
     pub service: usize,
     /// Two or more, with times that never run backwards; none if the trip is left out.
@@ -168,6 +175,7 @@ impl Feed {
                 headsign,
                 block,
                 shape: trip.shape_id,
+                direction: trip.direction_id.map(|way| u16::from(way == DirectionType::Inbound)),
                 route,
                 service,
                 calls: Vec::new(),

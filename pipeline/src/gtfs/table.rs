@@ -110,7 +110,7 @@ impl<'a> Reader<'a> {
                     } else {
                         format!("{name} is {value:?}, not {expected}")
                     };
-                    if kind != Kind::Hint {
+                    if !matches!(kind, Kind::Hint | Kind::Side) {
                         return Err(problem);
                     }
                     ignored = Some(problem);

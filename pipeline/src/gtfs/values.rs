@@ -17,6 +17,8 @@ pub(super) enum Kind {
     Hint,
     /// 0 or 1.
     Flag,
+    /// A flag that a row can do without.
+    Side,
     Time,
     Date,
 }
@@ -30,7 +32,8 @@ impl Kind {
         match self {
             Self::Id if value.is_empty() => return Err("a value"),
             Self::Text | Self::Id => out.push_str(value),
-            Self::Flag => out.push_str(
+            Self::Side if value.is_empty() => {}
+            Self::Flag | Self::Side => out.push_str(
                 Some(without_point_zero(value))
                     .filter(|flag| matches!(*flag, "0" | "1"))
                     .ok_or("0 or 1")?,

@@ -4,7 +4,7 @@ use rayon::prelude::*;
 use rustc_hash::FxHashMap;
 use wayfold_format::road::Cost;
 use wayfold_format::transit::{
-    ArchivedTimetable, BayId, Change, Direction, Floors, LineId, Seconds,
+    ArchivedSchedule, ArchivedTimetable, BayId, Change, Direction, Floors, LineId, Seconds,
 };
 use wayfold_format::{Id, Lists};
 use wayfold_query::internal::{Labels, Queue};
@@ -62,14 +62,9 @@ fn quickest_hops(
         changes.get(bay).iter().for_each(|change| add([bay, change.to], change.time));
     }
     for id in LineId::all(schedule.lines.len()) {
-        let (line, stops) = (schedule.lines.get(id), schedule.stops.get(id));
-        let timings = schedule.timings.range(line.first_run.index()..line.end_run.index());
-        for (position, ends) in stops.windows(2).enumerate() {
-            let times = timings.iter().map(|timing| {
-                let call = timing.first_call.to_native() as usize + position;
-                schedule.calls.get(call + 1).arrival - schedule.calls.get(call).departure
-            });
-            add([ends[0].bay, ends[1].bay], times.min().unwrap_or_default());
+        let stops = schedule.stops.get(id);
+        for (ends, time) in stops.windows(2).zip(quickest_rides(schedule, id)) {
+            add([ends[0].bay, ends[1].bay], time);
         }
         for through in schedule.throughs.get(id) {
             add(
@@ -79,4 +74,20 @@ fn quickest_hops(
         }
     }
     hops
+}
+
+/// The least time of any run from each position of a line to the next.
+pub(super) fn quickest_rides(
+    schedule: &ArchivedSchedule,
+    id: LineId,
+) -> impl Iterator<Item = Seconds> {
+    let line = schedule.lines.get(id);
+    let timings = schedule.timings.range(line.first_run.index()..line.end_run.index());
+    (1..schedule.stops.get(id).len()).map(move |position| {
+        let times = timings.iter().map(|timing| {
+            let call = timing.first_call.to_native() as usize + position;
+            schedule.calls.get(call).arrival - schedule.calls.get(call - 1).departure
+        });
+        times.min().unwrap_or_default()
+    })
 }

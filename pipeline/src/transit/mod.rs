@@ -5,7 +5,9 @@ mod calendar;
 mod courses;
 mod floors;
 mod lines;
+mod paths;
 mod patterns;
+mod roster;
 mod schedule;
 mod seated;
 mod stops;
@@ -135,8 +137,13 @@ impl TimetableArtifact {
             Ok(transfers::build(&timetable, streets, &settings.transit, job))
         })?;
         manifest.artifacts.push(transfers.entry.clone());
+        let parents = [&timetable.entry, &transfers.entry];
+        if build.wants(Stage::Paths) {
+            let recipe = Recipe::new(Stage::Paths, &parents, ());
+            let paths = workshop.make(recipe, |job| paths::build(&timetable, &transfers, job))?;
+            manifest.artifacts.push(paths.entry);
+        }
         if build.wants(Stage::Patterns) {
-            let parents = [&timetable.entry, &transfers.entry];
             let task = patterns::Task::new((&timetable, &transfers), parents, dates);
             let patterns = workshop.make(task.recipe(), |job| match &build.merge {
                 Some((work, count)) => patterns::merge(&task, (work, *count), job),

@@ -65,11 +65,7 @@ pub(super) fn build(parts: &Parts, direction: Direction) -> Schedule {
         let mut course = line.stops.clone();
         if direction == Direction::Backward {
             course.reverse();
-            let swap = |permits: u32, from: u32, to: u32| if permits & from != 0 { to } else { 0 };
-            course.iter_mut().for_each(|(_, it)| {
-                *it = swap(*it, LineStop::BOARD, LineStop::ALIGHT)
-                    | swap(*it, LineStop::ALIGHT, LineStop::BOARD)
-            });
+            course.iter_mut().for_each(|(_, permits)| *permits = LineStop::mirrored(*permits));
         }
         stops.push(course.into_iter().zip(slowest).map(|((bay, permits), slowest)| LineStop {
             bay,

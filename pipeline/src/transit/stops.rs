@@ -4,7 +4,7 @@ use std::collections::BTreeMap;
 
 use unicode_normalization::UnicodeNormalization;
 use wayfold_format::transit::{BayId, FeedId, STOPS_PER_LEAF, Stop, StopId, Stops};
-use wayfold_format::{Bounds, BoxTree, Id, Lists};
+use wayfold_format::{Bounds, BoxTree, Id, IdTable, Lists};
 
 use super::bays::Bays;
 use crate::gtfs::Feed;
@@ -62,15 +62,6 @@ impl<'a> Order<'a> {
             choices.find(|platforms| !platforms.is_empty()).map_or(vec![stop], <[_]>::to_vec)
         });
 
-        let mut by_id = vec![StopId::NONE; 2 * all.len() + 1];
-        for (stop, source) in all.clone().zip(sources()) {
-            let mut slot = Stops::slot(&source.id, by_id.len());
-            while by_id[slot] != StopId::NONE {
-                slot = (slot + 1) % by_id.len();
-            }
-            by_id[slot] = stop;
-        }
-
         let folding = folding_table();
         let names: Vec<_> = sources()
             .map(|source| {
@@ -91,7 +82,7 @@ impl<'a> Order<'a> {
             platform_codes: sources().map(|source| &source.platform_code).collect(),
             platforms: platforms.collect(),
             bay_stops: bays.stops().collect(),
-            by_id: by_id.into(),
+            by_id: IdTable::new(sources().map(|source| source.id.as_str())),
             folded_names: by_name.keys().collect(),
             by_name: by_name.into_values().collect(),
             folded_from: folding.keys().map(|&character| u32::from(character).into()).collect(),

@@ -3,13 +3,13 @@
 use rustc_hash::FxHashMap;
 use wayfold_format::Id;
 use wayfold_format::transit::{
-    Direction, Route, RouteId, Scope, Seconds, StopId, TextId, Timetable, TransferRule, Trip,
-    TripId,
+    Direction, FeedId, Route, RouteId, Scope, Seconds, StopId, TextId, Timetable, TransferRule,
+    Trip, TripId,
 };
 
 use super::bays::Bays;
 use super::calendar::ServiceDays;
-use super::{courses, lines, schedule, seated, stops};
+use super::{courses, lines, roster, schedule, seated, stops};
 use crate::error::Result;
 use crate::gtfs::{self, Feed, SeatedRule, Side};
 use crate::workshop::Job;
@@ -159,9 +159,11 @@ pub(super) fn build(feeds: &[Feed], names: &[String], job: &mut Job) -> Result<T
         })
     };
     const BUS: i32 = 3;
-    let routes = feeds.iter().flat_map(|feed| &feed.routes);
+    let routes = FeedId::all(feeds.len())
+        .flat_map(|feed| feeds[feed.index()].routes.iter().map(move |route| (feed, route)));
     let routes = routes
-        .map(|route| Route {
+        .map(|(feed, route)| Route {
+            feed,
             id: text(route.route_id.as_str()),
             name: text(route.name()),
             kind: route.route_type.unwrap_or(BUS).into(),
@@ -201,6 +203,7 @@ pub(super) fn build(feeds: &[Feed], names: &[String], job: &mut Job) -> Result<T
         feed_days: feed_days.iter().map(|days| days.iter().map(Into::into)).collect(),
         stops,
         calendar: days.calendar,
+        roster: roster::build(&trips, &schedules),
         schedules,
         routes,
         trips: records,

@@ -1,12 +1,14 @@
 //! Asks a set seeded random questions, and compares every engine with its plain twin.
 
 mod cores;
+mod delays;
 mod examples;
 mod road;
 mod transit;
 
 use serde::Serialize;
 
+pub use self::delays::{Robustness, under_realtime, under_scenario};
 pub use self::examples::examples;
 use crate::dice::Dice;
 use crate::{Engine, Error, Wayfold};
@@ -44,6 +46,16 @@ pub struct Latency {
     pub p90: f64,
     /// The 99th percentile.
     pub p99: f64,
+}
+
+impl Latency {
+    fn of(engine: Engine, micros: impl Iterator<Item = f64>) -> Self {
+        let mut micros: Vec<_> = micros.collect();
+        micros.sort_by(f64::total_cmp);
+        let [p50, p90, p99] =
+            [50, 90, 99].map(|rank| micros.get(micros.len() * rank / 100).copied().unwrap_or(0.0));
+        Self { engine, p50, p90, p99 }
+    }
 }
 
 /// Asks about `count` questions of each main kind that the set can answer, and fewer of the slow
@@ -92,11 +104,7 @@ fn compare<Q: std::fmt::Debug, T: PartialEq + std::fmt::Debug>(
     let different = examples.len();
     examples.truncate(EXAMPLES);
     let latencies = engines.iter().zip(&outcomes).map(|(&engine, outcomes)| {
-        let mut micros: Vec<_> = outcomes.iter().map(|outcome| outcome.micros).collect();
-        micros.sort_by(f64::total_cmp);
-        let [p50, p90, p99] =
-            [50, 90, 99].map(|rank| micros.get(micros.len() * rank / 100).copied().unwrap_or(0.0));
-        Latency { engine, p50, p90, p99 }
+        Latency::of(engine, outcomes.iter().map(|outcome| outcome.micros))
     });
     let found = twin.iter().filter(|outcome| !outcome.essence.is_empty()).count();
     Ok(Comparison {

@@ -2,11 +2,60 @@
 
 use jiff::Timestamp;
 use jiff::civil::Time;
-use wayfold_format::transit::StopId;
+use wayfold_format::transit::{ArchivedTimetable, StopId};
 
 use super::{Comparison, Outcome, compare};
 use crate::dice::Dice;
+use crate::set::Transit;
 use crate::{Engine, Error, Journey, Moment, Place, PlanRequest, Wayfold, When};
+
+/// Where random questions start and end.
+pub(super) struct Places<'a> {
+    timetable: &'a ArchivedTimetable,
+    served: Vec<StopId>,
+}
+
+impl<'a> Places<'a> {
+    pub fn of(transit: &'a Transit) -> Self {
+        Self { timetable: &transit.timetable, served: transit.timetable.stops.served().collect() }
+    }
+
+    /// Between two stops or two coordinates, from one Unix time to just before another.
+    pub fn question(
+        &self,
+        dice: &mut Dice,
+        between_stops: bool,
+        [start, end]: [i64; 2],
+    ) -> Option<PlanRequest> {
+        let at =
+            Timestamp::from_second(start + dice.below(usize::try_from(end - start).ok()?) as i64)
+                .ok()?;
+        let mut place = || if between_stops { self.stop(dice) } else { self.coordinate(dice) };
+        Some(PlanRequest::new(place()?, place()?, When::Instant(at)))
+    }
+
+    fn stop(&self, dice: &mut Dice) -> Option<Place> {
+        let (stop, stops) = (*dice.pick(&self.served)?, &self.timetable.stops);
+        let record = stops.stops.get(stop);
+        let stop = if record.station != StopId::NONE && dice.below(2) == 0 {
+            record.station
+        } else {
+            stop
+        };
+        Some(Place::StopId(format!(
+            "{}:{}",
+            self.timetable.feeds.get(record.feed),
+            stops.ids.get(stop)
+        )))
+    }
+
+    fn coordinate(&self, dice: &mut Dice) -> Option<Place> {
+        let point = self.timetable.stops.point(*dice.pick(&self.served)?);
+        let mut near =
+            |degrees: f64, most: f64| (degrees + (dice.unit() - 0.5) * 0.005).clamp(-most, most);
+        Some(Place::Coordinate { lat: near(point.lat(), 90.0), lon: near(point.lon(), 180.0) })
+    }
+}
 
 pub(super) fn check(
     set: &Wayfold,
@@ -16,24 +65,7 @@ pub(super) fn check(
     let Some(transit) = set.transit.as_ref().filter(|transit| transit.transfers.is_some()) else {
         return Ok(Vec::new());
     };
-    let (timetable, stops) = (&*transit.timetable, &transit.timetable.stops);
-    let served: Vec<_> = stops.served().collect();
-    let stop = |dice: &mut Dice| {
-        let stop = *dice.pick(&served)?;
-        let record = stops.stops.get(stop);
-        let stop = if record.station != StopId::NONE && dice.below(2) == 0 {
-            record.station
-        } else {
-            stop
-        };
-        Some(Place::StopId(format!("{}:{}", timetable.feeds.get(record.feed), stops.ids.get(stop))))
-    };
-    let coordinate = |dice: &mut Dice| {
-        let point = stops.point(*dice.pick(&served)?);
-        let mut near =
-            |degrees: f64, most: f64| (degrees + (dice.unit() - 0.5) * 0.005).clamp(-most, most);
-        Some(Place::Coordinate { lat: near(point.lat(), 90.0), lon: near(point.lon(), 180.0) })
-    };
+    let places = Places::of(transit);
     let [first, last] = transit.built_for;
     let start = transit.clock.unix_time(When::Local(first.into()))?;
     let end = transit.clock.unix_time(When::Local(last.to_datetime(Time::MAX)))?;
@@ -50,17 +82,12 @@ pub(super) fn check(
         ("plan, door to door", count, false, None, false),
     ] {
         let from = if arrive_by && transit.patterns.is_some() { start + horizon } else { start };
-        let place: &dyn Fn(&mut Dice) -> Option<Place> =
-            if between_stops { &stop } else { &coordinate };
+        let window = window.map(|minutes: u32| minutes.min(horizon as u32 / 60));
         let question = |_| {
-            let at =
-                Timestamp::from_second(from + dice.below(usize::try_from(end - from).ok()?) as i64)
-                    .ok()?;
-            let window = window.map(|minutes: u32| minutes.min(horizon as u32 / 60));
             Some(PlanRequest {
                 arrive_by,
                 window,
-                ..PlanRequest::new(place(dice)?, place(dice)?, When::Instant(at))
+                ..places.question(dice, between_stops, [from, end])?
             })
         };
         let questions: Vec<_> = (0..count).filter_map(question).collect();
@@ -107,7 +134,7 @@ fn essence(journey: &Journey) -> (Moment, Moment, u32) {
 }
 
 /// A journey's legs must follow on from one another, and add up to what it says.
-fn fault(journey: &Journey) -> Option<String> {
+pub(super) fn fault(journey: &Journey) -> Option<String> {
     let legs = &journey.legs;
     let stays_seated =
         |index: usize| legs[index].ride.as_ref().is_some_and(|ride| ride.stay_seated);

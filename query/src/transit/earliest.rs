@@ -1,9 +1,9 @@
 //! Answers one question by RAPTOR: the plain twin of the transfer patterns.
 
-use wayfold_format::transit::{ArchivedTimetable, BayId, Direction, Seconds};
+use wayfold_format::transit::{BayId, Direction, Seconds};
 
 use super::Access;
-use super::planner::{Itinerary, Question};
+use super::question::{Itinerary, Question, SECOND};
 use super::raptor::{Goal, Raptor, Reached};
 
 /// The best arrival with some number of rides.
@@ -16,6 +16,7 @@ struct Optimum {
     walk: Access,
 }
 
+#[derive(Default)]
 pub(super) struct RaptorEngine {
     /// One for each direction.
     searches: [(Raptor, Goal); 2],
@@ -23,15 +24,10 @@ pub(super) struct RaptorEngine {
 }
 
 impl RaptorEngine {
-    pub fn new(timetable: &ArchivedTimetable) -> Self {
-        let searches = Direction::BOTH
-            .map(|direction| (Raptor::new(timetable.schedule(direction)), Goal::default()));
-        Self { searches, optima: Vec::new() }
-    }
-
     /// Prepares for searches on one question.
     pub fn aim(&mut self, question: &Question) {
-        for ((_, goal), direction) in self.searches.iter_mut().zip(Direction::BOTH) {
+        for ((raptor, goal), direction) in self.searches.iter_mut().zip(Direction::BOTH) {
+            raptor.make_room(question.lines(direction));
             goal.load(question, direction);
         }
     }
@@ -43,6 +39,43 @@ impl RaptorEngine {
         time: Seconds,
         bound: Seconds,
         found: &mut Vec<Itinerary>,
+    ) {
+        self.search_beside(question, time, bound, found, found.len());
+    }
+
+    /// Makes a Pareto set of the itineraries from `first` on, and the better ones that board only
+    /// some routes.
+    pub fn improve(
+        &mut self,
+        question: &Question,
+        [time, bound]: [Seconds; 2],
+        routes: &[bool],
+        found: &mut Vec<Itinerary>,
+        first: usize,
+    ) {
+        self.searches.iter_mut().for_each(|(_, goal)| routes.clone_into(&mut goal.routes));
+        // Delays seldom make a journey possible that is later than all of those and has fewer rides.
+        let latest = found[first..].iter().map(|it| question.span(it)[1] + SECOND).max();
+        self.search_beside(question, time, latest.unwrap_or(bound), found, first);
+        found[first..].sort_unstable_by_key(|it| (it.passages().len(), question.span(it)[1]));
+        let mut best = Seconds::NEVER;
+        let is_beaten = |it: &mut Itinerary| {
+            let arrival = question.span(it)[1];
+            let is_beaten = arrival >= best;
+            best = best.min(arrival);
+            is_beaten
+        };
+        found.extract_if(first.., is_beaten).for_each(drop);
+    }
+
+    /// Appends only what beats the itineraries from `first` on.
+    fn search_beside(
+        &mut self,
+        question: &Question,
+        time: Seconds,
+        bound: Seconds,
+        found: &mut Vec<Itinerary>,
+        first: usize,
     ) {
         let [forward, backward] = &mut self.searches;
         let (there, back) = if question.direction == Direction::Forward {
@@ -57,7 +90,7 @@ impl RaptorEngine {
             max_rides: question.max_rides(),
             bound,
         };
-        search.run(there, time, |_, _| true, |optimum| self.optima.push(optimum));
+        search.run(there, time, &found[first..], |_, _| true, |optimum| self.optima.push(optimum));
 
         // Searching back from each arrival finds the journey that leaves last. It needs to go only
         // where the first search could be in time, which is a small part of the network.
@@ -68,6 +101,7 @@ impl RaptorEngine {
             search.run(
                 back,
                 -optimum.arrival,
+                &[],
                 |bay, left| there.0.ready(bay) <= -left,
                 |last| best = Some(last),
             );
@@ -89,14 +123,18 @@ impl Search<'_> {
         self,
         (raptor, goal): &mut (Raptor, Goal),
         time: Seconds,
+        known: &[Itinerary],
         is_useful: impl Fn(BayId, Seconds) -> bool,
         mut report: impl FnMut(Optimum),
     ) {
         let Self { question, direction, .. } = self;
         let lines = question.lines(direction);
-        raptor.start(lines.schedule, question.ends.access(direction), time);
+        raptor.start(question.ends.access(direction), time);
         (goal.bound, goal.best) = (self.bound, None);
         for rides in 1..=self.max_rides {
+            for itinerary in known.iter().filter(|it| it.passages().len() == rides) {
+                goal.bound = goal.bound.min(question.span(itinerary)[1]);
+            }
             if !raptor.ride(lines, goal) {
                 break;
             }

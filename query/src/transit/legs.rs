@@ -3,12 +3,10 @@
 use std::borrow::Cow;
 
 use wayfold_format::Point;
-use wayfold_format::transit::{
-    ArchivedTimetable, Direction, LineId, Seconds, StopId, StreetWalk, TripId,
-};
+use wayfold_format::transit::{ArchivedTimetable, Direction, LineId, Seconds, StopId, StreetWalk};
 
 use super::lines::{Lines, Passage, Run};
-use super::planner::{Itinerary, Question};
+use super::question::{Itinerary, Question};
 use super::{Geometry, Ground, Journey, Leg, Location, Mode, Reach, Ride};
 use crate::Moment;
 use crate::road::Pen;
@@ -17,7 +15,8 @@ use crate::set::Transit;
 /// The part of a ride that is on one trip, as time runs in the world.
 #[derive(Clone, Copy)]
 struct Stretch {
-    trip: TripId,
+    /// Its line and run in the search's direction.
+    run: (LineId, Run),
     stops: [StopId; 2],
     times: [Seconds; 2],
     /// The trip's last stop.
@@ -95,7 +94,7 @@ impl LegWriter {
                     [time, stretch.times[0].min(time + walk_time)],
                 ));
             }
-            legs.push(context.ride(stretch, stay_seated));
+            legs.push(context.ride(question.lines(itinerary.direction), stretch, stay_seated));
             (stop, time, ride) = (stretch.stops[1], stretch.times[1], Some(stretch.ride));
         }
         legs.extend(context.walk(&mut self.sketch, [stop, last.stop], [time, time + last.time]));
@@ -113,11 +112,10 @@ impl LegWriter {
         &mut self,
         timetable: &ArchivedTimetable,
         lines: Lines,
-        Passage { board, alight }: Passage,
+        passage @ Passage { board, alight }: Passage,
         ride: usize,
     ) {
-        self.runs.clear();
-        lines.runs_between((board.line, board.run), (alight.line, alight.run), &mut self.runs);
+        lines.runs_of(&passage, &mut self.runs);
         for (index, &(line, run)) in self.runs.iter().enumerate() {
             let line = lines.line(line);
             let (times, end) = (line.times(run), line.stops.len().saturating_sub(1));
@@ -138,8 +136,14 @@ impl LegWriter {
                     ([stop(to), stop(from)], [-arrives, -leaves], stop(0), positions)
                 }
             };
-            let trip = lines.schedule.trips.get(run.id);
-            self.stretches.push(Stretch { trip, stops, times, terminus, positions, ride });
+            self.stretches.push(Stretch {
+                run: (line.id, run),
+                stops,
+                times,
+                terminus,
+                positions,
+                ride,
+            });
         }
     }
 }
@@ -155,28 +159,64 @@ impl<'a> Context<'a, '_> {
         self.transit.clock.moment(self.question.base + i64::from(time.get()))
     }
 
-    fn ride(self, stretch: &Stretch, stay_seated: bool) -> Leg<'a> {
-        let timetable = &*self.transit.timetable;
-        let (trip, texts) = (timetable.trips.get(stretch.trip), &timetable.texts);
-        let (route, headsign) = (timetable.routes.get(trip.route), texts.get(trip.headsign));
+    fn ride(self, lines: Lines, stretch: &Stretch, stay_seated: bool) -> Leg<'a> {
+        let (timetable, (line, run)) = (&*self.transit.timetable, stretch.run);
+        let (live, texts) = (lines.live(line, run), &timetable.texts);
+        let trip = match live {
+            None => Some(lines.schedule.trips.get(run.id)),
+            Some(live) => {
+                live.planned.map(|it| timetable.schedule(Direction::Forward).trips.get(it.run))
+            }
+        };
+        let trip = trip.map(|trip| timetable.trips.get(trip));
+        let route = timetable.route(live.map_or(trip.unwrap_or_default().route, |live| live.route));
+        let naming = live.and_then(|live| live.naming.as_deref());
+        let headsign = match (naming, trip.map_or("", |trip| texts.get(trip.headsign))) {
+            (Some(naming), _) if !naming.headsign.is_empty() => naming.headsign.clone().into(),
+            (_, "") => timetable.stops.names.get(stretch.terminus).into(),
+            (_, headsign) => headsign.into(),
+        };
+        let planned = |side: usize| {
+            let (live, position) = (live?, stretch.positions[side]);
+            let call = live.planned?.calls(timetable, live.line).nth(position)?;
+            Some(self.transit.clock.moment(live.unix_time([call.departure, call.arrival][side])))
+        };
+        let [first, last] = stretch.positions;
+        let (stops, line) = match (trip, live) {
+            (None, Some(live)) => {
+                let course = live.stops(timetable).get(first..=last).unwrap_or_default().iter();
+                let called = course.filter(|stop| stop.permits != 0);
+                let points: Vec<_> = called
+                    .map(|it| timetable.stops.point(timetable.stops.bay_stops.get(it.bay)))
+                    .collect();
+                (points.len().saturating_sub(1), Cow::from(points))
+            }
+            _ => {
+                let course = trip.unwrap_or_default().course;
+                (
+                    last.saturating_sub(first),
+                    timetable.courses.between(course, stretch.positions).into(),
+                )
+            }
+        };
         let ride = Ride {
-            trip_id: texts.get(trip.id),
+            trip_id: match naming {
+                Some(naming) => naming.trip_id.clone().into(),
+                None => texts.get(trip.unwrap_or_default().id).into(),
+            },
             route: texts.get(route.name),
             route_id: texts.get(route.id),
             route_type: route.kind.to_native(),
-            headsign: if headsign.is_empty() {
-                timetable.stops.names.get(stretch.terminus)
-            } else {
-                headsign
-            },
-            stops: stretch.positions[1].saturating_sub(stretch.positions[0]) as u32,
+            headsign,
+            stops: stops as u32,
             stay_seated,
+            planned_depart: planned(0),
+            planned_arrive: planned(1),
+            added: live.is_some_and(|live| !live.replaces),
         };
         let [from, to] = stretch.stops.map(|stop| Location::of(timetable, stop));
         let [depart, arrive] = stretch.times.map(|time| self.moment(time));
-        let ends = stretch.stops.map(|stop| timetable.stops.point(stop));
-        let geometry =
-            Geometry::new(ends, timetable.courses.between(trip.course, stretch.positions));
+        let geometry = Geometry::new(stretch.stops.map(|stop| timetable.stops.point(stop)), line);
         Leg {
             mode: Mode::Ride,
             ride: Some(ride),

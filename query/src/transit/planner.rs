@@ -3,89 +3,25 @@
 
 use std::cmp::Reverse;
 
-use wayfold_format::transit::patterns::{ArchivedPatterns, MAX_RIDES};
-use wayfold_format::transit::{ArchivedTimetable, ArchivedTransfers, Direction, Seconds};
+use wayfold_format::transit::patterns::ArchivedPatterns;
+use wayfold_format::transit::{Direction, Seconds};
 
+use super::Journey;
 use super::earliest::RaptorEngine;
-use super::ends::Ends;
 use super::legs::LegWriter;
-use super::lines::{Event, Passage};
 use super::patterns::PatternEngine;
-use super::{Access, Days, Ground, Journey, Lines, Walking};
+use super::question::{Itinerary, Question, Resolver, SECOND};
+use crate::realtime::Overlay;
 use crate::road::Cored;
 use crate::set::Transit;
 use crate::{Engine, Error, ErrorKind, PlanRequest};
 
-pub(super) const SECOND: Seconds = Seconds::new(1);
-
-/// A request, resolved. Its times count from `base`, in its own direction.
-pub(super) struct Question<'a> {
-    pub timetable: &'a ArchivedTimetable,
-    pub transfers: &'a ArchivedTransfers,
-    pub ground: Ground<'a>,
-    pub days: &'a Days,
-    pub ends: &'a Ends,
-    pub direction: Direction,
-    /// The Unix time asked.
-    pub base: i64,
-}
-
-impl<'a> Question<'a> {
-    pub fn lines(&self, direction: Direction) -> Lines<'a, 'a> {
-        Lines::new(self.timetable, self.days, direction)
-    }
-
-    pub fn max_rides(&self) -> usize {
-        (self.transfers.max_rides.to_native() as usize).min(MAX_RIDES)
-    }
-
-    /// When an itinerary leaves and arrives, in the question's direction.
-    fn span(&self, itinerary: &Itinerary) -> [Seconds; 2] {
-        let [leaves, arrives] = self.times(itinerary);
-        if itinerary.direction == self.direction { [leaves, arrives] } else { [-arrives, -leaves] }
-    }
-
-    /// The same in the itinerary's own direction.
-    pub fn times(&self, itinerary: &Itinerary) -> [Seconds; 2] {
-        let (lines, [first, last]) = (self.lines(itinerary.direction), itinerary.access);
-        let times = |event: Event| lines.line(event.line).times(event.run);
-        let (Some(Passage { board, .. }), Some(Passage { alight, .. })) =
-            (itinerary.passages().first(), itinerary.passages().last())
-        else {
-            return [Seconds::NEVER; 2];
-        };
-        let leaves = times(*board).departure(board.position as usize) - first.time;
-        let arrives = times(*alight).arrival(alight.position as usize) + last.time;
-        [leaves, arrives]
-    }
-}
-
-/// A journey as a search found it, in that search's direction.
-pub(super) struct Itinerary {
-    pub direction: Direction,
-    /// The walks before the first ride and after the last.
-    pub access: [Access; 2],
-    passages: [Passage; MAX_RIDES],
-    rides: usize,
-}
-
-impl Itinerary {
-    pub fn new(direction: Direction, rides: usize) -> Self {
-        Self { direction, access: Default::default(), passages: Default::default(), rides }
-    }
-
-    pub fn passages(&self) -> &[Passage] {
-        &self.passages[..self.rides]
-    }
-
-    pub fn passages_mut(&mut self) -> &mut [Passage] {
-        &mut self.passages[..self.rides]
-    }
-}
-
 /// The engine that answers a question.
 enum Search<'a> {
     Patterns(&'a mut PatternEngine, &'a ArchivedPatterns),
+    /// Under live times a change may work at another stop, or to another variant of a route. So RAPTOR
+    /// tries to better what the patterns find, with the routes that they name.
+    LivePatterns(&'a mut PatternEngine, &'a ArchivedPatterns, &'a mut RaptorEngine),
     Raptor(&'a mut RaptorEngine),
 }
 
@@ -93,6 +29,10 @@ impl Search<'_> {
     fn aim(&mut self, question: &Question) {
         match self {
             Self::Patterns(engine, patterns) => engine.aim(patterns, question),
+            Self::LivePatterns(engine, patterns, raptor) => {
+                engine.aim(patterns, question);
+                raptor.aim(question);
+            }
             Self::Raptor(engine) => engine.aim(question),
         }
     }
@@ -109,6 +49,11 @@ impl Search<'_> {
             Self::Patterns(engine, patterns) => {
                 engine.search(patterns, question, time, bound, found)
             }
+            Self::LivePatterns(engine, patterns, raptor) => {
+                let first = found.len();
+                engine.search(patterns, question, time, bound, found);
+                raptor.improve(question, [time, bound], engine.routes(), found, first);
+            }
             Self::Raptor(engine) => engine.search(question, time, bound, found),
         }
     }
@@ -117,9 +62,8 @@ impl Search<'_> {
 /// The working memory of plan requests.
 #[derive(Default)]
 pub(crate) struct Planner {
-    days: Days,
-    ends: Ends,
-    raptor: Option<RaptorEngine>,
+    resolver: Resolver,
+    raptor: RaptorEngine,
     patterns: PatternEngine,
     found: Vec<Itinerary>,
     legs: LegWriter,
@@ -130,33 +74,23 @@ impl Planner {
         &mut self,
         transit: &'a Transit,
         streets: Option<Cored>,
+        overlay: Option<&Overlay>,
         request: &PlanRequest,
     ) -> Result<(Engine, Vec<Journey<'a>>), Error> {
-        let timetable = &*transit.timetable;
-        let transfers = transit.transfers.as_deref().ok_or_else(|| {
-            Error::new(ErrorKind::NotBuilt, "this set has no transfers; build that stage too")
-        })?;
-        let (base, horizon) = (transit.clock.unix_time(request.at)?, transfers.horizon);
-        let window = request.window.map(|minutes| window(minutes, horizon)).transpose()?;
         let direction = if request.arrive_by { Direction::Backward } else { Direction::Forward };
-        let ground = Ground { stops: &timetable.stops, walking: Walking::of(transfers), streets };
-        self.ends.load(timetable, transfers, ground, [&request.from, &request.to])?;
-        self.days.load(
-            timetable,
-            base,
-            if request.arrive_by { [-horizon, Seconds::ZERO] } else { [Seconds::ZERO, horizon] },
-        );
-        let question = &Question {
-            timetable,
-            transfers,
-            ground,
-            days: &self.days,
-            ends: &self.ends,
+        let asked = self.resolver.resolve(
+            transit,
+            streets,
+            [&request.from, &request.to],
+            request.at,
             direction,
-            base,
-        };
+        )?;
+        let question = &self.resolver.question(asked, overlay);
+        let (horizon, walk) = (question.transfers.horizon, question.walk);
+        let window = request.window.map(|minutes| window(minutes, horizon)).transpose()?;
         let patterns = match request.engine {
             Engine::Raptor => None,
+            Engine::Auto if question.overlay.is_some() => None,
             Engine::Auto => {
                 usable_patterns(transit, question).ok().filter(|_| patterns_pay(question))
             }
@@ -167,17 +101,19 @@ impl Planner {
         };
 
         let mut search = match patterns {
+            Some(patterns) if question.overlay.is_some() => {
+                Search::LivePatterns(&mut self.patterns, patterns, &mut self.raptor)
+            }
             Some(patterns) => Search::Patterns(&mut self.patterns, patterns),
-            None => Search::Raptor(self.raptor.get_or_insert_with(|| RaptorEngine::new(timetable))),
+            None => Search::Raptor(&mut self.raptor),
         };
         search.aim(question);
 
-        let walk = self.ends.walk(ground, transfers).filter(|walk| walk.0 <= horizon);
         let walk_time = walk.map_or(Seconds::NEVER, |walk| walk.0);
         let found = &mut self.found;
         found.clear();
         match window {
-            None => search.run(question, Seconds::ZERO, walk_time.min(horizon + SECOND), found),
+            None => search.run(question, Seconds::ZERO, question.bound(), found),
             Some(window) => {
                 // The answer changes only when one of its journeys has left.
                 let mut time = Seconds::ZERO;

@@ -1,5 +1,7 @@
 //! The answers to transit questions.
 
+use std::borrow::Cow;
+
 use serde::Serialize;
 use wayfold_format::Point;
 use wayfold_format::transit::{ArchivedTimetable, StopId};
@@ -18,6 +20,25 @@ pub struct Plan<'a> {
     /// The earliest arrival first or, with `arrive_by`, the latest departure. With a window, in
     /// order of departure.
     pub journeys: Vec<Journey<'a>>,
+}
+
+/// The answer to an [`OptionsRequest`](crate::OptionsRequest).
+#[derive(Clone, Debug, Serialize)]
+#[non_exhaustive]
+pub struct Options<'a> {
+    /// Always [`Engine::Paths`].
+    pub engine: Engine,
+    /// The time that it took, with that of any source of predictions.
+    pub micros: f64,
+    /// The earliest arrival first.
+    pub journeys: Vec<Journey<'a>>,
+    /// How many paths were looked at, wholly or in part.
+    pub paths: usize,
+    /// How many stops the best of those board or alight at. A source of predictions is asked for these.
+    pub stops: usize,
+    /// Where the timetable stood in for a source of predictions, and why.
+    #[serde(skip_serializing_if = "Vec::is_empty")]
+    pub warnings: Vec<String>,
 }
 
 /// Legs with times.
@@ -58,7 +79,7 @@ pub struct Leg<'a> {
     pub from: Location<'a>,
     /// Where it ends.
     pub to: Location<'a>,
-    /// When it starts.
+    /// When it starts: as expected, where there is live data.
     pub depart: Moment,
     /// When it ends.
     pub arrive: Moment,
@@ -74,19 +95,28 @@ pub struct Leg<'a> {
 #[non_exhaustive]
 pub struct Ride<'a> {
     /// Its `trip_id`.
-    pub trip_id: &'a str,
+    pub trip_id: Cow<'a, str>,
     /// The route's short name or, without one, its long name.
     pub route: &'a str,
     /// The `route_id`.
     pub route_id: &'a str,
-    /// The `route_type`.
+    /// The `route_type`; -1 for an added trip whose route is not known.
     pub route_type: i32,
     /// The `trip_headsign` or, without one, the name of the trip's last stop.
-    pub headsign: &'a str,
+    pub headsign: Cow<'a, str>,
     /// How many stops on to get off.
     pub stops: u32,
     /// Whether the rider stays in the vehicle of the leg before.
     pub stay_seated: bool,
+    /// The timetable's departure, if there is live data for the trip. The leg has the expected one.
+    #[serde(skip_serializing_if = "Option::is_none")]
+    pub planned_depart: Option<Moment>,
+    /// The same for the arrival.
+    #[serde(skip_serializing_if = "Option::is_none")]
+    pub planned_arrive: Option<Moment>,
+    /// Whether only live data has the trip.
+    #[serde(skip_serializing_if = "std::ops::Not::not")]
+    pub added: bool,
 }
 
 /// A stop, or a coordinate that was asked for.

@@ -8,7 +8,10 @@ use std::collections::BTreeMap;
 use std::io::{Cursor, Write};
 
 use wayfold_format::{METRES_PER_DEGREE, Point};
-use wayfold_query::{Engine, Journey, Location, Moment, Place, PlanRequest, Wayfold};
+use wayfold_query::realtime::Realtime;
+use wayfold_query::{
+    Engine, Journey, Location, Moment, OptionsRequest, Place, PlanRequest, Searcher, Wayfold,
+};
 
 use super::Project;
 
@@ -207,25 +210,64 @@ impl Feed {
 pub struct Journeys {
     pub set: Wayfold,
     request: Option<PlanRequest>,
+    realtime: Option<Realtime>,
     _project: Project,
 }
 
 impl Journeys {
     #[track_caller]
     pub fn of(project: Project) -> Self {
-        Self { set: project.open(), request: None, _project: project }
+        Self { set: project.open(), request: None, realtime: None, _project: project }
+    }
+
+    /// Applies trip updates, written as in the module `live`.
+    pub fn live(self, updates: &str) -> Self {
+        let realtime = Realtime::new(&self.set).unwrap();
+        realtime.update(None, &super::live::message(updates)).unwrap();
+        Self { realtime: Some(realtime), ..self }
+    }
+
+    pub fn realtime(&self) -> &Realtime {
+        self.realtime.as_ref().unwrap()
+    }
+
+    pub fn searcher(&self) -> Searcher<'_> {
+        self.realtime
+            .iter()
+            .fold(self.set.searcher(), |plain, live| plain.with_realtime(live).unwrap())
+    }
+
+    pub fn request(&self) -> &PlanRequest {
+        self.request.as_ref().unwrap()
+    }
+
+    pub fn options_request(&self, count: usize) -> OptionsRequest {
+        let PlanRequest { from, to, at, .. } = self.request().clone();
+        let mut request = OptionsRequest::new(from, to, at);
+        request.count = count;
+        request
+    }
+
+    /// Written as for [`Journeys::is`].
+    #[track_caller]
+    pub fn options_are(self, count: usize, expected: &str) -> Self {
+        let options = self.searcher().options(&self.options_request(count)).unwrap();
+        assert_eq!(options.journeys.iter().map(spell).collect::<Vec<_>>().join(" | "), expected);
+        self
+    }
+
+    pub fn plan(mut self, from: &str, to: &str, at: &str) -> Self {
+        self.ask(from, to, at);
+        self
     }
 
     /// Places are stop ids or coordinates.
-    pub fn plan(self, from: &str, to: &str, at: &str) -> Self {
+    pub fn ask(&mut self, from: &str, to: &str, at: &str) {
         let place = |text: &str| {
             if text.contains(',') { text.parse().unwrap() } else { Place::StopId(text.into()) }
         };
         let at = if at.contains('T') { at.into() } else { format!("{DAY}T{at}") };
-        Self {
-            request: Some(PlanRequest::new(place(from), place(to), at.parse().unwrap())),
-            ..self
-        }
+        self.request = Some(PlanRequest::new(place(from), place(to), at.parse().unwrap()));
     }
 
     pub fn arrive_by(mut self) -> Self {
@@ -243,7 +285,7 @@ impl Journeys {
         let mut request = self.request.clone().unwrap();
         let answers = [Engine::Raptor, Engine::Patterns].map(|engine| {
             request.engine = engine;
-            (engine, self.set.searcher().plan(&request).unwrap().journeys)
+            (engine, self.searcher().plan(&request).unwrap().journeys)
         });
         answers.into()
     }
@@ -263,7 +305,7 @@ impl Journeys {
     }
 }
 
-fn spell(journey: &Journey) -> String {
+pub fn spell(journey: &Journey) -> String {
     let clock = |moment: Moment| {
         let local = moment.local();
         let day = if local.date().to_string() == DAY { "" } else { "%a " };

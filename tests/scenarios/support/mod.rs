@@ -1,6 +1,7 @@
 //! Drawn maps, one-line feeds, and the sets built from them.
 
 mod feed;
+pub mod live;
 mod map;
 
 use std::path::{Path, PathBuf};
@@ -10,7 +11,7 @@ use tempfile::TempDir;
 use wayfold_pipeline::{Build, Progress};
 use wayfold_query::Wayfold;
 
-pub use self::feed::{Feed, Journeys, feed, zipped};
+pub use self::feed::{Feed, Journeys, feed, spell, zipped};
 pub use self::map::{Map, map};
 
 /// A scratch folder with a build that writes to `set` within it.

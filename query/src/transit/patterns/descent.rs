@@ -7,10 +7,12 @@ use wayfold_format::transit::patterns::{ArchivedPatterns, Move};
 use wayfold_format::transit::{Direction, LineId, Seconds};
 
 use super::goal::Goal;
+use super::routes::Routes;
 use crate::scratch::Chains;
 use crate::transit::Access;
-use crate::transit::lines::{Event, Line, Lines, Passage, Run};
-use crate::transit::planner::{Itinerary, Question, SECOND};
+use crate::transit::lines::{Event, Line, Lines, Run};
+use crate::transit::question::{Itinerary, Question, SECOND};
+use crate::transit::trail::{Source, trace};
 
 /// What a journey must keep to.
 #[derive(Clone, Copy)]
@@ -29,15 +31,6 @@ struct Seed {
     /// The first run for those who set out from one time to another, as it was last looked up.
     run: Option<Run>,
     holds: [Seconds; 2],
-}
-
-#[derive(Clone, Copy)]
-enum Source {
-    Seed(u32),
-    /// The node before, and the position at which it is left.
-    Change(u32, u32),
-    /// The node before, and the run of its line that goes on as this one.
-    Seated(u32, Run),
 }
 
 /// A rider on a run.
@@ -63,11 +56,13 @@ struct Change {
 #[derive(Default)]
 pub(super) struct Descent {
     seeds: Vec<Seed>,
+    pub routes: Routes,
     nodes: Vec<Node>,
     /// The boardings of each line: rank, position, and whether by staying seated.
     boarded: Chains<LineId, (u32, u32, bool)>,
     changes: Vec<Change>,
-    throughs: Vec<u32>,
+    /// The lines that the node in hand has moves to stay seated into.
+    onward: Vec<LineId>,
     /// A journey must arrive before this.
     bound: Seconds,
     /// The journey of this round that has set the bound: its last node, exit and walk.
@@ -84,14 +79,18 @@ struct Setting<'a> {
 
 impl Descent {
     pub fn aim(&mut self, patterns: &ArchivedPatterns, question: &Question, goal: &Goal) {
-        let schedule = question.timetable.schedule(Direction::Forward);
+        let lines = question.lines(Direction::Forward);
         let leads_there = |line| {
             goal.exits(line).next().is_some()
-                || goal.blocks.iter().any(|&(block, _)| !patterns.table(block, line).is_empty())
+                || goal
+                    .blocks
+                    .iter()
+                    .any(|&(block, _)| !patterns.table(block, lines.parent(line)).is_empty())
         };
+        self.routes.reset(question);
         self.seeds.clear();
         for &walk in question.ends.access(Direction::Forward) {
-            let visits = schedule.visits.get(walk.bay).iter();
+            let visits = lines.visits(walk.bay);
             let useful = visits.filter(|visit| visit.can_board() && leads_there(visit.line));
             self.seeds.extend(useful.map(|visit| Seed {
                 line: visit.line,
@@ -115,7 +114,7 @@ impl Descent {
         let setting = Setting { patterns, goal, lines: question.lines(Direction::Forward) };
         (self.bound, self.best) = (limits.arrive + SECOND, None);
         self.nodes.clear();
-        self.boarded.reset(setting.lines.schedule.lines.len());
+        self.boarded.reset(setting.lines.counts()[0]);
         (0..self.seeds.len()).for_each(|seed| self.set_out(setting, seed, limits.leave));
         let mut next = 0;
         for rides in 1..=limits.rides {
@@ -133,11 +132,21 @@ impl Descent {
             self.changes.sort_unstable_by_key(|change| (change.step.rides > 1, change.soonest));
             for number in 0..self.changes.len() {
                 let Change { node, step, ready, soonest } = self.changes[number];
-                let line = setting.lines.line(step.line);
-                if soonest < self.bound
-                    && let Some(run) = line.earliest(step.position as usize, ready)
-                {
-                    self.enter(setting, line, run, step.position, Source::Change(node, step.exit));
+                if soonest >= self.bound {
+                    continue;
+                }
+                for line in setting.lines.family(step.line).map(|id| setting.lines.line(id)) {
+                    if line.stops.get(step.position as usize).is_some_and(|stop| stop.can_board())
+                        && let Some(run) = line.earliest(step.position as usize, ready)
+                    {
+                        self.enter(
+                            setting,
+                            line,
+                            run,
+                            step.position,
+                            Source::Change(node, step.exit),
+                        );
+                    }
                 }
             }
         }
@@ -152,8 +161,8 @@ impl Descent {
             let last = |run| line.times(run).departure(position as usize) - seed.walk.time;
             seed.holds = [leave, seed.run.map_or(Seconds::NEVER, last)];
         }
-        if let Some(run) = seed.run {
-            self.enter(setting, line, run, position, Source::Seed(number as u32));
+        if let (Some(run), source) = (seed.run, Source::Walk(seed.walk)) {
+            self.enter(setting, line, run, position, source);
         }
     }
 
@@ -165,33 +174,43 @@ impl Descent {
         let line = lines.line(board.line);
         let (times, number) = (line.times(board.run), line.number(board.run));
         // A rider who stayed seated cannot wait for a later run, and has had this one's links.
-        let may_stay = !matches!(source, Source::Seated(..))
-            && !lines.schedule.throughs.get(line.id).is_empty();
+        let may_stay = !source.is_seated() && lines.throughs(line.id).next().is_some();
         if times.departure(board.position as usize) >= self.bound || (rides_left == 0 && !may_stay)
         {
             return;
         }
+        let (parent, boarded) = (lines.parent(line.id), board.position);
+        let runs = match lines.overlay {
+            Some(_) => self.routes.meet(patterns, goal, lines, board),
+            None => ([number[0]; 2], number[1]),
+        };
         for &(block, targets) in &goal.blocks {
-            let table = patterns.table(block, line.id);
-            table.moves(targets, number, [board.position, until], |step| {
+            patterns.table(block, parent).moves(targets, runs, [boarded, until], |step| {
+                self.routes.note(lines, step.line);
                 let arrival = times.arrival(step.exit as usize);
                 let soonest = arrival + step.least_time;
                 if step.rides as usize <= rides_left && soonest < self.bound {
                     match step.change.map(|time| arrival + time) {
-                        Some(ready) => {
+                        Some(ready)
+                            if line
+                                .stops
+                                .get(step.exit as usize)
+                                .is_some_and(|it| it.can_alight()) =>
+                        {
                             self.changes.push(Change { node: node as u32, step, ready, soonest })
                         }
-                        None => self.throughs.extend(may_stay.then_some(step.position)),
+                        Some(_) => {}
+                        None => self.onward.extend(may_stay.then_some(step.line)),
                     }
                 }
             });
         }
-        while let Some(number) = self.throughs.pop() {
-            if let Some(through) = lines.schedule.throughs.get(line.id).get(number as usize)
-                && let Some((from, run)) = lines.stay_seated(line, board.run, through, self.bound)
-            {
-                let source = Source::Seated(node as u32, from);
-                self.enter(setting, lines.line(through.line), run, 0, source);
+        while let Some(onward) = self.onward.pop() {
+            for through in lines.throughs(line.id).filter(|it| lines.parent(it.line) == onward) {
+                if let Some((from, run)) = lines.stay_seated(line, board.run, through, self.bound) {
+                    let source = Source::Seated(node as u32, from);
+                    self.enter(setting, lines.line(through.line), run, 0, source);
+                }
             }
         }
     }
@@ -199,7 +218,7 @@ impl Descent {
     /// Boards a run unless that gains nothing, and tries the exits that lead to the goal.
     #[inline(always)]
     fn enter(&mut self, setting: Setting, line: Line, run: Run, position: u32, source: Source) {
-        let (rank, is_seated) = (line.rank(run), matches!(source, Source::Seated(..)));
+        let (rank, is_seated) = (line.rank(run), source.is_seated());
         let as_good =
             self.boarded.get(line.id).filter(|other| other.0 <= rank && other.2 <= is_seated);
         let until = as_good.map(|other| other.1).min().unwrap_or(u32::MAX);
@@ -216,27 +235,15 @@ impl Descent {
         self.boarded.push(line.id, (rank, position, is_seated));
         self.nodes.push(Node { board: Event { line: line.id, run, position }, until, source });
         for &(block, targets) in &setting.goal.blocks {
-            setting.patterns.table(block, line.id).prefetch(targets, line.number(run));
+            setting
+                .patterns
+                .table(block, setting.lines.parent(line.id))
+                .prefetch(targets, line.number(run));
         }
     }
 
-    fn trace(&self, rides: usize, mut node: usize, mut exit: u32, last: Access) -> Itinerary {
-        let (mut itinerary, mut first) = (Itinerary::new(Direction::Forward, rides), last);
-        for passage in itinerary.passages_mut().iter_mut().rev() {
-            let Node { mut board, mut source, .. } = self.nodes[node];
-            let alight = Event { position: exit, ..board };
-            if let Source::Seated(before, run) = source {
-                let before = self.nodes[before as usize];
-                (board, source) = (Event { run, ..before.board }, before.source);
-            }
-            *passage = Passage { board, alight };
-            match source {
-                Source::Change(before, position) => (node, exit) = (before as usize, position),
-                Source::Seed(seed) => first = self.seeds[seed as usize].walk,
-                Source::Seated(..) => {}
-            }
-        }
-        itinerary.access = [first, last];
-        itinerary
+    fn trace(&self, rides: usize, node: usize, exit: u32, last: Access) -> Itinerary {
+        let nodes = |node: u32| (self.nodes[node as usize].board, self.nodes[node as usize].source);
+        trace(Direction::Forward, rides, nodes, (node as u32, exit), last)
     }
 }

@@ -5,7 +5,7 @@ use wayfold_format::transit::{Direction, LineId};
 
 use crate::scratch::Chains;
 use crate::transit::Access;
-use crate::transit::planner::Question;
+use crate::transit::question::Question;
 
 #[derive(Default)]
 pub(super) struct Goal {
@@ -18,8 +18,7 @@ pub(super) struct Goal {
 impl Goal {
     pub fn load(&mut self, patterns: &ArchivedPatterns, question: &Question) {
         let Question { timetable, ends, .. } = question;
-        let (schedule, walks) =
-            (timetable.schedule(Direction::Forward), ends.access(Direction::Backward));
+        let (lines, walks) = (question.lines(Direction::Forward), ends.access(Direction::Backward));
         self.blocks.clear();
         let mut add = |(block, target): (usize, Targets)| {
             match self.blocks.iter_mut().find(|known| known.0 == block) {
@@ -30,12 +29,12 @@ impl Goal {
         for &stop in ends.stops(Direction::Backward) {
             add(patterns.target(stop, Ending::AnyWay));
         }
-        self.exits.reset(schedule.lines.len());
+        self.exits.reset(lines.counts()[0]);
         for &walk in walks {
             if ends.point(Direction::Backward).is_some() {
                 add(patterns.target(timetable.stops.bay_stops.get(walk.bay), Ending::ByRide));
             }
-            for visit in schedule.visits.get(walk.bay).iter().filter(|visit| visit.can_alight()) {
+            for visit in lines.visits(walk.bay).filter(|visit| visit.can_alight()) {
                 self.exits.push(visit.line, (visit.position(), walk));
             }
         }

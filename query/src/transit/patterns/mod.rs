@@ -6,14 +6,15 @@
 
 mod descent;
 mod goal;
-mod polish;
+mod routes;
 
 use wayfold_format::transit::patterns::ArchivedPatterns;
 use wayfold_format::transit::{Direction, Seconds};
 
 use self::descent::{Descent, Limits};
 use self::goal::Goal;
-use super::planner::{Itinerary, Question, SECOND};
+use super::polish;
+use super::question::{Itinerary, Question, SECOND};
 
 /// After this many journeys that each leave later, every other try halves the time that is left.
 const PATIENCE: usize = 3;
@@ -29,6 +30,11 @@ impl PatternEngine {
     pub fn aim(&mut self, patterns: &ArchivedPatterns, question: &Question) {
         self.goal.load(patterns, question);
         self.descent.aim(patterns, question, &self.goal);
+    }
+
+    /// Under live times, whether the searches on this question have met each route.
+    pub fn routes(&self) -> &[bool] {
+        &self.descent.routes.is_met
     }
 
     /// Appends the Pareto set of the journeys that leave at or after `time` and arrive before `bound`.

@@ -5,15 +5,19 @@ use wayfold_format::transit::{BayId, Direction, LineId, Seconds};
 
 use super::Reached;
 use crate::scratch::IdMap;
-use crate::transit::Access;
-use crate::transit::planner::Question;
+use crate::transit::question::Question;
+use crate::transit::{Access, Lines};
 
 #[derive(Default)]
 pub(in crate::transit) struct Goal {
     /// A journey must arrive before this. It never rises during a search.
     pub bound: Seconds,
+    /// How far the bound stays above the best arrival.
+    pub slack: Seconds,
     /// The ride and the walk of the journey that has lowered the bound last.
     pub best: Option<(Reached, Access)>,
+    /// For each route, whether it may be boarded; any if there are none.
+    pub routes: Vec<bool>,
     /// The lines that call near the goal.
     pub(super) lines: Vec<LineId>,
     walks: Vec<Access>,
@@ -27,19 +31,23 @@ impl Goal {
     /// Aims at the far end of a search in `direction`.
     pub fn load(&mut self, question: &Question, direction: Direction) {
         let (stops, floors) = (&question.timetable.stops, &question.transfers.floors);
-        let schedule = question.timetable.schedule(direction);
+        let lines = question.lines(direction);
         question.ends.access(direction.opposite()).clone_into(&mut self.walks);
         self.lines.clear();
+        self.routes.clear();
         self.regions.clear();
         for walk in &self.walks {
-            self.lines.extend(schedule.visits.get(walk.bay).iter().map(|visit| visit.line));
+            self.lines.extend(lines.visits(walk.bay).map(|visit| visit.line));
             let minutes = (walk.time.get() / 60).clamp(0, u8::MAX.into()) as u8;
             self.regions.push((floors.region(stops.bay_stops.get(walk.bay)), minutes));
         }
         self.regions.sort_unstable();
         self.regions.dedup_by_key(|region| region.0);
-        let bays = schedule.visits.len();
+        let bays = lines.schedule.visits.len();
         self.floors.clear();
+        if lines.overlay.is_some_and(|overlay| !overlay.keeps_floors) {
+            return;
+        }
         self.floors.resize(bays, u8::MAX);
         for &(region, walk) in &self.regions {
             for (least, minutes) in self.floors.iter_mut().zip(floors.row(direction, region, bays))
@@ -47,6 +55,15 @@ impl Goal {
                 *least = minutes.saturating_add(walk).min(*least);
             }
         }
+    }
+
+    /// Whether a line may be boarded. One that follows none of the timetable's always may.
+    #[inline]
+    pub(super) fn allows(&self, lines: Lines, line: LineId) -> bool {
+        let parent = || Some(lines.parent(line)).filter(|&parent| parent != LineId::NONE);
+        self.routes.is_empty()
+            || parent()
+                .is_none_or(|line| self.routes.get(lines.route(line).index()) != Some(&false))
     }
 
     /// Whether one who is at a bay at that time might still arrive before the bound.
@@ -59,8 +76,8 @@ impl Goal {
     /// Lowers the bound by the arrivals near the goal. Those of earlier rounds already have.
     pub(super) fn check(&mut self, arrivals: &IdMap<BayId, Seconds>, rides: &IdMap<BayId, u32>) {
         for &walk @ Access { bay, time, .. } in &self.walks {
-            if arrivals[bay] + time < self.bound {
-                self.bound = arrivals[bay] + time;
+            if arrivals[bay] + time + self.slack < self.bound {
+                self.bound = arrivals[bay] + time + self.slack;
                 self.best = Some((Reached { bay, ride: rides[bay] }, walk));
             }
         }

@@ -1,6 +1,8 @@
 //! The best that RAPTOR knows so far.
 
-use wayfold_format::transit::{ArchivedSchedule, BayId, LineId, Seconds};
+use std::ops::Range;
+
+use wayfold_format::transit::{BayId, LineId, Seconds};
 
 use crate::scratch::{IdMap, IdSet};
 
@@ -18,35 +20,40 @@ pub(super) struct Labels {
     pub deadlines: Vec<Seconds>,
     /// The rank of the earliest run of each line that has been entered seated.
     pub entered: IdMap<LineId, u32>,
-    /// The lines with any of those three set.
-    pub touched: IdSet<LineId>,
+    /// The lines with any of those three set, and a list of them with their positions.
+    is_touched: IdSet<LineId>,
+    touched: Vec<(LineId, Range<usize>)>,
 }
 
 impl Labels {
-    pub fn new(schedule: &ArchivedSchedule) -> Self {
-        let (bays, lines, slots) =
-            (schedule.visits.len(), schedule.lines.len(), schedule.stops.items().len());
+    pub fn new([bays, lines, slots]: [usize; 3]) -> Self {
         Self {
             arrivals: IdMap::new(bays, Seconds::NEVER),
             ready: IdMap::new(bays, Seconds::NEVER),
             ranks: vec![UNRIDDEN; slots],
             deadlines: vec![Seconds::NEVER; slots],
             entered: IdMap::new(lines, UNRIDDEN),
-            touched: IdSet::new(lines),
+            is_touched: IdSet::new(lines),
+            touched: Vec::new(),
         }
     }
 
-    pub fn reset(&mut self, schedule: &ArchivedSchedule) {
+    #[inline]
+    pub fn touch(&mut self, line: LineId, slots: Range<usize>) {
+        if self.is_touched.insert(line) {
+            self.touched.push((line, slots));
+        }
+    }
+
+    pub fn reset(&mut self) {
         // A search labels most bays, and filling four bytes a bay is cheaper than listing them.
         self.arrivals.fill(Seconds::NEVER);
         self.ready.fill(Seconds::NEVER);
-        self.touched.drain(|line| {
-            self.ranks.get_mut(schedule.stops.range(line)).unwrap_or_default().fill(UNRIDDEN);
-            self.deadlines
-                .get_mut(schedule.stops.range(line))
-                .unwrap_or_default()
-                .fill(Seconds::NEVER);
+        for (line, slots) in self.touched.drain(..) {
+            self.ranks.get_mut(slots.clone()).unwrap_or_default().fill(UNRIDDEN);
+            self.deadlines.get_mut(slots).unwrap_or_default().fill(Seconds::NEVER);
             self.entered[line] = UNRIDDEN;
-        });
+            self.is_touched.take(line);
+        }
     }
 }

@@ -10,9 +10,7 @@ mod scan;
 
 use std::hint::select_unpredictable;
 
-use wayfold_format::transit::{
-    ArchivedSchedule, ArchivedTransfers, BayId, Direction, LineId, Seconds,
-};
+use wayfold_format::transit::{ArchivedTransfers, BayId, Direction, LineId, Seconds};
 
 pub(super) use self::goal::Goal;
 use self::labels::Labels;
@@ -74,30 +72,47 @@ pub(super) struct Raptor {
     round: Round,
     queue: IdSet<LineId>,
     improved: Vec<BayId>,
+    /// The bays, lines and positions that it has room for.
+    room: [usize; 3],
+}
+
+impl Default for Raptor {
+    fn default() -> Self {
+        Self::new([0; 3])
+    }
 }
 
 impl Raptor {
-    pub fn new(schedule: &ArchivedSchedule) -> Self {
-        let bays = schedule.visits.len();
+    fn new(room @ [bays, lines, slots]: [usize; 3]) -> Self {
         let round = Round {
             rides: Vec::new(),
             is_waiting: IdSet::new(bays),
             waiting: IdMap::new(bays, Waiting::default()),
             is_improved: IdSet::new(bays),
             arrived_by: IdMap::new(bays, 0),
-            entrances: IdSet::new(schedule.stops.items().len()),
+            entrances: IdSet::new(slots),
         };
         Self {
-            labels: Labels::new(schedule),
+            labels: Labels::new(room),
             round,
-            queue: IdSet::new(schedule.lines.len()),
+            queue: IdSet::new(lines),
             improved: Vec::new(),
+            room,
+        }
+    }
+
+    /// Grows to hold these lines, as an overlay may have more than the last.
+    pub fn make_room(&mut self, lines: Lines) {
+        let [count, slots] = lines.counts();
+        let room = [lines.schedule.visits.len(), count.max(self.room[1]), slots.max(self.room[2])];
+        if room != self.room {
+            *self = Self::new(room);
         }
     }
 
     /// Forgets the last search, and sets out at `time`.
-    pub fn start(&mut self, schedule: &ArchivedSchedule, seeds: &[Access], time: Seconds) {
-        self.labels.reset(schedule);
+    pub fn start(&mut self, seeds: &[Access], time: Seconds) {
+        self.labels.reset();
         self.round.is_waiting.drain(drop);
         self.round.rides.clear();
         for seed in seeds {
@@ -113,13 +128,13 @@ impl Raptor {
         let (labels, round) = (&mut self.labels, &mut self.round);
         round.is_waiting.drain(|bay| {
             let since = round.waiting[bay].since;
-            for entrance in lines.schedule.entrances.get(bay) {
+            lines.entrances(bay).for_each(|entrance| {
                 let slot = entrance.slot.to_native() as usize;
                 let may_gain =
                     labels.deadlines.get(slot).is_some_and(|&deadline| since <= deadline);
                 round.entrances.insert_if(slot, may_gain);
                 self.queue.insert_if(entrance.line, may_gain);
-            }
+            });
         });
 
         // The lines to the goal go first, so that all others are scanned under the new bound.
@@ -169,12 +184,18 @@ impl Raptor {
         self.labels.ready[bay]
     }
 
+    /// The earliest time at which one came there by a ride.
+    #[inline]
+    pub(super) fn arrival(&self, bay: BayId) -> Seconds {
+        self.labels.arrivals[bay]
+    }
+
     /// The ride that ends in `reached`, and what came before it.
     pub(super) fn passage(&self, lines: Lines, reached: Reached) -> Option<(Passage, Reached)> {
         let ride @ &Ride { board, last: (line, run), after } =
             self.round.rides.get(reached.ride as usize)?;
         let first = if ride.stays_seated() { 0 } else { board.position + 1 };
-        let mut stops = (0..).zip(lines.schedule.stops.get(line)).skip(first as usize);
+        let mut stops = (0..).zip(lines.stops(line)).skip(first as usize);
         let (position, _) = stops.find(|(_, stop)| stop.bay == reached.bay && stop.can_alight())?;
         Some((Passage { board, alight: Event { line, run, position } }, after))
     }

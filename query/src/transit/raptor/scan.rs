@@ -49,9 +49,14 @@ impl<'a> Aboard<'a> {
 impl Scan<'_> {
     #[inline(always)]
     pub fn line(&mut self, id: LineId) {
-        let (line, slots) = (self.lines.line(id), self.lines.schedule.stops.range(id));
+        let slots = self.lines.slots(id);
+        if !self.goal.allows(self.lines, id) {
+            while self.round.entrances.take_first(slots.clone()).is_some() {}
+            return;
+        }
+        let line = self.lines.line(id);
         let (labels, round) = (&mut *self.labels, &mut *self.round);
-        labels.touched.insert_if(id, true);
+        labels.touch(id, slots.clone());
         let (Some(ranks), Some(deadlines)) =
             (labels.ranks.get_mut(slots.clone()), labels.deadlines.get_mut(slots.clone()))
         else {
@@ -111,10 +116,10 @@ impl Scan<'_> {
     /// Rides on from the end of a line, as whatever its vehicles become.
     fn stay_seated(&mut self, line: Line, first: Run, ride: Ride, arrival: Seconds) {
         let Self { lines, labels, round, goal } = self;
-        for through in lines.schedule.throughs.get(line.id) {
+        for through in lines.throughs(line.id) {
             // No run before the one that has been ridden from that line's start leaves this late.
-            let start = lines.schedule.stops.range(through.line).start;
-            if labels.deadlines.get(start).is_some_and(|&deadline| deadline < arrival) {
+            let slots = lines.slots(through.line);
+            if labels.deadlines.get(slots.start).is_some_and(|&deadline| deadline < arrival) {
                 continue;
             }
             let Some((run, onward_run)) = lines.stay_seated(line, first, through, goal.bound)
@@ -127,14 +132,14 @@ impl Scan<'_> {
                 continue;
             }
             labels.entered[onward.id] = rank;
-            labels.touched.insert_if(onward.id, true);
+            labels.touch(onward.id, slots.clone());
             let number = round.rides.len() as u32;
             round.rides.push(Ride {
                 board: Event { run, ..ride.board },
                 last: (onward.id, onward_run),
                 ..ride
             });
-            let ranks = labels.ranks.get(lines.schedule.stops.range(onward.id)).unwrap_or_default();
+            let ranks = labels.ranks.get(slots).unwrap_or_default();
             for ((position, stop), &ridden) in onward.stops.iter().enumerate().skip(1).zip(ranks) {
                 if ridden <= rank || !goal.is_in_reach(stop.bay, times.arrival(position)) {
                     break;

@@ -1,17 +1,15 @@
-//! Improves a forward itinerary without changing its lines.
+//! Improves an itinerary without changing its lines.
 
 use wayfold_format::transit::{BayId, Direction, Seconds};
 
-use crate::transit::lines::{Event, Lines, Passage};
-use crate::transit::planner::{Itinerary, Question};
+use super::lines::{Event, Lines, Passage};
+use super::question::{Itinerary, Question};
 
-fn bay(lines: Lines, event: Event) -> BayId {
-    let stops = lines.schedule.stops.get(event.line);
-    stops.get(event.position as usize).map_or(BayId::NONE, |stop| stop.bay)
-}
-
-fn change_time(question: &Question, alight: Event, board: Event) -> Seconds {
-    let [from, to] = [alight, board].map(|event| bay(question.lines(Direction::Forward), event));
+fn change_time(question: &Question, lines: Lines, alight: Event, board: Event) -> Seconds {
+    let [mut from, mut to] = [alight, board].map(|event| lines.bay(event));
+    if lines.direction == Direction::Backward {
+        (from, to) = (to, from);
+    }
     question.transfers.change_time(from, to).unwrap_or(Seconds::NEVER)
 }
 
@@ -19,12 +17,12 @@ fn change_time(question: &Question, alight: Event, board: Event) -> Seconds {
 fn entrances(lines: Lines, bay: BayId, passage: Passage) -> impl Iterator<Item = u32> {
     let line = passage.board.line;
     let before = if passage.stays_seated() { u32::MAX } else { passage.alight.position };
-    let visits = lines.schedule.visits.get(bay).iter();
+    let visits = lines.visits(bay);
     let own = visits.filter(move |visit| visit.line == line && visit.can_board());
     own.map(|visit| visit.position()).filter(move |&position| position < before)
 }
 
-/// Takes the last runs that are there by `arrive`, or else as soon as these are. Gives the departure.
+/// Makes a forward one take the last runs that are there by `arrive`, or else as soon as these are. Gives the departure.
 pub(super) fn delay(
     question: &Question,
     itinerary: &mut Itinerary,
@@ -42,7 +40,7 @@ pub(super) fn delay(
         let board = passages[number].board;
         due = line.times(board.run).departure(board.position as usize);
         if let Some(before) = passages[..number].last() {
-            due = due - change_time(question, before.alight, board);
+            due = due - change_time(question, lines, before.alight, board);
         }
     }
     let Some(&first) = passages.first() else { return due };
@@ -63,16 +61,16 @@ pub(super) fn delay(
 /// Changes between the same runs where that is quickest. The DAG stays aboard as long as it can, as
 /// that takes the fewest moves, and would have a rider walk back to a stop that was passed.
 pub(super) fn ease_changes(question: &Question, itinerary: &mut Itinerary) {
-    let (lines, passages) = (question.lines(Direction::Forward), itinerary.passages_mut());
+    let (lines, passages) = (question.lines(itinerary.direction), itinerary.passages_mut());
     for number in 1..passages.len() {
         let (before, after) = (passages[number - 1], passages[number]);
         let (from, to) = (lines.line(before.alight.line), lines.line(after.board.line));
         let (arrivals, departures) = (from.times(before.alight.run), to.times(after.board.run));
-        let mut least = change_time(question, before.alight, after.board);
+        let mut least = change_time(question, lines, before.alight, after.board);
         let first = if before.stays_seated() { 1 } else { before.board.position + 1 };
         let exits = (0..).zip(from.stops).skip(first as usize);
         for (exit, stop) in exits.filter(|(_, stop)| stop.can_alight()) {
-            for change in question.transfers.changes[Direction::Forward as usize].get(stop.bay) {
+            for change in question.transfers.changes[lines.direction as usize].get(stop.bay) {
                 if change.time >= least {
                     break;
                 }

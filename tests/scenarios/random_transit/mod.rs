@@ -1,17 +1,20 @@
 //! Random feeds: every engine against a brute force that knows nothing of lines, bays or links.
 
-use std::collections::BTreeSet;
+mod live;
+
+use std::collections::{BTreeMap, BTreeSet};
 
 use proptest::prelude::*;
+use wayfold_query::{Engine, Moment};
 
-use crate::support::{Feed, feed, seeded};
+use crate::support::live::TUESDAY;
+use crate::support::{Feed, Journeys, feed, seeded};
 
 const STOPS: usize = 6;
 const MAX_RIDES: usize = 3;
 const CHANGE: i64 = 2;
+/// Times are minutes from the start of Tuesday.
 const DAY: i64 = 24 * 60;
-/// Times are minutes from the start of Tuesday 2027-03-02 in Berlin, which is this Unix time.
-const TUESDAY: i64 = 1_803_942_000;
 const SERVICES: [&str; 4] = ["daily", "mon", "tue", "wed"];
 
 #[derive(Clone, Debug)]
@@ -19,9 +22,11 @@ struct Trip {
     route: usize,
     service: usize,
     block: Option<usize>,
-    /// Stop, arrival, departure, pickup, drop-off.
-    calls: Vec<(usize, i64, i64, bool, bool)>,
+    calls: Vec<Call>,
 }
+
+/// Stop, arrival, departure, pickup, drop-off.
+type Call = (usize, i64, i64, bool, bool);
 
 #[derive(Clone, Copy, Debug)]
 struct Rule {
@@ -36,6 +41,8 @@ struct Rule {
 struct Network {
     trips: Vec<Trip>,
     rules: Vec<Rule>,
+    /// The calls of some trips on some days, in place of the planned ones.
+    live: BTreeMap<(i64, usize), Vec<Call>>,
 }
 
 fn network() -> impl Strategy<Value = Network> {
@@ -74,7 +81,7 @@ fn network() -> impl Strategy<Value = Network> {
                 from_route,
                 to_trip,
             });
-            Network { trips: trips.collect(), rules: rules.collect() }
+            Network { trips: trips.collect(), rules: rules.collect(), live: BTreeMap::new() }
         },
     )
 }
@@ -142,6 +149,30 @@ impl Network {
             .filter(move |&trip| [0, day + 2].contains(&(self.trips[trip].service as i64)))
     }
 
+    fn calls(&self, day: i64, trip: usize) -> &[Call] {
+        self.live.get(&(day, trip)).unwrap_or(&self.trips[trip].calls)
+    }
+
+    /// The trip that riders can stay seated into.
+    fn successor(&self, day: i64, trip: usize) -> Option<usize> {
+        let Trip { calls, block, .. } = &self.trips[trip];
+        let key = |trip: usize| {
+            (self.trips[trip].calls[0].2, self.trips[trip].calls.last().unwrap().1, trip)
+        };
+        let later = self.running(day).filter(|&other| {
+            block.is_some() && self.trips[other].block == *block && key(other) > key(trip)
+        });
+        let joins = |from: &[Call], to: &[Call]| {
+            from.last()
+                .zip(to.first())
+                .is_some_and(|(end, start)| end.0 == start.0 && end.1 <= start.2)
+        };
+        let next = later.min_by_key(|&other| key(other))?;
+        (joins(calls, &self.trips[next].calls)
+            && joins(self.calls(day, trip), self.calls(day, next)))
+        .then_some(next)
+    }
+
     /// Each place and time at which a rider who boards here can get off, and from which trip.
     fn exits(
         &self,
@@ -149,26 +180,14 @@ impl Network {
     ) -> Vec<(usize, usize, i64)> {
         let mut exits = Vec::new();
         loop {
-            let Trip { calls, block, .. } = &self.trips[trip];
             exits.extend(
-                calls[position + 1..]
+                self.calls(day, trip)[position + 1..]
                     .iter()
                     .filter(|call| call.4)
                     .map(|call| (trip, call.0, day * DAY + call.1)),
             );
-            let key = |trip: usize| {
-                (self.trips[trip].calls[0].2, self.trips[trip].calls.last().unwrap().1, trip)
-            };
-            let later = self.running(day).filter(|&other| {
-                block.is_some() && self.trips[other].block == *block && key(other) > key(trip)
-            });
-            let end = calls.last().unwrap();
-            match later.min_by_key(|&other| key(other)) {
-                Some(next) if self.trips[next].calls[0].0 == end.0 && key(next).0 >= end.1 => {
-                    (trip, position) = (next, 0)
-                }
-                _ => return exits,
-            }
+            let Some(next) = self.successor(day, trip) else { return exits };
+            (trip, position) = (next, 0);
         }
     }
 
@@ -176,8 +195,11 @@ impl Network {
     fn journeys(&self, from: usize, to: usize) -> BTreeSet<(i64, i64, u32)> {
         let mut boardings = Vec::new();
         for (day, trip) in (-2..=2).flat_map(|day| self.running(day).map(move |trip| (day, trip))) {
-            let calls = &self.trips[trip].calls;
-            let open = calls[..calls.len() - 1].iter().enumerate().filter(|(_, call)| call.3);
+            let calls = self.calls(day, trip);
+            let open = calls[..calls.len().saturating_sub(1)]
+                .iter()
+                .enumerate()
+                .filter(|(_, call)| call.3);
             boardings.extend(open.map(|(position, call)| {
                 (trip, call.0, day * DAY + call.2, self.exits((day, trip, position)))
             }));
@@ -256,7 +278,7 @@ proptest! {
 
     #[test]
     fn every_engine_gives_the_brute_forces_answer(network in network(), questions in questions()) {
-        check(&network, questions);
+        check(&network, network.feed().build(), &[Engine::Raptor, Engine::Patterns], &questions);
     }
 
     #[test]
@@ -275,9 +297,27 @@ proptest! {
     }
 }
 
-fn check(network: &Network, questions: Vec<Question>) {
-    let mut asked = network.feed().build();
-    for ([from, to], at, arrive_by, window) in questions {
+fn minutes(moment: Moment) -> i64 {
+    (moment.timestamp().as_second() - TUESDAY) / 60
+}
+
+fn ask(asked: Journeys, ([from, to], at, arrive_by, window): Question) -> Journeys {
+    let asked = asked.plan(
+        &format!("S{from}"),
+        &format!("S{to}"),
+        &format!("{:02}:{:02}", at / 60, at % 60),
+    );
+    let asked = if arrive_by { asked.arrive_by() } else { asked };
+    if let Some(minutes) = window { asked.window(minutes as u32) } else { asked }
+}
+
+fn check(
+    network: &Network,
+    mut asked: Journeys,
+    engines: &[Engine],
+    questions: &[Question],
+) -> Journeys {
+    for &question @ ([from, to], at, arrive_by, window) in questions {
         let (all, walk) = (network.journeys(from, to), network.change([from, to], None));
         let mirror = |journeys: BTreeSet<(i64, i64, u32)>| {
             journeys
@@ -291,16 +331,8 @@ fn check(network: &Network, questions: Vec<Question>) {
             best(&all, at, window, walk)
         };
 
-        asked = asked.plan(
-            &format!("S{from}"),
-            &format!("S{to}"),
-            &format!("{:02}:{:02}", at / 60, at % 60),
-        );
-        asked = if arrive_by { asked.arrive_by() } else { asked };
-        asked = if let Some(minutes) = window { asked.window(minutes as u32) } else { asked };
-        for (engine, journeys) in asked.answers() {
-            let minutes =
-                |moment: wayfold_query::Moment| (moment.timestamp().as_second() - TUESDAY) / 60;
+        asked = ask(asked, question);
+        for (engine, journeys) in asked.answers().into_iter().filter(|it| engines.contains(&it.0)) {
             let mut found: Vec<_> = journeys
                 .iter()
                 .map(|journey| (minutes(journey.depart), minutes(journey.arrive), journey.rides))
@@ -309,4 +341,5 @@ fn check(network: &Network, questions: Vec<Question>) {
             assert_eq!(found, Vec::from_iter(expected.clone()), "{engine}: {from} to {to} at {at}");
         }
     }
+    asked
 }

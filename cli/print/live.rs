@@ -1,0 +1,97 @@
+//! What became of a snapshot, and how the patterns do under live times.
+
+use std::io::{self, Write};
+use std::path::Path;
+
+use wayfold_query::check::Robustness;
+use wayfold_query::realtime::Summary;
+
+use super::json;
+use super::words::{columns, counted, printable};
+use crate::args::Format;
+
+/// How many trips are named for each problem.
+const NAMED: usize = 3;
+
+pub fn summary(path: &Path, summary: &Summary) -> String {
+    let Summary { feed, applied, unmatched, refused, .. } = summary;
+    let made = summary.timestamp.map(|time| format!(" at {time}")).unwrap_or_default();
+    let mut text = format!(
+        "{}, for {feed}{made}: {applied} applied, {unmatched} unmatched, {refused} refused",
+        path.display()
+    );
+    for problem in &summary.problems {
+        let named: Vec<_> =
+            problem.trips.iter().take(NAMED).map(|trip| format!("{trip:?}")).collect();
+        let more = if problem.trips.len() > NAMED { ", ..." } else { "" };
+        let count = counted(problem.trips.len() as u32, "update");
+        text += &format!(
+            "\n  {count} {}: {} ({}{more})",
+            problem.outcome,
+            problem.reason,
+            named.join(", ")
+        );
+    }
+    match (applied, unmatched + refused) {
+        (0, 0) => {
+            text + "\nwarning: it has no trip updates; vehicle positions and alerts are not read"
+        }
+        (0, _) => {
+            text + "\nwarning: the timetable is used as it is; check that both are of one feed and date"
+        }
+        _ => text,
+    }
+}
+
+/// Gives the number of answers that cannot be right.
+pub fn robustness(out: &mut impl Write, kinds: &[Robustness], format: Format) -> io::Result<usize> {
+    let unsound = kinds.iter().map(|kind| kind.unsound).sum();
+    if format == Format::Json {
+        return json(out, &serde_json::json!({ "robustness": kinds })).map(|()| unsound);
+    }
+    let heads = [
+        "questions",
+        "found",
+        "whole",
+        "journeys",
+        "optimal",
+        "almost a",
+        "almost b",
+        "bad",
+        "patterns µs",
+        "raptor µs",
+    ];
+    let mut rows = vec![heads.map(String::from).to_vec()];
+    for kind in kinds {
+        let classes = [kind.optimal, kind.almost_a, kind.almost_b, kind.bad];
+        let journeys: usize = classes.iter().sum();
+        let share = |part: usize, all: usize| match all {
+            0 => "-".into(),
+            _ => format!("{:.2}%", 100.0 * part as f64 / all as f64),
+        };
+        let counts = [
+            kind.questions.clone(),
+            kind.found.to_string(),
+            share(kind.whole, kind.found),
+            journeys.to_string(),
+        ];
+        let medians = kind.latencies.iter().map(|latency| format!("{:.1}", latency.p50));
+        rows.push(
+            counts
+                .into_iter()
+                .chain(classes.map(|count| share(count, journeys)))
+                .chain(medians)
+                .collect(),
+        );
+    }
+    columns(out, &rows, |column| column != 0)?;
+    writeln!(
+        out,
+        "\nOf RAPTOR's journeys, the patterns find the optimal ones too. They miss almost a by under 5% and\n\
+         5 min, and almost b by under 10% and 10 min. A whole answer has them all. Times are medians."
+    )?;
+    for example in kinds.iter().flat_map(|kind| &kind.examples) {
+        writeln!(out, "{}", printable(example))?;
+    }
+    Ok(unsound)
+}

@@ -1,0 +1,43 @@
+//! What it takes to find the run and the call that a live update means. No search reads it.
+
+use rkyv::{Archive, Serialize};
+
+use super::{RunId, TripId};
+use crate::{Array, IdTable, Lists, u16_le, u32_le};
+
+ids! {
+    /// The `stop_sequence`s of some trips.
+    NumberingId;
+}
+
+record! {
+    /// What an update may know a trip by, beside its id.
+    pub struct Marks {
+        /// The numbers of its calls.
+        pub numbering: NumberingId,
+        /// Its `direction_id`, or [`Marks::NO_DIRECTION`].
+        pub direction: u16_le,
+        /// 1 if it is in `frequencies.txt`.
+        pub has_frequencies: u16_le,
+    }
+}
+
+impl Marks {
+    /// The direction of a trip that has none.
+    pub const NO_DIRECTION: u16 = u16::MAX;
+}
+
+/// The trips of all feeds.
+#[derive(Archive, Serialize)]
+pub struct Roster {
+    /// By `trip_id`.
+    pub by_id: IdTable<TripId>,
+    /// The marks of each.
+    pub marks: Array<TripId, Marks>,
+    /// Each numbering.
+    pub numberings: Lists<NumberingId, u32_le>,
+    /// The runs of each in the forward schedule, in order of their starts.
+    pub runs: Lists<TripId, RunId>,
+    /// For each direction, what its runs are called in the other.
+    pub mirrors: [Array<RunId, RunId>; 2],
+}

@@ -1,0 +1,233 @@
+//! Merges the lines that have one public name and go much the same way.
+
+use std::collections::BTreeMap;
+
+use rayon::prelude::*;
+use rustc_hash::FxHashMap;
+use wayfold_format::transit::paths::{DIRECTION, NOT_CALLED, StrandId};
+use wayfold_format::transit::{ArchivedSchedule, ArchivedTimetable, BayId, LineId, LineStop};
+use wayfold_format::{Id, Lists};
+
+use super::service::Service;
+use crate::transit::floors::quickest_rides;
+
+/// How many of a strand's calls at one bay a line is matched with, which bounds the work.
+const CALLS_MATCHED: usize = 4;
+
+/// One position of a strand.
+#[derive(Clone, Copy, Default)]
+pub(super) struct Slot {
+    pub bay: BayId,
+    /// The variants that pick up here, and those that set down, a bit each. Past 64 they share bits.
+    pub boarders: u64,
+    pub alighters: u64,
+    /// About how many seconds from the strand's start its vehicles come and leave.
+    pub arrival: i32,
+    pub departure: i32,
+    /// The runs that pick up here on an average day.
+    pub daily_runs: f64,
+}
+
+/// A ride from one slot to the next of some line, in the least time of any run.
+#[derive(Clone, Copy)]
+pub(super) struct Hop {
+    pub slots: [u32; 2],
+    pub seconds: u32,
+}
+
+pub(super) struct Strands {
+    pub of_lines: Vec<StrandId>,
+    /// For each line, its position at each of its strand's.
+    pub positions: Vec<Vec<u16>>,
+    pub slots: Lists<StrandId, Slot>,
+    /// The strand and the slot of each call at a bay.
+    pub calls: Lists<BayId, (StrandId, u32)>,
+    /// In order of their slots.
+    pub hops: Vec<Hop>,
+    /// The slots from which a rider can stay seated to others.
+    pub throughs: Vec<[u32; 2]>,
+}
+
+/// A strand in the making: its bays, and each of its lines with where that one's lie among them.
+struct Draft {
+    bays: Vec<BayId>,
+    lines: Vec<(LineId, Vec<usize>)>,
+}
+
+impl Strands {
+    pub fn new(timetable: &ArchivedTimetable, service: &[Service]) -> Self {
+        let schedule = timetable.schedule(DIRECTION);
+        let mut namesakes = BTreeMap::<_, Vec<_>>::new();
+        for line in LineId::all(schedule.lines.len()) {
+            let route = timetable.routes.get(timetable.route_of(line));
+            namesakes.entry((route.feed, route.name, route.kind)).or_default().push(line);
+        }
+        let drafts = namesakes.into_par_iter().flat_map_iter(|(_, lines)| merge(schedule, lines));
+        let drafts: Vec<_> = drafts.collect();
+
+        let mut of_lines = vec![StrandId::NONE; service.len()];
+        let (mut positions, mut ends) =
+            (vec![Vec::new(); service.len()], vec![[0; 2]; service.len()]);
+        let (mut slots, mut hops) = (Lists::default(), BTreeMap::new());
+        for mut draft in drafts {
+            let daily_runs = |line: LineId| service[line.index()].daily_runs;
+            draft.lines.sort_by(|a, b| daily_runs(b.0).total_cmp(&daily_runs(a.0)));
+            let strand = slots.push(draft.slots(schedule, service));
+            let slot = |position: usize| (slots.range(strand).start + position) as u32;
+            for (line, places) in &draft.lines {
+                of_lines[line.index()] = strand;
+                ends[line.index()] = [places[0], places[places.len() - 1]].map(slot);
+                positions[line.index()] = vec![NOT_CALLED; draft.bays.len()];
+                places
+                    .iter()
+                    .zip(0..)
+                    .for_each(|(&place, own)| positions[line.index()][place] = own);
+                for (pair, seconds) in places.windows(2).zip(quickest_rides(schedule, *line)) {
+                    let least = hops.entry([slot(pair[0]), slot(pair[1])]).or_insert(u32::MAX);
+                    *least = (seconds.get() as u32).min(*least);
+                }
+            }
+        }
+        let ends = &ends;
+        let throughs = LineId::all(service.len()).flat_map(|line| {
+            let onward = schedule.throughs.get(line).iter();
+            onward.map(move |through| [ends[line.index()][1], ends[through.line.index()][0]])
+        });
+        let mut throughs: Vec<_> = throughs.collect();
+        throughs.sort_unstable();
+        throughs.dedup();
+        let calls = StrandId::all(slots.len()).flat_map(|strand| {
+            let own = slots.get(strand).iter().zip(slots.range(strand));
+            own.map(move |(slot, number): (&Slot, _)| (slot.bay, (strand, number as u32)))
+        });
+        Self {
+            calls: Lists::grouped(schedule.visits.len(), calls),
+            hops: hops.into_iter().map(|(slots, seconds)| Hop { slots, seconds }).collect(),
+            of_lines,
+            positions,
+            slots,
+            throughs,
+        }
+    }
+
+    pub fn len(&self) -> usize {
+        self.slots.len()
+    }
+}
+
+/// Puts each line, the longest first, into the strand that has the most of its bays in its order,
+/// if that is half of them.
+fn merge(schedule: &ArchivedSchedule, mut lines: Vec<LineId>) -> Vec<Draft> {
+    let bays = |line| schedule.stops.get(line).iter().map(|stop| stop.bay);
+    lines.sort_by(|&a, &b| bays(b).len().cmp(&bays(a).len()).then_with(|| bays(a).cmp(bays(b))));
+    let mut drafts: Vec<Draft> = Vec::new();
+    for same in lines.chunk_by(|&a, &b| bays(a).eq(bays(b))) {
+        let own: Vec<_> = bays(same[0]).collect();
+        let fitting = drafts.iter_mut().map(|draft| (common(&draft.bays, &own), draft));
+        let fitting = fitting.filter(|(common, draft)| {
+            common.len() >= own.len().div_ceil(2).max(2)
+                && draft.bays.len() + own.len() < NOT_CALLED.into()
+        });
+        match fitting.max_by_key(|(common, _)| common.len()) {
+            Some((common, draft)) => draft.add(same, &own, &common),
+            None => {
+                let lines = same.iter().map(|&line| (line, (0..own.len()).collect())).collect();
+                drafts.push(Draft { bays: own, lines });
+            }
+        }
+    }
+    drafts
+}
+
+/// The positions in both of a longest common subsequence (Hunt and Szymanski, 1977).
+fn common(strand: &[BayId], line: &[BayId]) -> Vec<[usize; 2]> {
+    let mut places = FxHashMap::<_, Vec<_>>::default();
+    strand.iter().enumerate().for_each(|(place, bay)| places.entry(bay).or_default().push(place));
+    // Each match with the one before it, and for each length the match that ends soonest.
+    let (mut matches, mut ends) = (Vec::<([usize; 2], Option<usize>)>::new(), Vec::<usize>::new());
+    for (position, bay) in line.iter().enumerate() {
+        for &place in
+            places.get(bay).into_iter().flat_map(|all| all.iter().take(CALLS_MATCHED).rev())
+        {
+            let length = ends.partition_point(|&end| matches[end].0[0] < place);
+            matches.push(([place, position], length.checked_sub(1).map(|shorter| ends[shorter])));
+            match ends.get_mut(length) {
+                Some(end) => *end = matches.len() - 1,
+                None => ends.push(matches.len() - 1),
+            }
+        }
+    }
+    let chain = std::iter::successors(ends.last().copied(), |&number| matches[number].1);
+    let mut common: Vec<_> = chain.map(|number| matches[number].0).collect();
+    common.reverse();
+    common
+}
+
+impl Draft {
+    /// Takes in lines with some bays, of which it has those in `common`.
+    fn add(&mut self, lines: &[LineId], bays: &[BayId], common: &[[usize; 2]]) {
+        let (mut merged, mut places) = (Vec::new(), [Vec::new(), Vec::new()]);
+        for next in common.iter().chain([&[self.bays.len(), bays.len()]]) {
+            for ((places, own), &end) in places.iter_mut().zip([&self.bays[..], bays]).zip(next) {
+                for &bay in &own[places.len()..end] {
+                    places.push(merged.len());
+                    merged.push(bay);
+                }
+            }
+            if let Some(&bay) = bays.get(next[1]) {
+                places.iter_mut().for_each(|places| places.push(merged.len()));
+                merged.push(bay);
+            }
+        }
+        let known = self.lines.iter_mut().flat_map(|(_, places)| places);
+        known.for_each(|place| *place = places[0][*place]);
+        self.lines.extend(lines.iter().map(|&line| (line, places[1].clone())));
+        self.bays = merged;
+    }
+
+    /// Each slot has its times from the first line that calls there.
+    fn slots(&self, schedule: &ArchivedSchedule, service: &[Service]) -> Vec<Slot> {
+        let mut slots: Vec<_> =
+            self.bays.iter().map(|&bay| Slot { bay, ..Slot::default() }).collect();
+        let (mut is_timed, mut variants) = (vec![false; slots.len()], Vec::<&[usize]>::new());
+        for (id, places) in &self.lines {
+            let known = variants.iter().position(|other| other == places);
+            let bit = 1 << (known.unwrap_or(variants.len()) % 64);
+            variants.extend(known.is_none().then_some(&places[..]));
+            let line = schedule.lines.get(*id);
+            let middle =
+                schedule.timings.get(Id::at(line.first_run.index().midpoint(line.end_run.index())));
+            let calls = &schedule.calls.items()[middle.first_call.to_native() as usize..];
+            let shift = |slots: &[Slot], own: usize| {
+                slots[places[own]].departure - calls[own].departure.get()
+            };
+            let mut offset = places
+                .iter()
+                .position(|&place| is_timed[place])
+                .map_or(0, |own| shift(&slots, own));
+            for (own, (&place, stop)) in places.iter().zip(schedule.stops.get(*id)).enumerate() {
+                if std::mem::replace(&mut is_timed[place], true) {
+                    offset = shift(&slots, own);
+                } else {
+                    let (slot, call) = (&mut slots[place], calls[own]);
+                    (slot.arrival, slot.departure) =
+                        (call.arrival.get() + offset, call.departure.get() + offset);
+                }
+                slots[place].note(*stop, bit, service[id.index()].daily_runs);
+            }
+        }
+        slots
+    }
+}
+
+impl Slot {
+    fn note(&mut self, stop: LineStop, variant: u64, daily_runs: f64) {
+        if stop.can_board() {
+            self.boarders |= variant;
+            self.daily_runs += daily_runs;
+        }
+        if stop.can_alight() {
+            self.alighters |= variant;
+        }
+    }
+}

@@ -1,0 +1,143 @@
+//! Sorts the answers of the patterns under live times into the four classes of Bast, Sternisko and
+//! Storandt (2013), by how they compare with RAPTOR's.
+
+use serde::Serialize;
+
+use super::transit::{Places, fault};
+use super::{EXAMPLES, Latency};
+use crate::dice::Dice;
+use crate::realtime::{Realtime, Scenario};
+use crate::{Engine, Error, ErrorKind, Journey, Plan, PlanRequest, Wayfold, When};
+
+/// The most dates that generated delays are checked on.
+const DATES: i64 = 7;
+
+/// How well the patterns do on one kind of question.
+#[derive(Clone, Debug, Default, Serialize)]
+#[non_exhaustive]
+pub struct Robustness {
+    /// What was asked.
+    pub questions: String,
+    /// How many had a journey with a ride.
+    pub found: usize,
+    /// For how many of those the patterns gave RAPTOR's whole Pareto set.
+    pub whole: usize,
+    /// How many of RAPTOR's journeys with a ride the patterns matched in arrival and rides.
+    pub optimal: usize,
+    /// How many they missed by under 5% and 5 minutes, with no more rides.
+    pub almost_a: usize,
+    /// How many others they missed by under 10% and 10 minutes.
+    pub almost_b: usize,
+    /// The rest.
+    pub bad: usize,
+    /// How many answers cannot be right. That is a fault, which a missed journey is not.
+    pub unsound: usize,
+    /// The first few of those.
+    pub examples: Vec<String>,
+    /// The time of the patterns and of RAPTOR.
+    pub latencies: Vec<Latency>,
+}
+
+/// Asks `count` questions between stops and as many between coordinates, under generated delays, at
+/// all hours of up to seven of the set's dates. The same seed gives the same delays and questions.
+pub fn under_scenario(
+    set: &Wayfold,
+    scenario: Scenario,
+    count: usize,
+    seed: u64,
+) -> Result<Vec<Robustness>, Error> {
+    let (transit, realtime) = (set.transit()?, Realtime::new(set)?);
+    let day = |days: i64| transit.built_for[0].saturating_add(jiff::Span::new().days(days));
+    let last = transit.built_for[1].min(day(DATES - 1));
+    // Journeys also use the runs of the day before and the day after.
+    realtime.simulate(scenario, seed, [day(-1), last.tomorrow().unwrap_or(last)]);
+    let [start, end] = transit.period;
+    classify(set, &realtime, [start, end.min(start + DATES * 86_400)], count, seed)
+}
+
+/// The same under any live times, for questions in the hour from `at`.
+pub fn under_realtime(
+    set: &Wayfold,
+    realtime: &Realtime,
+    at: When,
+    count: usize,
+    seed: u64,
+) -> Result<Vec<Robustness>, Error> {
+    let start = set.transit()?.clock.unix_time(at)?;
+    classify(set, realtime, [start, start + 3600], count, seed)
+}
+
+fn classify(
+    set: &Wayfold,
+    realtime: &Realtime,
+    period: [i64; 2],
+    count: usize,
+    seed: u64,
+) -> Result<Vec<Robustness>, Error> {
+    let transit = set.transit()?;
+    if transit.patterns.is_none() {
+        return Err(Error::new(
+            ErrorKind::NotBuilt,
+            "this set has no patterns to check; build that stage too",
+        ));
+    }
+    let (places, mut dice) = (Places::of(transit), Dice::new(seed));
+    let mut searcher = set.searcher().with_realtime(realtime)?;
+    let kinds = [("stop to stop", true), ("door to door", false)].map(|(title, between_stops)| {
+        let questions: Vec<_> =
+            (0..count).filter_map(|_| places.question(&mut dice, between_stops, period)).collect();
+        let mut answers = |engine| -> Result<Vec<_>, Error> {
+            questions
+                .iter()
+                .map(|request| searcher.plan(&PlanRequest { engine, ..request.clone() }))
+                .collect()
+        };
+        let all = [answers(Engine::Patterns)?, answers(Engine::Raptor)?];
+        let mut tally = Robustness { questions: title.into(), ..Robustness::default() };
+        for (request, (found, best)) in questions.iter().zip(all[0].iter().zip(&all[1])) {
+            tally.count(request, transit.clock.unix_time(request.at)?, found, best);
+        }
+        let latency = |(engine, plans): (_, &Vec<Plan>)| {
+            Latency::of(engine, plans.iter().map(|plan| plan.micros))
+        };
+        tally.latencies =
+            [Engine::Patterns, Engine::Raptor].into_iter().zip(&all).map(latency).collect();
+        Ok(tally)
+    });
+    kinds.into_iter().collect()
+}
+
+impl Robustness {
+    fn count(&mut self, request: &PlanRequest, at: i64, found: &Plan, best: &Plan) {
+        let took = |journey: &Journey| journey.arrive.timestamp().as_second() - at;
+        let soonest = |plan: &Plan, rides| {
+            plan.journeys.iter().filter(|it| it.rides <= rides).map(took).min()
+        };
+        let too_good = found
+            .journeys
+            .iter()
+            .find(|it| soonest(best, it.rides).is_none_or(|best| took(it) < best));
+        let too_good = too_good.map(|journey| format!("RAPTOR has nothing as good as {journey:?}"));
+        if let Some(fault) =
+            found.journeys.iter().chain(&best.journeys).find_map(fault).or(too_good)
+        {
+            self.unsound += 1;
+            self.examples
+                .extend((self.unsound <= EXAMPLES).then(|| format!("{fault}, for {request:?}")));
+        }
+        let (mut ridden, optimal) = (0, self.optimal);
+        for journey in best.journeys.iter().filter(|journey| journey.rides > 0) {
+            let (least, late) =
+                (took(journey), soonest(found, journey.rides).map(|it| it - took(journey)));
+            ridden += 1;
+            *match late {
+                Some(..=0) => &mut self.optimal,
+                Some(late) if late < 300 && 20 * late < least => &mut self.almost_a,
+                Some(late) if late < 600 && 10 * late < least => &mut self.almost_b,
+                _ => &mut self.bad,
+            } += 1;
+        }
+        self.found += usize::from(ridden > 0);
+        self.whole += usize::from(ridden > 0 && self.optimal - optimal == ridden);
+    }
+}

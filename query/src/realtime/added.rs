@@ -1,0 +1,121 @@
+//! Runs whose stops come with their update.
+
+use wayfold_format::Id;
+use wayfold_format::limits::{HOURS, TRIP_STOPS};
+use wayfold_format::transit::{
+    ArchivedTimetable, BayId, Call, Direction, FeedId, LineId, LineStop, RouteId, Scope, Seconds,
+    StopId, TripId,
+};
+
+use super::run::{LiveRun, Naming};
+use super::summary::{Flaw, Outcome};
+use super::times::straighten;
+use super::update::{StopState, Update};
+
+const TOO_FEW: Flaw = Flaw::unmatched("it has no two stops with times that the timetable serves");
+const TOO_MANY: Flaw = Flaw::refused("it has more stops than a trip may have");
+const OFF_ITS_DAY: Flaw = Flaw::refused("its times are far from its start_date");
+const OTHER_STOPS: Flaw = Flaw(
+    Outcome::PartlyApplied,
+    "some of its stops have no time, or the timetable does not serve them",
+);
+
+/// The run of an added trip on a day, which comes with its origin.
+pub(super) fn run(
+    timetable: &ArchivedTimetable,
+    update: &Update,
+    (feed, route): (FeedId, RouteId),
+    (day, origin): (usize, i64),
+) -> Result<(LiveRun, Option<Flaw>), Flaw> {
+    if update.stops.len() > TRIP_STOPS {
+        return Err(TOO_MANY);
+    }
+    let served = || update.stops.iter().filter(|stop| stop.state != StopState::Skipped);
+    let (mut bays, mut calls) = (Vec::new(), Vec::new());
+    for stop in served() {
+        let mut named = timetable.stops.with_id(stop.stop_id);
+        let named = named.find(|&stop| timetable.stops.stops.get(stop).feed == feed);
+        let Some((bay, times)) =
+            named.and_then(|stop| bay(timetable, stop, route)).zip(stop.times())
+        else {
+            continue;
+        };
+        let [arrival, departure] = times.map(|time| {
+            let time = i32::try_from(time.saturating_sub(origin)).ok();
+            time.filter(|time| (-86_400..=3600 * HOURS as i32).contains(time)).map(Seconds::new)
+        });
+        calls.push(Call {
+            arrival: arrival.ok_or(OFF_ITS_DAY)?,
+            departure: departure.ok_or(OFF_ITS_DAY)?,
+        });
+        bays.push(bay);
+    }
+    if calls.len() < 2 {
+        return Err(TOO_FEW);
+    }
+    straighten(&mut calls);
+    let flaw = (calls.len() < served().count()).then_some(OTHER_STOPS);
+    let last = timetable.stops.names.get(timetable.stops.bay_stops.get(bays[bays.len() - 1]));
+    let headsign = if update.headsign.is_empty() { last } else { update.headsign };
+    let naming =
+        Some(Box::new(Naming { trip_id: update.trip_id.into(), headsign: headsign.into() }));
+    let (line, stops, calls) = hosted(timetable, route, &bays, &calls);
+    let stops = Some(stops);
+    Ok((
+        LiveRun { day, origin, line, route, planned: None, replaces: false, naming, stops, calls },
+        flaw,
+    ))
+}
+
+/// The bay at which a new trip of a route calls. The transfer rules of other trips are not its own.
+fn bay(timetable: &ArchivedTimetable, stop: StopId, route: RouteId) -> Option<BayId> {
+    let with = |scope| {
+        timetable.stops.bays.get(stop).iter().find(|&&bay| timetable.bay_scopes.get(bay) == scope)
+    };
+    with(Scope { route, trip: TripId::NONE }).or_else(|| with(Scope::ANY)).copied()
+}
+
+/// Lays a run along a line that calls at all its bays, if there is one, so that what has been stored
+/// for that line serves it too. It passes the line's other stops.
+fn hosted(
+    timetable: &ArchivedTimetable,
+    route: RouteId,
+    bays: &[BayId],
+    calls: &[Call],
+) -> (LineId, Vec<LineStop>, Vec<Call>) {
+    let schedule = timetable.schedule(Direction::Forward);
+    let has_all = |&line: &LineId| {
+        let mut stops = schedule.stops.get(line).iter();
+        bays.iter().all(|&bay| stops.any(|stop| stop.bay == bay))
+    };
+    let hosts = schedule.visits.get(bays[0]).iter().map(|visit| visit.line).filter(has_all);
+    let host = hosts.max_by_key(|&line| {
+        let runs = schedule.lines.get(line);
+        (
+            timetable.route_of(line) == route,
+            runs.end_run.index().wrapping_sub(runs.first_run.index()),
+        )
+    });
+    let course: Vec<_> = host
+        .map_or(bays.into(), |line| schedule.stops.get(line).iter().map(|stop| stop.bay).collect());
+    let mut done = 0;
+    let (stops, calls) = (course.into_iter())
+        .map(|bay| {
+            if bays.get(done) != Some(&bay) {
+                let time = calls[done.saturating_sub(1)].departure;
+                return (
+                    LineStop { bay, ..Default::default() },
+                    Call { arrival: time, departure: time },
+                );
+            }
+            done += 1;
+            let board = if done < bays.len() { LineStop::BOARD } else { 0 };
+            let alight = if done > 1 { LineStop::ALIGHT } else { 0 };
+            (
+                LineStop { bay, permits: (board | alight).into(), ..Default::default() },
+                calls[done - 1],
+            )
+        })
+        .unzip();
+    (host.unwrap_or(LineId::NONE), stops, calls)
+}

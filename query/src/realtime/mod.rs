@@ -1,0 +1,158 @@
+//! Live times, in an overlay beside the mapped timetable. The files are never written.
+
+mod added;
+mod matching;
+#[cfg(feature = "realtime")]
+mod message;
+mod overlay;
+mod predictions;
+mod run;
+mod scenario;
+#[cfg(feature = "realtime")]
+mod snapshot;
+mod summary;
+mod times;
+mod update;
+
+use std::sync::{Arc, Mutex, PoisonError, RwLock};
+use std::time::Duration;
+
+use jiff::Timestamp;
+use jiff::civil::Date;
+use wayfold_format::Id;
+use wayfold_format::transit::FeedId;
+
+pub(crate) use self::overlay::{Layer, LiveLink, Overlay};
+pub(crate) use self::predictions::consult;
+pub use self::predictions::{Inquiry, Prediction, Predictions, Status, StopRef};
+pub(crate) use self::run::LiveRun;
+pub use self::scenario::Scenario;
+pub use self::summary::{Outcome, Problem, Summary};
+use crate::set::Transit;
+use crate::{Error, ErrorKind, Wayfold};
+
+/// The live times of one set's feeds. Clones share them.
+///
+/// An update is laid out in full before it is swapped in. So a question sees one whole snapshot or the
+/// next, and does not wait for the work.
+///
+/// ```no_run
+/// use wayfold_query::realtime::Realtime;
+/// use wayfold_query::{PlanRequest, Wayfold};
+///
+/// let set = Wayfold::open("artifacts/sample")?;
+/// let realtime = Realtime::new(&set)?;
+/// let mut searcher = set.searcher().with_realtime(&realtime)?;
+/// # #[cfg(feature = "realtime")]
+/// realtime.update(None, &std::fs::read("trip-updates.pb")?)?;
+/// let request = PlanRequest::new("Old Market".parse()?, "Airport".parse()?, "now".parse()?);
+/// println!("{:?}", searcher.plan(&request)?.journeys);
+/// # Ok::<(), Box<dyn std::error::Error>>(())
+/// ```
+#[derive(Clone)]
+pub struct Realtime(Arc<Shared>);
+
+struct Shared {
+    transit: Arc<Transit>,
+    /// Locked only to copy the pointer or to replace it.
+    current: RwLock<Option<Arc<Overlay>>>,
+    /// What each feed has said last. Held throughout an update, so that none undoes another.
+    feeds: Mutex<Vec<Snapshot>>,
+}
+
+#[derive(Clone, Default)]
+struct Snapshot {
+    runs: Vec<Arc<LiveRun>>,
+    /// When it was made. Generated delays have no age.
+    made: Option<Timestamp>,
+}
+
+/// A feed whose snapshot is old.
+#[derive(Clone, Debug, PartialEq, Eq)]
+#[non_exhaustive]
+pub struct Stale {
+    /// Its name.
+    pub feed: String,
+    /// The time since the snapshot was made or, if it does not say, since it was applied.
+    pub age: Duration,
+    /// Whether the snapshot has now been dropped, so that the timetable holds again.
+    pub is_dropped: bool,
+}
+
+impl Realtime {
+    /// With no live times yet.
+    pub fn new(set: &Wayfold) -> Result<Self, Error> {
+        let transit = Arc::clone(set.transit()?);
+        let feeds = Mutex::new(vec![Snapshot::default(); transit.timetable.feeds.len()]);
+        Ok(Self(Arc::new(Shared { transit, current: RwLock::new(None), feeds })))
+    }
+
+    /// Replaces all live times by generated delays, for the service days from one date to another.
+    /// The same set, scenario, seed and date give the same delays.
+    pub fn simulate(&self, scenario: Scenario, seed: u64, [first, last]: [Date; 2]) {
+        let (timetable, opens) = (&*self.0.transit.timetable, self.0.transit.service[0]);
+        let position = |date: Date, after: i64| {
+            let day = date.duration_since(opens).as_hours() / 24 + after;
+            day.clamp(0, timetable.calendar.classes.len() as i64) as usize
+        };
+        let runs = scenario.runs(timetable, seed, position(first, 0)..position(last, 1));
+        self.change(|feeds| {
+            feeds.fill(Snapshot::default());
+            for run in runs {
+                if let Some(feed) = feeds.get_mut(timetable.routes.get(run.route).feed.index()) {
+                    feed.runs.push(run);
+                }
+            }
+            true
+        });
+    }
+
+    /// For feeds that are polled: lists those whose snapshots are older than `report` at `now`, and
+    /// drops those that are older than `drop`. Nothing grows stale unless this is called.
+    pub fn expire(&self, now: Timestamp, report: Duration, drop: Duration) -> Vec<Stale> {
+        let mut stale = Vec::new();
+        self.change(|feeds| {
+            for (number, snapshot) in feeds.iter_mut().enumerate() {
+                let age = snapshot.made.and_then(|made| now.duration_since(made).try_into().ok());
+                let Some(age) = age.filter(|&age| age > report.min(drop)) else { continue };
+                let feed = self.0.transit.timetable.feeds.get(FeedId::at(number)).into();
+                stale.push(Stale { feed, age, is_dropped: age > drop });
+                if age > drop {
+                    *snapshot = Snapshot::default();
+                }
+            }
+            stale.iter().any(|feed| feed.is_dropped)
+        });
+        stale
+    }
+
+    /// Swaps in a new overlay if `edit` says that it has changed anything.
+    fn change(&self, edit: impl FnOnce(&mut [Snapshot]) -> bool) {
+        let mut feeds = self.0.feeds.lock().unwrap_or_else(PoisonError::into_inner);
+        if edit(&mut feeds) {
+            let runs: Vec<_> = feeds.iter().flat_map(|feed| &feed.runs).cloned().collect();
+            let mut overlay =
+                (!runs.is_empty()).then(|| Arc::new(Overlay::new(&self.0.transit.timetable, runs)));
+            // The old one is freed after the lock.
+            std::mem::swap(
+                &mut overlay,
+                &mut self.0.current.write().unwrap_or_else(PoisonError::into_inner),
+            );
+        }
+    }
+
+    pub(crate) fn current(&self) -> Option<Arc<Overlay>> {
+        self.0.current.read().unwrap_or_else(PoisonError::into_inner).clone()
+    }
+
+    pub(crate) fn belongs_to(&self, set: &Wayfold) -> Result<(), Error> {
+        if self.0.transit.identity == set.transit()?.identity {
+            return Ok(());
+        }
+        let cure = "make a new Realtime for this set, and apply the snapshots again";
+        Err(Error::new(
+            ErrorKind::Realtime,
+            format!("these live times are for another timetable; {cure}"),
+        ))
+    }
+}

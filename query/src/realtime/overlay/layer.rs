@@ -1,0 +1,264 @@
+//! What an overlay adds to the schedule of one direction.
+
+use std::ops::Range;
+
+use wayfold_format::transit::{
+    BayId, Call, Direction, Entrance, Line, LineId, LineStop, RunId, Seconds, Through, Timing,
+    Visit, ZoneId,
+};
+use wayfold_format::{Id, Lists, u32_le, u64_le};
+
+use super::links::{Relinked, Stint, mirrored};
+use super::{Material, Place};
+use crate::realtime::run::LiveRun;
+
+/// A vehicle goes on as another run.
+#[derive(Clone, Copy, Debug, PartialEq, Eq, PartialOrd, Ord)]
+pub(crate) struct LiveLink {
+    /// The two runs, each with its day in the calendar, negated going backward. A run of an extra
+    /// line has no day.
+    pub runs: [(Option<i32>, RunId); 2],
+    /// Whether no other run lies between them.
+    pub is_adjacent: bool,
+}
+
+impl LiveLink {
+    /// What a link calls a day of the calendar.
+    pub fn day(direction: Direction, day: usize) -> i32 {
+        if direction == Direction::Forward { day as i32 } else { -(day as i32) }
+    }
+}
+
+pub(crate) struct Layer {
+    direction: Direction,
+    /// The overlay's days.
+    days: Vec<usize>,
+    /// For each of those, a copy of its bits in the schedule, less the runs and links that are off.
+    pub operating: Vec<u64_le>,
+    pub day_words: usize,
+    /// For each of the timetable's lines, its part of `amended`.
+    amendments: Vec<Range<usize>>,
+    /// For each amended line, day and run, its live timing or [`Layer::AS_PLANNED`].
+    amended: Vec<Timing>,
+    pub calls: Vec<Call>,
+    /// The extra lines. Their runs are numbered from zero, and all have a bit in `always`.
+    pub lines: Vec<Line>,
+    pub stops: Lists<usize, LineStop>,
+    pub timings: Vec<Timing>,
+    pub always: Vec<u64_le>,
+    pub visits: Lists<BayId, Visit>,
+    pub entrances: Lists<BayId, Entrance>,
+    /// For all lines. Their links are numbered on from the schedule's.
+    pub throughs: Lists<LineId, Through>,
+    pub links: Vec<LiveLink>,
+}
+
+impl Layer {
+    pub const AS_PLANNED: Timing =
+        Timing { start: Seconds::ZERO, first_call: u32_le::from_native(u32::MAX) };
+
+    /// It has the calls of all live runs, and changes nothing yet.
+    pub(super) fn new(material: &Material, direction: Direction, days: &[usize]) -> Self {
+        let (timetable, schedule) = (material.timetable, material.timetable.schedule(direction));
+        let day_words = (schedule.timings.len() + schedule.links.len()).div_ceil(64);
+        let mut operating = Vec::with_capacity(days.len() * day_words);
+        for (number, &day) in days.iter().enumerate() {
+            operating.extend(schedule.operating.get(timetable.calendar.classes.get(day)));
+            operating.resize((number + 1) * day_words, 0.into());
+        }
+        let mut calls = Vec::with_capacity(material.runs.iter().map(|run| run.calls.len()).sum());
+        for run in material.runs {
+            let start = start(run, direction);
+            match direction {
+                Direction::Forward => calls.extend(run.calls.iter().map(|call| call.later(-start))),
+                Direction::Backward => {
+                    calls.extend(run.calls.iter().rev().map(|call| call.mirrored().later(-start)));
+                }
+            }
+        }
+        Self {
+            direction,
+            days: days.into(),
+            operating,
+            day_words,
+            amendments: vec![0..0; schedule.lines.len()],
+            amended: Vec::new(),
+            calls,
+            lines: Vec::new(),
+            stops: Lists::default(),
+            timings: Vec::new(),
+            always: Vec::new(),
+            visits: Lists::default(),
+            entrances: Lists::default(),
+            throughs: Lists::default(),
+            links: Vec::new(),
+        }
+    }
+
+    /// A line's timings for each day and run, unless none is amended.
+    #[inline]
+    pub fn amended(&self, line: LineId) -> &[Timing] {
+        self.amendments.get(line.index()).map_or(&[], |own| &self.amended[own.clone()])
+    }
+
+    fn day_number(&self, day: usize) -> usize {
+        self.days.partition_point(|&other| other < day)
+    }
+
+    fn switch_off(&mut self, day: usize, bit: usize) {
+        let word = self.day_number(day) * self.day_words + bit / 64;
+        if let Some(word) = self.operating.get_mut(word) {
+            *word &= !(1 << (bit % 64));
+        }
+    }
+
+    /// Gives new times to the runs that are kept in their lines, and switches the others off.
+    pub(super) fn amend(&mut self, material: &Material, places: &[Place], first_calls: &[u32]) {
+        let schedule = material.timetable.schedule(self.direction);
+        for ((run, &place), &first_call) in material.runs.iter().zip(places).zip(first_calls) {
+            let Some(planned) = run.replaced() else { continue };
+            let id = mirrored(material, planned.run, self.direction);
+            if place != Place::Kept {
+                self.switch_off(planned.day, id.index());
+                continue;
+            }
+            let (line, day) = (schedule.lines.get(planned.line), self.day_number(planned.day));
+            let runs = schedule.timings.range(line.first_run.index()..line.end_run.index()).len();
+            let number = id.index().wrapping_sub(line.first_run.index());
+            let amendment = self.amendments.get_mut(planned.line.index());
+            let Some(amendment) = amendment.filter(|_| number < runs) else { continue };
+            if amendment.start == amendment.end {
+                *amendment = self.amended.len()..self.amended.len() + self.days.len() * runs;
+                self.amended.resize(amendment.end, Self::AS_PLANNED);
+            }
+            self.amended[amendment.start + day * runs + number] =
+                Timing { start: start(run, self.direction), first_call: first_call.into() };
+        }
+    }
+
+    pub(super) fn add_lines(
+        &mut self,
+        material: &Material,
+        lines: &[Vec<usize>],
+        first_calls: &[u32],
+    ) {
+        let (schedule, is_backward) =
+            (material.timetable.schedule(self.direction), self.direction == Direction::Backward);
+        let mut stops = Vec::new();
+        for runs in lines {
+            let first_run = self.timings.len();
+            stops.clear();
+            stops.extend(material.runs[runs[0]].stops(material.timetable));
+            stops.iter_mut().for_each(|stop: &mut LineStop| stop.slowest = Seconds::ZERO);
+            if is_backward {
+                stops.reverse();
+                stops
+                    .iter_mut()
+                    .for_each(|stop| stop.permits = LineStop::mirrored(stop.permits.into()).into());
+            }
+            for &number in runs {
+                let (run, first_call) = (&material.runs[number], first_calls[number]);
+                let shift = Seconds::new(run.origin.wrapping_sub(material.origin) as i32);
+                let start = start(run, self.direction) + self.direction.mirror(shift);
+                self.timings.push(Timing { start, first_call: first_call.into() });
+                for (stop, call) in stops.iter_mut().zip(&self.calls[first_call as usize..]) {
+                    stop.slowest = stop.slowest.max(call.departure);
+                }
+            }
+            if is_backward {
+                self.timings[first_run..].reverse();
+            }
+            self.lines.push(Line {
+                first_run: RunId::at(first_run),
+                end_run: RunId::at(self.timings.len()),
+                last_start: self.timings[self.timings.len() - 1].start,
+                zone: ZoneId::NONE,
+            });
+            self.stops.push(stops.iter().copied());
+        }
+        if lines.is_empty() {
+            return;
+        }
+        self.always = vec![u64::MAX.into(); self.timings.len().div_ceil(64)];
+        let (bays, known_slots) = (schedule.visits.len(), schedule.stops.items().len());
+        let calls = (0..lines.len()).flat_map(|number| {
+            let (line, slots) =
+                (LineId::at(schedule.lines.len() + number), self.stops.range(number));
+            let stops = self.stops.get(number).iter().zip(0u16..).zip(slots);
+            stops.filter(|((stop, _), _)| stop.bay.index() < bays).map(
+                move |((stop, position), slot)| {
+                    let permits = (stop.permits.to_native() as u16).into();
+                    (
+                        stop.bay,
+                        Visit { line, position: position.into(), permits },
+                        known_slots + slot,
+                    )
+                },
+            )
+        });
+        let entrances = calls.clone().filter(|(_, visit, _)| visit.can_board());
+        let entrances = entrances.map(|(bay, visit, slot)| {
+            (bay, Entrance { line: visit.line, slot: (slot as u32).into() })
+        });
+        self.entrances = Lists::grouped(bays, entrances);
+        self.visits = Lists::grouped(bays, calls.map(|(bay, visit, _)| (bay, visit)));
+    }
+
+    /// Switches off the links that are void, and adds those that take their place.
+    pub(super) fn relink(
+        &mut self,
+        material: &Material,
+        relinked: &Relinked,
+        places: &[Place],
+        extras: usize,
+    ) {
+        let (direction, schedule) = (self.direction, material.timetable.schedule(self.direction));
+        for &stint in &relinked.void[direction as usize] {
+            let planned = relinked.stints[stint].planned;
+            let run = mirrored(material, planned.run, direction);
+            for through in schedule.throughs.get(planned.line) {
+                let start = through.first_link.to_native() as usize;
+                let links = schedule.links.range(start..through.end_link.to_native() as usize);
+                let own = links.partition_point(|link| link.from < run)
+                    ..links.partition_point(|link| link.from <= run);
+                own.for_each(|link| {
+                    self.switch_off(planned.day, schedule.timings.len() + start + link)
+                });
+            }
+        }
+        let name = |stint: &Stint| match stint.live.map(|live| places[live]) {
+            Some(Place::Extra(line, ids)) => (line, (None, ids[direction as usize])),
+            _ => {
+                let day = LiveLink::day(direction, stint.planned.day);
+                (stint.planned.line, (Some(day), mirrored(material, stint.planned.run, direction)))
+            }
+        };
+        let links = relinked.links[direction as usize].iter().map(|&(stints, is_adjacent)| {
+            let [from, to] = stints.map(|stint| name(&relinked.stints[stint]));
+            ([from.0, to.0], LiveLink { runs: [from.1, to.1], is_adjacent })
+        });
+        let count = schedule.lines.len() + extras;
+        let mut links: Vec<_> = links.filter(|link| link.0[0].index() < count).collect();
+        if links.is_empty() {
+            return;
+        }
+        links.sort_unstable();
+        let mut end = schedule.links.len() as u32;
+        let throughs = links.chunk_by(|a, b| a.0 == b.0).map(|same| {
+            let ([from, line], first) = (same[0].0, end);
+            end += same.len() as u32;
+            (from, Through { line, first_link: first.into(), end_link: end.into() })
+        });
+        self.throughs = Lists::grouped(count, throughs.collect::<Vec<_>>().into_iter());
+        self.links = links.into_iter().map(|link| link.1).collect();
+    }
+}
+
+/// A run's first departure in a direction, from the origin of its day.
+fn start(run: &LiveRun, direction: Direction) -> Seconds {
+    match direction {
+        Direction::Forward => run.calls.first().map(|call| call.departure),
+        Direction::Backward => run.calls.last().map(|call| -call.arrival),
+    }
+    .unwrap_or_default()
+}

@@ -1,0 +1,176 @@
+//! One snapshot of live runs, laid out to be searched beside the mapped timetable.
+//!
+//! A run that still overtakes no other stays in its line, with new times (Bast, Sternisko and
+//! Storandt, 2013). Any other is switched off there and goes into an *extra line*, whose id and slots
+//! follow on from the timetable's. So a search sees nothing but lines that never overtake.
+
+mod extra;
+mod layer;
+mod links;
+mod placement;
+
+use std::sync::Arc;
+
+use wayfold_format::transit::{ArchivedTimetable, Call, Direction, LineId, Seconds};
+use wayfold_format::{Id, Lists};
+
+pub(crate) use self::layer::{Layer, LiveLink};
+use self::placement::Place;
+use super::run::{Dated, LiveRun, Planned};
+use crate::transit::Days;
+
+/// A run may be a day late, and so meet those of the day after next.
+const NEIGHBOURING_DAYS: usize = 2;
+
+pub(crate) struct Overlay {
+    /// In order of the runs that they replace.
+    runs: Vec<Arc<LiveRun>>,
+    /// The Unix times between which each differs from the timetable.
+    spans: Vec<[i64; 2]>,
+    /// Where each one's calls start, in both layers.
+    first_calls: Vec<u32>,
+    /// The days of the calendar on which a run or a link has changed, in order.
+    pub days: Vec<usize>,
+    /// The Unix time that the extra lines' times count from.
+    pub origin: i64,
+    /// The Unix times between which anything differs from the timetable.
+    span: [i64; 2],
+    /// The timetable's, widened by the runs that are early or late.
+    pub service_hours: [Seconds; 2],
+    /// Whether no run is quicker than planned between two stops, so that lower bounds still hold.
+    pub keeps_floors: bool,
+    /// For each extra line, the timetable's line with the same bays, or none.
+    pub parents: Vec<LineId>,
+    /// The other way round.
+    pub children: Lists<LineId, LineId>,
+    pub layers: [Layer; 2],
+}
+
+/// What the parts of an overlay are made from.
+struct Material<'a> {
+    timetable: &'a ArchivedTimetable,
+    runs: &'a [Arc<LiveRun>],
+    /// The timetable's days around the runs'.
+    days: &'a Days,
+    origin: i64,
+}
+
+impl Overlay {
+    /// No two of `runs` may replace the same one.
+    pub fn new(timetable: &ArchivedTimetable, mut runs: Vec<Arc<LiveRun>>) -> Self {
+        runs.sort_by_cached_key(|run| run.replaced());
+        let origin = runs.first().map_or(0, |run| run.origin);
+        let [first, last] = hull(runs.iter().map(|run| run.day)).unwrap_or_default();
+        let mut days = Days::default();
+        let around = first.saturating_sub(NEIGHBOURING_DAYS)..last + NEIGHBOURING_DAYS + 1;
+        days.load_days(timetable, origin, around, None);
+        let material = &Material { timetable, runs: &runs, days: &days, origin };
+
+        let mut places = placement::place(material);
+        let extras = extra::group(material, &mut places);
+        let relinked = links::mend(material, &places);
+        let mut live_days: Vec<_> = runs.iter().map(|run| run.day).chain(relinked.days()).collect();
+        live_days.sort_unstable();
+        live_days.dedup();
+        let first_calls: Vec<_> = (runs.iter())
+            .scan(0, |next, run| Some(std::mem::replace(next, *next + run.calls.len() as u32)))
+            .collect();
+
+        let layers = Direction::BOTH.map(|direction| {
+            let mut layer = Layer::new(material, direction, &live_days);
+            layer.amend(material, &places, &first_calls);
+            layer.add_lines(material, &extras, &first_calls);
+            layer.relink(material, &relinked, &places, extras.len());
+            layer
+        });
+        let lines = timetable.schedule(Direction::Forward).lines.len();
+        let parents: Vec<_> = extras.iter().map(|runs| material.runs[runs[0]].line).collect();
+        let children = parents.iter().copied().zip((lines..).map(LineId::at));
+        let hours: Vec<_> =
+            runs.iter().map(|run| hull(ends(timetable, run)).unwrap_or_default()).collect();
+        let spans: Vec<_> = runs
+            .iter()
+            .zip(&hours)
+            .map(|(run, hours)| hours.map(|time| run.unix_time(time)))
+            .collect();
+        Self {
+            children: Lists::grouped(lines, children.filter(|child| child.0.index() < lines)),
+            span: hull(spans.iter().flatten().copied()).unwrap_or_default(),
+            spans,
+            service_hours: hull(hours.into_iter().flatten().chain(timetable.service_hours))
+                .unwrap_or_default(),
+            keeps_floors: runs.iter().all(|run| keeps_floors(timetable, run)),
+            days: live_days,
+            first_calls,
+            origin,
+            parents,
+            layers,
+            runs,
+        }
+    }
+
+    /// Whether a search between two Unix times can meet any difference from the timetable.
+    pub fn matters(&self, span: [i64; 2]) -> bool {
+        overlap(self.span, span)
+    }
+
+    /// The runs that are under way between two Unix times, or were planned to be.
+    pub fn runs_during(&self, span: [i64; 2]) -> impl Iterator<Item = &LiveRun> {
+        let runs = self.runs.iter().zip(&self.spans);
+        runs.filter(move |&(_, &own)| overlap(own, span)).map(|(run, _)| run.as_ref())
+    }
+
+    /// The run whose calls start there.
+    pub fn run(&self, first_call: u32) -> Option<&LiveRun> {
+        let after = self.first_calls.partition_point(|&first| first <= first_call);
+        self.runs.get(after.checked_sub(1)?).map(Arc::as_ref)
+    }
+}
+
+fn overlap(a: [i64; 2], b: [i64; 2]) -> bool {
+    a[0] <= b[1] && b[0] <= a[1]
+}
+
+fn hull<T: Ord + Copy>(items: impl Iterator<Item = T>) -> Option<[T; 2]> {
+    items.map(|item| [item; 2]).reduce(|a, b| [a[0].min(b[0]), a[1].max(b[1])])
+}
+
+/// When a run starts and ends, and when the one that it replaces did.
+fn ends(timetable: &ArchivedTimetable, run: &LiveRun) -> impl Iterator<Item = Seconds> {
+    let of = |first: Option<Call>, last: Option<Call>| {
+        first.map(|call| call.departure).into_iter().chain(last.map(|call| call.arrival))
+    };
+    let replaced = run.replaced().into_iter().flat_map(move |dated| {
+        let start = timetable.schedule(Direction::Forward).timings.get(dated.run).start;
+        let mut calls = Planned { run: dated.run, start }.calls(timetable, dated.line);
+        of(calls.next(), calls.next_back())
+    });
+    of(run.calls.first().copied(), run.calls.last().copied()).chain(replaced)
+}
+
+fn keeps_floors(timetable: &ArchivedTimetable, run: &LiveRun) -> bool {
+    let Some(planned) = run.planned else { return false };
+    let planned = planned.calls(timetable, run.line);
+    let mut hops = planned.clone().zip(planned.skip(1)).zip(run.calls.windows(2));
+    hops.all(|((from, to), live)| {
+        live[1].arrival - live[0].departure >= to.arrival - from.departure
+    })
+}
+
+impl Material<'_> {
+    /// A run's times in seconds after the overlay's origin.
+    fn calls(&self, run: &LiveRun) -> impl DoubleEndedIterator<Item = Call> + Clone {
+        let shift = Seconds::new(run.origin.wrapping_sub(self.origin) as i32);
+        run.calls.iter().map(move |call| call.later(shift))
+    }
+
+    /// The position of the live run that takes the place of one of the timetable.
+    fn find(&self, dated: Dated) -> Option<usize> {
+        self.runs.binary_search_by_key(&Some(dated), |run| run.replaced()).ok()
+    }
+}
+
+/// Whether one run is nowhere later than another.
+fn precedes(first: impl Iterator<Item = Call>, second: impl Iterator<Item = Call>) -> bool {
+    first.zip(second).all(|(a, b)| a.arrival <= b.arrival && a.departure <= b.departure)
+}

@@ -1,0 +1,108 @@
+//! One vehicle's run as live data has it. Feeds, scenarios and predictions all come down to these.
+
+use wayfold_format::Id;
+use wayfold_format::transit::{
+    ArchivedTimetable, Call, Direction, LineId, LineStop, RouteId, RunId, Seconds,
+};
+
+/// A run of the forward schedule on one day of the calendar.
+#[derive(Clone, Copy, Debug, PartialEq, Eq, PartialOrd, Ord, Hash)]
+pub(crate) struct Dated {
+    pub line: LineId,
+    pub day: usize,
+    pub run: RunId,
+}
+
+/// The times that a trip was planned with.
+#[derive(Clone, Copy, Debug)]
+pub(crate) struct Planned {
+    /// A run of that trip in the forward schedule.
+    pub run: RunId,
+    /// The first departure, which need not be that run's.
+    pub start: Seconds,
+}
+
+/// What a trip that is not in the timetable is known by.
+#[derive(Clone, Debug)]
+pub(crate) struct Naming {
+    pub trip_id: String,
+    pub headsign: String,
+}
+
+#[derive(Clone, Debug)]
+pub(crate) struct LiveRun {
+    /// Its service day, as a position in the calendar.
+    pub day: usize,
+    /// The Unix time that its times count from.
+    pub origin: i64,
+    /// The line that has its bays, or none.
+    pub line: LineId,
+    pub route: RouteId,
+    pub planned: Option<Planned>,
+    /// Whether it takes the place of the planned run.
+    pub replaces: bool,
+    pub naming: Option<Box<Naming>>,
+    /// Its bays and permits, where they are not its line's.
+    pub stops: Option<Vec<LineStop>>,
+    /// They never run backwards. None if it is cancelled.
+    pub calls: Vec<Call>,
+}
+
+impl LiveRun {
+    /// A run of the timetable, on time.
+    pub fn as_planned(timetable: &ArchivedTimetable, Dated { line, day, run }: Dated) -> Self {
+        let schedule = timetable.schedule(Direction::Forward);
+        let planned = Planned { run, start: schedule.timings.get(run).start };
+        Self {
+            day,
+            origin: timetable.calendar.origin(schedule.lines.get(line).zone, day),
+            line,
+            route: timetable.trips.get(schedule.trips.get(run)).route,
+            planned: Some(planned),
+            replaces: true,
+            naming: None,
+            stops: None,
+            calls: planned.calls(timetable, line).collect(),
+        }
+    }
+
+    /// The run of the timetable that it takes the place of.
+    pub fn replaced(&self) -> Option<Dated> {
+        let planned = self.planned.filter(|_| self.replaces)?;
+        Some(Dated { line: self.line, day: self.day, run: planned.run })
+    }
+
+    pub fn stops<'a>(&'a self, timetable: &'a ArchivedTimetable) -> &'a [LineStop] {
+        self.stops.as_deref().unwrap_or(timetable.schedule(Direction::Forward).stops.get(self.line))
+    }
+
+    pub fn unix_time(&self, time: Seconds) -> i64 {
+        self.origin.wrapping_add(time.get().into())
+    }
+}
+
+impl Planned {
+    /// At each position of the run's line, from the origin of the service day.
+    pub fn calls(
+        self,
+        timetable: &ArchivedTimetable,
+        line: LineId,
+    ) -> impl DoubleEndedIterator<Item = Call> + Clone {
+        let schedule = timetable.schedule(Direction::Forward);
+        let first = schedule.timings.get(self.run).first_call.to_native() as usize;
+        let calls = schedule.calls.range(first..first + schedule.stops.get(line).len()).iter();
+        calls.map(move |call| call.later(self.start))
+    }
+}
+
+/// The line of a run, in either direction's schedule.
+pub(super) fn line_of(timetable: &ArchivedTimetable, run: RunId) -> LineId {
+    let lines = timetable.schedule(Direction::Forward).lines.items();
+    LineId::at(lines.partition_point(|line| line.end_run <= run))
+}
+
+/// Whether the timetable has a run on a day.
+pub(super) fn operates(timetable: &ArchivedTimetable, day: usize, run: RunId) -> bool {
+    let class = timetable.calendar.classes.items().get(day);
+    class.is_some_and(|&class| timetable.schedule(Direction::Forward).operates(class, run))
+}

@@ -1,0 +1,103 @@
+//! Generated delays: the six scenarios of Bast, Sternisko and Storandt (2013).
+
+use std::fmt;
+use std::ops::Range;
+use std::str::FromStr;
+use std::sync::Arc;
+
+use wayfold_format::Id;
+use wayfold_format::limits::DELAY_SECONDS;
+use wayfold_format::transit::{ArchivedTimetable, Direction, RunId, Seconds};
+
+use super::run::{Dated, LiveRun, line_of, operates};
+use super::times::straighten;
+use crate::dice::Dice;
+use crate::{Error, ErrorKind};
+
+/// The mean delays, in seconds.
+const MEANS: [f64; 3] = [300.0, 900.0, 3000.0];
+
+/// How many runs are late, and by how much on average. Each is late by an exponentially distributed
+/// time from a random stop on, whatever the others do.
+#[derive(Clone, Copy, Debug, PartialEq, Eq)]
+#[non_exhaustive]
+pub enum Scenario {
+    /// 25% by 5 minutes.
+    Low,
+    /// 25% by 15 minutes.
+    Medium,
+    /// 25% by 50 minutes.
+    High,
+    /// 10% by 5 minutes, 3% by 15 and 1% by 50.
+    MixLow,
+    /// 20% by 5 minutes, 10% by 15 and 5% by 50.
+    MixNormal,
+    /// 40% by 5 minutes, 40% by 15 and 20% by 50.
+    MixChaos,
+}
+
+impl Scenario {
+    /// Each with its name, and the percentage of runs for each mean.
+    const ALL: [(Self, &str, [usize; 3]); 6] = [
+        (Self::Low, "low", [25, 0, 0]),
+        (Self::Medium, "medium", [0, 25, 0]),
+        (Self::High, "high", [0, 0, 25]),
+        (Self::MixLow, "mix-low", [10, 3, 1]),
+        (Self::MixNormal, "mix-normal", [20, 10, 5]),
+        (Self::MixChaos, "mix-chaos", [40, 40, 20]),
+    ];
+
+    /// The late runs of some days of the calendar. A day's are the same whichever others are asked for.
+    pub(super) fn runs(
+        self,
+        timetable: &ArchivedTimetable,
+        seed: u64,
+        days: Range<usize>,
+    ) -> Vec<Arc<LiveRun>> {
+        let (count, mut runs) = (timetable.schedule(Direction::Forward).timings.len(), Vec::new());
+        for day in days {
+            let date = timetable.calendar.first_day.to_native().wrapping_add(day as i64);
+            let mut dice = Dice::new(seed).fork(date as u64);
+            for run in RunId::all(count).filter(|&run| operates(timetable, day, run)) {
+                // Every run takes the same rolls, so that scenarios of one seed can be compared.
+                let (mut lot, place, chance) = (dice.below(100), dice.unit(), dice.unit());
+                let mut shares = Self::ALL[self as usize].2.into_iter().zip(MEANS);
+                let drawn = shares
+                    .find(|&(share, _)| lot.checked_sub(share).map(|rest| lot = rest).is_none());
+                let Some((_, mean)) = drawn else { continue };
+                let delay = (-mean * (1.0 - chance).ln()).round().min(DELAY_SECONDS.into());
+                let mut live = LiveRun::as_planned(
+                    timetable,
+                    Dated { line: line_of(timetable, run), day, run },
+                );
+                let from = (place * live.calls.len() as f64) as usize;
+                for call in live.calls.iter_mut().skip(from) {
+                    *call = call.later(Seconds::new(delay as i32));
+                }
+                straighten(&mut live.calls);
+                runs.push(Arc::new(live));
+            }
+        }
+        runs
+    }
+}
+
+impl fmt::Display for Scenario {
+    fn fmt(&self, f: &mut fmt::Formatter<'_>) -> fmt::Result {
+        f.pad(Self::ALL[*self as usize].1)
+    }
+}
+
+impl FromStr for Scenario {
+    type Err = Error;
+
+    /// Takes `mix-normal`, `Mix Normal` and the like.
+    fn from_str(text: &str) -> Result<Self, Error> {
+        let plain = |text: &str| text.replace(['-', '_', ' '], "").to_lowercase();
+        let found = Self::ALL.iter().find(|scenario| plain(scenario.1) == plain(text));
+        found.map(|scenario| scenario.0).ok_or_else(|| {
+            let names = Self::ALL.map(|scenario| scenario.1).join(", ");
+            Error::new(ErrorKind::Request, format!("no scenario is named {text:?}; use {names}"))
+        })
+    }
+}

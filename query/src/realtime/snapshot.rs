@@ -1,0 +1,66 @@
+//! Applies a GTFS Realtime message to one feed.
+
+use jiff::Timestamp;
+use wayfold_format::Id;
+use wayfold_format::transit::{ArchivedTimetable, FeedId};
+
+use super::matching::{resolve, trips_with_id};
+use super::message::FeedMessage;
+use super::update::Update;
+use super::{Realtime, Snapshot, Summary};
+use crate::{Error, ErrorKind};
+
+impl Realtime {
+    /// Replaces a feed's live times by those of a GTFS Realtime message. With no name, the feed is
+    /// the one that has the most of its trips. After an error, the times are as they were.
+    ///
+    /// It needs the feature `realtime`.
+    pub fn update(&self, feed: Option<&str>, message: &[u8]) -> Result<Summary, Error> {
+        let (timetable, now) = (&*self.0.transit.timetable, Timestamp::now());
+        let message = FeedMessage::read(message)
+            .map_err(|problem| Error::new(ErrorKind::Realtime, problem))?;
+        let timestamp = message.timestamp().and_then(|time| Timestamp::from_second(time).ok());
+        let (mut summary, mut updates) = (Summary { timestamp, ..Summary::default() }, Vec::new());
+        for (label, update) in message.updates(now.as_second()) {
+            match update {
+                Ok(update) => updates.push((label, update)),
+                Err(flaw) => summary.count(label, Some(flaw)),
+            }
+        }
+        let feed = choose(timetable, feed, &updates)?;
+        summary.feed = timetable.feeds.get(feed).into();
+        let runs = resolve(timetable, feed, &updates, &mut summary);
+        self.change(|feeds| {
+            feeds[feed.index()] = Snapshot { runs, made: Some(timestamp.unwrap_or(now)) };
+            true
+        });
+        Ok(summary)
+    }
+}
+
+fn choose(
+    timetable: &ArchivedTimetable,
+    name: Option<&str>,
+    updates: &[(&str, Update)],
+) -> Result<FeedId, Error> {
+    let mut feeds = FeedId::all(timetable.feeds.len());
+    let names = feeds.clone().map(|feed| timetable.feeds.get(feed));
+    let error = |problem: String| {
+        let names = names.clone().collect::<Vec<_>>().join(", ");
+        Error::new(ErrorKind::Realtime, format!("{problem}; name one of the set's feeds: {names}"))
+    };
+    if let Some(name) = name {
+        let found = feeds.find(|&feed| timetable.feeds.get(feed) == name);
+        return found.ok_or_else(|| error(format!("no feed is named {name:?}")));
+    }
+    let mut counts = vec![0; feeds.len()];
+    let asked = if counts.len() > 1 { updates } else { &[] };
+    for (feed, _) in asked.iter().flat_map(|(_, update)| trips_with_id(timetable, update.trip_id)) {
+        counts.get_mut(feed.index()).into_iter().for_each(|count| *count += 1);
+    }
+    let mut likeliest = feeds.filter(|feed| counts.iter().max() == Some(&counts[feed.index()]));
+    match (likeliest.next(), likeliest.next()) {
+        (Some(feed), None) => Ok(feed),
+        _ => Err(error("its trips do not tell which feed it is for".into())),
+    }
+}

@@ -1,0 +1,88 @@
+//! What the path table says about one question. Each strand is looked up when it is first met.
+
+use std::ops::Range;
+
+use wayfold_format::Id;
+use wayfold_format::transit::paths::{ArchivedPaths, DIRECTION, StrandId, section};
+use wayfold_format::transit::{LineId, RouteId};
+
+use crate::scratch::Chains;
+use crate::transit::Access;
+use crate::transit::question::Question;
+
+#[derive(Default)]
+pub(super) struct Guide {
+    /// The strands that call near the origin, each with the sections in which it does.
+    far: Vec<(StrandId, u16)>,
+    /// The routes that do.
+    pub routes: Vec<RouteId>,
+    /// The positions of each line from which one walk leads there.
+    exits: Chains<LineId, (u32, Access)>,
+    /// For each strand that has been met, its part of `interchanges`.
+    met: Chains<StrandId, Range<usize>>,
+    /// The interchanges that lead there, among those of all strands, each with its fewest transfers.
+    pub interchanges: Vec<(u32, u8)>,
+    fewest: Vec<u8>,
+}
+
+impl Guide {
+    pub fn load(&mut self, paths: &ArchivedPaths, question: &Question) {
+        let lines = question.lines(DIRECTION);
+        self.far.clear();
+        self.routes.clear();
+        self.interchanges.clear();
+        self.met.reset(paths.lines.len());
+        self.exits.reset(lines.counts()[0]);
+        for &walk in question.ends.access(DIRECTION.opposite()) {
+            for visit in lines.visits(walk.bay).filter(|visit| visit.can_alight()) {
+                self.exits.push(visit.line, (visit.position(), walk));
+                let route = lines.route(visit.line);
+                if !self.routes.contains(&route) {
+                    self.routes.push(route);
+                }
+                let line = lines.parent(visit.line);
+                let positions = paths.positions.get(line);
+                let Some(place) = positions.iter().position(|&own| own == visit.position) else {
+                    continue;
+                };
+                let (strand, section) = (paths.strands.get(line), section(place, positions.len()));
+                match self.far.iter_mut().find(|known| known.0 == strand) {
+                    Some(known) => known.1 |= section,
+                    None => self.far.push((strand, section)),
+                }
+            }
+        }
+    }
+
+    #[inline]
+    pub fn exits(&self, line: LineId) -> impl Iterator<Item = &(u32, Access)> {
+        self.exits.get(line)
+    }
+
+    /// The part of `interchanges` with those from a strand.
+    #[inline]
+    pub fn from(&mut self, paths: &ArchivedPaths, strand: StrandId) -> Range<usize> {
+        if let Some(known) = self.met.get(strand).next() {
+            return known.clone();
+        }
+        let (own, first) = (paths.interchanges.range(strand), self.interchanges.len());
+        self.fewest.clear();
+        self.fewest.resize(own.len(), u8::MAX);
+
+        for &(far, sections) in &self.far {
+            for lead in
+                paths.leads(strand, far).iter().filter(|lead| lead.sections() & sections != 0)
+            {
+                if let Some(fewest) = self.fewest.get_mut(lead.interchange()) {
+                    *fewest = lead.transfers().min(*fewest);
+                }
+            }
+        }
+        let all = own
+            .zip(&self.fewest)
+            .map(|(interchange, &transfers)| (interchange.index() as u32, transfers));
+        self.interchanges.extend(all.filter(|&(_, transfers)| transfers != u8::MAX));
+        self.met.push(strand, first..self.interchanges.len());
+        first..self.interchanges.len()
+    }
+}

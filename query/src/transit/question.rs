@@ -1,0 +1,146 @@
+//! A transit request, resolved: its ends, its days and its live times.
+
+use wayfold_format::transit::patterns::MAX_RIDES;
+use wayfold_format::transit::{ArchivedTimetable, ArchivedTransfers, Direction, Seconds, StopId};
+
+use super::ends::Ends;
+use super::lines::{Event, Passage};
+use super::{Access, Days, Ground, Lines, Walking};
+use crate::realtime::Overlay;
+use crate::road::Cored;
+use crate::set::Transit;
+use crate::{Error, ErrorKind, Place, When};
+
+pub(super) const SECOND: Seconds = Seconds::new(1);
+
+/// Its times count from `base`, in its own direction.
+pub(super) struct Question<'a> {
+    pub timetable: &'a ArchivedTimetable,
+    pub transfers: &'a ArchivedTransfers,
+    pub ground: Ground<'a>,
+    pub days: &'a Days,
+    /// The live times, unless a search can meet none.
+    pub overlay: Option<&'a Overlay>,
+    pub ends: &'a Ends,
+    pub direction: Direction,
+    /// The Unix time asked.
+    pub base: i64,
+    /// The journey of no rides, if there is one: its time, and the stops at its ends.
+    pub walk: Option<(Seconds, [StopId; 2])>,
+}
+
+/// The part of a question that does not depend on live times.
+#[derive(Clone, Copy)]
+pub(super) struct Asked<'a> {
+    timetable: &'a ArchivedTimetable,
+    transfers: &'a ArchivedTransfers,
+    ground: Ground<'a>,
+    direction: Direction,
+    base: i64,
+    walk: Option<(Seconds, [StopId; 2])>,
+}
+
+/// The working memory that questions borrow.
+#[derive(Default)]
+pub(super) struct Resolver {
+    days: Days,
+    ends: Ends,
+}
+
+impl Resolver {
+    pub fn resolve<'a>(
+        &mut self,
+        transit: &'a Transit,
+        streets: Option<Cored<'a>>,
+        places: [&Place; 2],
+        at: When,
+        direction: Direction,
+    ) -> Result<Asked<'a>, Error> {
+        let timetable = &*transit.timetable;
+        let transfers = transit.transfers.as_deref().ok_or_else(|| {
+            Error::new(ErrorKind::NotBuilt, "this set has no transfers; build that stage too")
+        })?;
+        let base = transit.clock.unix_time(at)?;
+        let ground = Ground { stops: &timetable.stops, walking: Walking::of(transfers), streets };
+        self.ends.load(timetable, transfers, ground, places)?;
+        let walk = self.ends.walk(ground, transfers).filter(|walk| walk.0 <= transfers.horizon);
+        Ok(Asked { timetable, transfers, ground, direction, base, walk })
+    }
+
+    /// `asked` must be the last that was resolved.
+    pub fn question<'a>(
+        &'a mut self,
+        asked: Asked<'a>,
+        overlay: Option<&'a Overlay>,
+    ) -> Question<'a> {
+        let Asked { timetable, transfers, ground, direction, base, walk } = asked;
+        let span = match direction {
+            Direction::Forward => [Seconds::ZERO, transfers.horizon],
+            Direction::Backward => [-transfers.horizon, Seconds::ZERO],
+        };
+        let overlay =
+            overlay.filter(|it| it.matters(span.map(|time| base + i64::from(time.get()))));
+        self.days.load_live(timetable, base, span, overlay);
+        let (days, ends) = (&self.days, &self.ends);
+        Question { timetable, transfers, ground, days, overlay, ends, direction, base, walk }
+    }
+}
+
+impl<'a> Question<'a> {
+    pub fn lines(&self, direction: Direction) -> Lines<'a, 'a> {
+        Lines::new(self.timetable, self.days, direction).with(self.overlay)
+    }
+
+    /// A journey with a ride must arrive before this: within the horizon, and sooner than on foot.
+    pub fn bound(&self) -> Seconds {
+        self.walk.map_or(self.transfers.horizon + SECOND, |walk| walk.0)
+    }
+
+    pub fn max_rides(&self) -> usize {
+        (self.transfers.max_rides.to_native() as usize).min(MAX_RIDES)
+    }
+
+    /// When an itinerary leaves and arrives, in the question's direction.
+    pub fn span(&self, itinerary: &Itinerary) -> [Seconds; 2] {
+        let [leaves, arrives] = self.times(itinerary);
+        if itinerary.direction == self.direction { [leaves, arrives] } else { [-arrives, -leaves] }
+    }
+
+    /// The same in the itinerary's own direction.
+    pub fn times(&self, itinerary: &Itinerary) -> [Seconds; 2] {
+        let (lines, [first, last]) = (self.lines(itinerary.direction), itinerary.access);
+        let times = |event: Event| lines.line(event.line).times(event.run);
+        let (Some(Passage { board, .. }), Some(Passage { alight, .. })) =
+            (itinerary.passages().first(), itinerary.passages().last())
+        else {
+            return [Seconds::NEVER; 2];
+        };
+        let leaves = times(*board).departure(board.position as usize) - first.time;
+        let arrives = times(*alight).arrival(alight.position as usize) + last.time;
+        [leaves, arrives]
+    }
+}
+
+/// A journey as a search found it, in that search's direction.
+#[derive(Clone)]
+pub(super) struct Itinerary {
+    pub direction: Direction,
+    /// The walks before the first ride and after the last.
+    pub access: [Access; 2],
+    passages: [Passage; MAX_RIDES],
+    rides: usize,
+}
+
+impl Itinerary {
+    pub fn new(direction: Direction, rides: usize) -> Self {
+        Self { direction, access: Default::default(), passages: Default::default(), rides }
+    }
+
+    pub fn passages(&self) -> &[Passage] {
+        &self.passages[..self.rides]
+    }
+
+    pub fn passages_mut(&mut self) -> &mut [Passage] {
+        &mut self.passages[..self.rides]
+    }
+}

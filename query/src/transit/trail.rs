@@ -1,0 +1,51 @@
+//! How a search that goes from boarding to boarding remembers its way, and reads it back.
+
+use wayfold_format::transit::Direction;
+
+use super::Access;
+use super::lines::{Event, Passage, Run};
+use super::question::Itinerary;
+
+/// How a rider came to be on a run. Nodes are known by their numbers.
+#[derive(Clone, Copy)]
+pub(super) enum Source {
+    Walk(Access),
+    /// The node before, and the position at which it is left.
+    Change(u32, u32),
+    /// The node before, and the run of its line that goes on as this one.
+    Seated(u32, Run),
+}
+
+impl Source {
+    #[inline]
+    pub fn is_seated(self) -> bool {
+        matches!(self, Self::Seated(..))
+    }
+}
+
+/// The itinerary of so many rides that leaves a node at a position, and ends with the walk `last`.
+pub(super) fn trace(
+    direction: Direction,
+    rides: usize,
+    nodes: impl Fn(u32) -> (Event, Source),
+    (mut node, mut exit): (u32, u32),
+    last: Access,
+) -> Itinerary {
+    let (mut itinerary, mut first) = (Itinerary::new(direction, rides), last);
+    for passage in itinerary.passages_mut().iter_mut().rev() {
+        let (mut board, mut source) = nodes(node);
+        let alight = Event { position: exit, ..board };
+        if let Source::Seated(before, run) = source {
+            (board, source) = nodes(before);
+            board.run = run;
+        }
+        *passage = Passage { board, alight };
+        match source {
+            Source::Change(before, position) => (node, exit) = (before, position),
+            Source::Walk(walk) => first = walk,
+            Source::Seated(..) => {}
+        }
+    }
+    itinerary.access = [first, last];
+    itinerary
+}

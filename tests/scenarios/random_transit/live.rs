@@ -1,0 +1,181 @@
+//! Random live times on random feeds. RAPTOR must equal the brute force, and all else be ridable.
+
+use std::cell::Cell;
+
+use proptest::prelude::*;
+use proptest::test_runner::TestRunner;
+use wayfold_query::{Engine, Journey, Leg};
+
+use super::{Call, DAY, Network, Question, Trip, ask, check, minutes, network, questions};
+use crate::support::seeded;
+
+/// The day, the trip, what becomes of it, and the delay that begins at each stop.
+type Upset = (i64, usize, u8, Vec<Option<i64>>);
+
+fn upsets() -> impl Strategy<Value = Vec<Upset>> {
+    let delays =
+        prop::collection::vec(prop::option::weighted(0.4, prop_oneof![0..4i64, -10..40i64]), 5);
+    prop::collection::vec((-1..=1i64, 0..30usize, 0..10u8, delays), 0..40)
+}
+
+impl Network {
+    /// Applies upsets, and gives the updates that say the same.
+    fn upset(&mut self, upsets: &[Upset]) -> String {
+        let (planned, mut updates) = (self.trips.len(), Vec::new());
+        for &(day, trip, kind, ref delays) in upsets {
+            let trip = trip % planned;
+            if !self.running(day).any(|other| other == trip) || self.live.contains_key(&(day, trip))
+            {
+                continue;
+            }
+            let (mut calls, mut delay, mut time) = (self.trips[trip].calls.clone(), 0, i64::MIN);
+            let mut stops = Vec::new();
+            for (position, (call, new)) in calls.iter_mut().zip(delays).enumerate() {
+                if kind < 2 && position == usize::from(kind) + 1 {
+                    (call.3, call.4) = (false, false);
+                    stops.push(format!("{position} skipped"));
+                } else if new.is_some() || position == 0 {
+                    delay = new.unwrap_or(0);
+                    stops.push(format!("{position} {:+}", 60 * delay));
+                }
+                call.1 = (call.1 + delay).max(time);
+                call.2 = (call.2 + delay).max(call.1);
+                time = call.2;
+            }
+            let date = format!("date=2027030{}", 2 + day);
+            match kind {
+                2 => updates.push(format!("t{trip} {date} cancelled")),
+                // No transfer rule singles out a trip from the eighth on.
+                3 if trip >= 8 && day >= 0 && calls[0].1 >= 0 => {
+                    let clock =
+                        |minutes: i64| format!("{}:{}", (day * DAY + minutes) / 60, minutes % 60);
+                    let stops: Vec<_> = calls
+                        .iter()
+                        .map(|call| format!("S{} {}/{}", call.0, clock(call.1), clock(call.2)))
+                        .collect();
+                    let (id, route) = (self.trips.len(), self.trips[trip].route);
+                    updates.push(format!("t{id} {date} added route=r{route}: {}", stops.join(",")));
+                    calls.iter_mut().for_each(|call| (call.3, call.4) = (true, true));
+                    self.trips.push(Trip { route, service: day as usize + 2, block: None, calls });
+                    continue;
+                }
+                _ => updates.push(format!("t{trip} {date}: {}", stops.join(","))),
+            }
+            self.live.insert((day, trip), if kind == 2 { Vec::new() } else { calls });
+        }
+        updates.join("|")
+    }
+
+    /// Panics unless each leg is on a trip that runs so, and follows from the one before.
+    fn replay(&self, journey: &Journey, at: i64) {
+        let number = |id: &str| id[1..].parse::<usize>().unwrap();
+        let ends = |leg: &Leg| [&leg.from, &leg.to].map(|it| number(it.stop_id.unwrap()));
+        let rides: Vec<_> =
+            journey.legs.iter().filter_map(|leg| Some((leg, leg.ride.as_ref()?))).collect();
+        let mut before = None::<(usize, usize, i64)>;
+        for (order, &(leg, ride)) in rides.iter().enumerate() {
+            let (trip, [from, to], [leaves, arrives]) =
+                (number(&ride.trip_id), ends(leg), [leg.depart, leg.arrive].map(minutes));
+            let goes_on = rides.get(order + 1).is_some_and(|next| next.1.stay_seated);
+            let is_run = |&day: &i64| {
+                let mut calls = self.calls(day, trip).iter();
+                calls.any(|call: &Call| {
+                    (call.0, day * DAY + call.2) == (from, leaves) && (call.3 || ride.stay_seated)
+                }) && calls.any(|call| {
+                    (call.0, day * DAY + call.1) == (to, arrives) && (call.4 || goes_on)
+                })
+            };
+            let day = (-2..=2).filter(|&day| self.running(day).any(|it| it == trip)).find(is_run);
+            let follows = match (day, before) {
+                (None, _) => false,
+                (Some(day), Some((other, ..))) if ride.stay_seated => {
+                    self.successor(day, other) == Some(trip)
+                }
+                (_, Some((other, stop, time))) => self
+                    .change([stop, from], Some([other, trip]))
+                    .is_some_and(|it| time + it <= leaves),
+                (_, None) => self
+                    .change([ends(&journey.legs[0])[0], from], None)
+                    .is_some_and(|it| at + it <= leaves),
+            };
+            assert!(follows, "leg {leg:?} of {journey:#?}");
+            before = Some((trip, to, arrives));
+        }
+    }
+}
+
+proptest! {
+    #![proptest_config(seeded(150))]
+
+    #[test]
+    fn raptor_is_exact_and_the_patterns_can_be_ridden(mut network in network(), upsets in upsets(), questions in questions()) {
+        let asked = network.feed().build().live(&network.upset(&upsets));
+        let mut asked = check(&network, asked, &[Engine::Raptor], &questions);
+        for question in questions {
+            asked = ask(asked, question);
+            let earliest = if question.2 { question.1 - DAY } else { question.1 };
+            asked.answers().iter().flat_map(|(_, journeys)| journeys).for_each(|it| network.replay(it, earliest));
+        }
+    }
+}
+
+#[test]
+fn options_can_be_ridden_and_differ_and_mostly_begin_with_the_fastest() {
+    let (found, fastest) = (Cell::new(0), Cell::new(0));
+    let cases = (network(), prop::option::of(upsets()), questions());
+    let outcome = TestRunner::new(seeded(150)).run(&cases, |(mut network, upsets, questions)| {
+        let mut asked = network.feed().build().live(&network.upset(&upsets.unwrap_or_default()));
+        for (ends, at, ..) in questions {
+            let question: Question = (ends, at, false, None);
+            asked = ask(asked, question);
+            let request = asked.options_request(5);
+            let options = asked.searcher().options(&request).unwrap().journeys;
+            options.iter().for_each(|journey| network.replay(journey, at));
+            assert_distinct(&options);
+
+            let by_stop = asked.set.searcher().options_from(&request, asked.realtime()).unwrap();
+            assert_distinct(&by_stop.journeys);
+            // A source says nothing of when a vehicle passes a stop that it skips.
+            let is_plain = |it: &&Journey| {
+                it.legs.iter().flat_map(|leg| &leg.ride).all(|ride| !ride.stay_seated)
+            };
+            let sure =
+                by_stop.journeys.iter().filter(is_plain).filter(|_| by_stop.warnings.is_empty());
+            sure.for_each(|journey| network.replay(journey, at));
+
+            let best = asked.answers()[0].1.iter().map(|journey| journey.arrive).min();
+            found.set(found.get() + usize::from(best.is_some()));
+            fastest.set(
+                fastest.get()
+                    + usize::from(best.is_some() && best == options.first().map(|it| it.arrive)),
+            );
+        }
+        Ok(())
+    });
+    outcome.unwrap();
+    assert!(
+        found.get() > 500 && 100 * fastest.get() >= 97 * found.get(),
+        "{fastest:?} of {found:?}"
+    );
+}
+
+/// Panics if one journey has only some of a later one's routes.
+fn assert_distinct(journeys: &[Journey]) {
+    let routes = |journey: &Journey| {
+        let mut rides: Vec<_> = journey.legs.iter().flat_map(|leg| &leg.ride).collect();
+        rides.dedup_by(|next, last| next.stay_seated && next.route_id == last.route_id);
+        rides.iter().map(|ride| ride.route_id.to_owned()).collect::<Vec<_>>()
+    };
+    assert!(journeys.len() <= 5 && journeys.is_sorted_by_key(|journey| journey.arrive));
+    for (number, journey) in journeys.iter().enumerate() {
+        for other in
+            journeys.iter().enumerate().filter(|it| it.0 != number && it.1.arrive <= journey.arrive)
+        {
+            let mut own = routes(journey).into_iter();
+            assert!(
+                !routes(other.1).into_iter().all(|route| own.any(|it| it == route)),
+                "{journeys:#?}"
+            );
+        }
+    }
+}
