@@ -141,10 +141,14 @@ fn run(mut args: Args) -> Result<()> {
     }
     if [Part::Transit, Part::Live, Part::Options].into_iter().any(wants) && !args.gtfs.is_empty() {
         let city = City::build(&args, &args.out.join("transit"), args.osm.as_deref(), &args.gtfs)?;
-        let parts: [(_, fn(&Args, &City) -> Result<()>); 3] =
-            [(Part::Transit, transit::run), (Part::Live, live::run), (Part::Options, options::run)];
-        for (_, run) in parts.into_iter().filter(|part| wants(part.0)) {
-            run(&args, &city)?;
+        if wants(Part::Transit) {
+            transit::run(&args, &city)?;
+        }
+        if wants(Part::Live) {
+            live::run(&args, &city)?;
+        }
+        if wants(Part::Options) {
+            options::run(&args, &city)?;
         }
     }
     if wants(Part::Threads) {

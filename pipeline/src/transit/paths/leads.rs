@@ -177,12 +177,9 @@ fn offer(
     let (any, onward) = (&travel.aboard[exit as usize], &travel.waiting[entrance as usize]);
     let fewest = |ways: &[Way]| ways.iter().position(|&way| way != Way::NONE);
     let (transfers, needed) = (fewest(&onward[..MAX_TRANSFERS])? + 1, fewest(any)?);
-    let ways = (transfers..=MAX_TRANSFERS)
+    let mut ways = (transfers..=MAX_TRANSFERS)
         .map(|transfers| (transfers, onward[transfers - 1].plus(seconds)));
-    let way = ways
-        .filter(|&(transfers, way)| transfers < needed + 2 || way < any[needed + 1])
-        .next_back()?
-        .1;
+    let way = ways.rfind(|&(transfers, way)| transfers < needed + 2 || way < any[needed + 1])?.1;
     let arrival = strands.slots.items()[exit as usize].arrival + way.seconds();
     (way != Way::NONE).then_some(Offer {
         arrival,
