@@ -110,7 +110,7 @@ fn ask(
         }
         (Answer::Options(options), Some([first, last])) if options.journeys.is_empty() => {
             format!(
-                "No path of up to four transfers joins them within the horizon of that time; `plan` may find a journey. (The timetable covers {first} to {last}.)"
+                "The path table has no journey within the horizon of that time; `plan` may find one. (The timetable covers {first} to {last}.)"
             )
         }
         (Answer::Stops(answer), _) if answer.stops.is_empty() => {

@@ -53,15 +53,17 @@ fn remarks(leg: &Leg) -> [String; 2] {
         leg.ride.as_ref().map_or([None; 2], |ride| [ride.planned_depart, ride.planned_arrive]);
     [(planned[0], leg.depart), (planned[1], leg.arrive)].map(|(planned, expected)| match planned {
         None => String::new(),
-        Some(planned) if clock(planned) == clock(expected) => "  (on time)".into(),
-        Some(planned) => {
-            let took = duration(seconds(planned.min(expected), planned.max(expected)).max(60.0));
-            format!(
-                "  ({took} {}, planned {})",
-                if planned < expected { "late" } else { "early" },
-                clock(planned)
-            )
-        }
+        Some(planned) => match expected.timestamp().duration_since(planned.timestamp()).as_secs() {
+            -59..60 => "  (on time)".into(),
+            late => {
+                let took = duration(seconds(planned.min(expected), planned.max(expected)));
+                format!(
+                    "  ({took} {}, planned {})",
+                    if late > 0 { "late" } else { "early" },
+                    clock(planned)
+                )
+            }
+        },
     })
 }
 
@@ -131,7 +133,7 @@ fn vehicle(ride: &Ride) -> String {
         _ => "Line",
     };
     let seated = if ride.stay_seated { "Stay seated; it goes on as " } else { "" };
-    let name = match (ride.route, ride.added) {
+    let name = match (&*ride.route, ride.added) {
         ("", true) => format!("Added trip {}", ride.trip_id),
         (route, true) => format!("{kind} {route} (added)"),
         (route, false) => format!("{kind} {route}"),

@@ -87,8 +87,9 @@ pub fn robustness(out: &mut impl Write, kinds: &[Robustness], format: Format) ->
     columns(out, &rows, |column| column != 0)?;
     writeln!(
         out,
-        "\nOf RAPTOR's journeys, the patterns find the optimal ones too. They miss almost a by under 5% and\n\
-         5 min, and almost b by under 10% and 10 min. A whole answer has them all. Times are medians."
+        "\nThe shares are of RAPTOR's journeys. The patterns arrive as soon (optimal), under 5% and 5 min later\n\
+         (almost a), under 10% and 10 min later (almost b), or later still (bad). An answer is whole if all\n\
+         its journeys are optimal. Times are medians."
     )?;
     for example in kinds.iter().flat_map(|kind| &kind.examples) {
         writeln!(out, "{}", printable(example))?;

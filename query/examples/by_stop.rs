@@ -63,7 +63,7 @@ fn main() -> Result<(), Failure> {
     options.warnings.iter().for_each(|warning| eprintln!("warning: {warning}"));
     for journey in &options.journeys {
         let rides = journey.legs.iter().flat_map(|leg| &leg.ride);
-        let rides: Vec<_> = rides.map(|ride| (ride.route, &ride.trip_id)).collect();
+        let rides: Vec<_> = rides.map(|ride| (&ride.route, &ride.trip_id)).collect();
         println!("{} to {}: {rides:?}", journey.depart, journey.arrive);
     }
     Ok(())

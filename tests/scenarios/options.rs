@@ -196,3 +196,29 @@ fn the_overlay_is_a_source() {
     assert_eq!(options.journeys.iter().map(spell).collect::<Vec<_>>().join(" | "), expected);
     asked.options_are(2, expected);
 }
+
+#[test]
+fn routes_with_one_name_are_one() {
+    let mut named = feed("a: A 08:00, Z 08:10 | b: A 08:05, Z 08:15 | c: A 08:20, Z 08:30");
+    named.files.insert(
+        "routes".into(),
+        "route_id,route_short_name,route_type\na,7,3\nb,7,3\nc,8,3\n".into(),
+    );
+    named.plan("A", "Z", "07:55").options_are(5, "A 08:00 a 08:10 Z | A 08:20 c 08:30 Z");
+}
+
+#[test]
+fn added_trips_that_follow_no_line_can_be_changed_to_and_from() {
+    let with = |update| {
+        feed("p: A 08:00, B 08:10 | q: C 08:35, D 08:40 | r: D 08:45, E 08:50").build().live(update)
+    };
+    with("n new: B 08:15, C 08:30")
+        .plan("A", "D", "07:55")
+        .options_are(1, "A 08:00 p 08:10 B, B 08:15 n 08:30 C, C 08:35 q 08:40 D")
+        .plan("B", "E", "07:55")
+        .options_are(1, "B 08:15 n 08:30 C, C 08:35 q 08:40 D, D 08:45 r 08:50 E");
+    let two = "n new route=x: A 08:15, E 08:30 | m new route=y: A 08:20, E 08:35";
+    let asked =
+        with(two).plan("A", "E", "07:55").options_are(5, "A 08:15 n 08:30 E | A 08:20 m 08:35 E");
+    assert_eq!(asked.answers()[0].1[0].legs[0].ride.as_ref().unwrap().route, "x");
+}

@@ -451,3 +451,76 @@ fn the_check_sorts_missed_journeys_into_classes() {
         );
     }
 }
+
+#[test]
+fn a_late_circles_first_update_is_for_its_first_call() {
+    feed("t: A 08:00, B 08:05, C 08:10, A 08:15")
+        .build()
+        .live("t: A 08:10, B 08:15, C 08:20, A 08:25")
+        .plan("A", "C", "08:05")
+        .is("A 08:10 t 08:20 C");
+}
+
+#[test]
+fn of_two_runs_under_way_an_update_is_for_the_one_that_is_due_at_its_stop() {
+    let long = feed("t: A 08:00, B 09:00, C 34:00, D 35:00").build().live("t: A 08:10");
+    long.plan("A", "B", "07:00")
+        .is("A 08:10 t 09:10 B")
+        .plan("C", "D", "09:00")
+        .is("C 10:00 t 11:00 D");
+}
+
+#[test]
+fn a_start_far_from_every_run_takes_the_place_of_none() {
+    let rows = "trip_id,start_time,end_time,headway_secs | f,08:00:00,09:00:00,1200";
+    let every = |update| feed("f: A 00:00, B 00:10").rows("frequencies", rows).build().live(update);
+    every("f start=09:15 cancelled").plan("A", "B", "08:30").is("A 08:40 f 08:50 B");
+    every("f start=09:15: A +0")
+        .plan("A", "B", "08:30")
+        .window(60)
+        .is("A 08:40 f 08:50 B | A 09:15 f 09:25 B");
+}
+
+#[test]
+fn a_run_is_gone_if_any_update_says_so() {
+    for update in ["t: A +60 | t cancelled", "t replaced: A 08:00, Z 08:10"] {
+        feed(LONG).build().live(update).plan("A", "B", "07:00").is("");
+    }
+}
+
+#[test]
+fn an_added_trip_may_call_at_a_station_or_where_all_calls_have_rules() {
+    let station = feed("t: A 08:00, B1 08:10").place("B2", 2000.0).station("B", &["B1", "B2"]);
+    let ruled = station.transfers("A,A,3,,,,t,");
+    for stop in ["B", "B2"] {
+        ruled
+            .clone()
+            .build()
+            .live(&format!("n new: A 09:00, {stop} 09:10"))
+            .plan("A", "B", "08:30")
+            .is("A 09:00 n 09:10 B1");
+    }
+}
+
+#[test]
+fn a_new_trips_times_may_be_planned_ones_with_delays() {
+    let stop = |id, minutes: i64| {
+        let event = [number_field(1, 60), number_field(4, TUESDAY + 60 * minutes)].concat();
+        bytes_field(2, [bytes_field(4, id), bytes_field(2, event)].concat())
+    };
+    let trip = bytes_field(1, [bytes_field(1, "n"), number_field(4, 8)].concat());
+    let entity = bytes_field(2, bytes_field(3, [trip, stop("A", 540), stop("B", 550)].concat()));
+    let asked = feed(LONG).build().live("");
+    asked.realtime().update(None, &[message(""), entity].concat()).unwrap();
+    asked.plan("A", "B", "08:30").is("A 09:01 n 09:11 B");
+}
+
+#[test]
+fn a_stop_with_no_prediction_has_no_planned_time() {
+    let mut asked = feed(LONG).build().live("t: B +60, D nodata");
+    for (ends, expected) in [(["A", "C"], [false, true]), (["B", "E"], [true, false])] {
+        asked.ask(ends[0], ends[1], "07:00");
+        let ride = asked.answers()[0].1[0].legs[0].ride.clone().unwrap();
+        assert_eq!([ride.planned_depart, ride.planned_arrive].map(|time| time.is_some()), expected);
+    }
+}

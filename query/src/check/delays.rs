@@ -63,8 +63,14 @@ pub fn under_realtime(
     count: usize,
     seed: u64,
 ) -> Result<Vec<Robustness>, Error> {
-    let start = set.transit()?.clock.unix_time(at)?;
-    classify(set, realtime, [start, start + 3600], count, seed)
+    let transit = set.transit()?;
+    let (start, [first, last]) = (transit.clock.unix_time(at)?, transit.built_for);
+    if !(transit.period[0]..transit.period[1]).contains(&start) {
+        let problem =
+            format!("the live times are of {at}, and the set is built for {first} to {last}");
+        return Err(Error::new(ErrorKind::Realtime, format!("{problem}; build it for their date")));
+    }
+    classify(set, realtime, [start, transit.period[1].min(start + 3600)], count, seed)
 }
 
 fn classify(

@@ -57,22 +57,41 @@ pub(super) fn run(
     let flaw = (calls.len() < served().count()).then_some(OTHER_STOPS);
     let last = timetable.stops.names.get(timetable.stops.bay_stops.get(bays[bays.len() - 1]));
     let headsign = if update.headsign.is_empty() { last } else { update.headsign };
-    let naming =
-        Some(Box::new(Naming { trip_id: update.trip_id.into(), headsign: headsign.into() }));
+    let naming = Some(Box::new(Naming {
+        trip_id: update.trip_id.into(),
+        headsign: headsign.into(),
+        route_id: if route == RouteId::NONE { update.route_id.into() } else { String::new() },
+    }));
     let (line, stops, calls) = hosted(timetable, route, &bays, &calls);
     let stops = Some(stops);
     Ok((
-        LiveRun { day, origin, line, route, planned: None, replaces: false, naming, stops, calls },
+        LiveRun {
+            day,
+            origin,
+            line,
+            route,
+            planned: None,
+            replaces: false,
+            naming,
+            stops,
+            calls,
+            unpredicted: Vec::new(),
+        },
         flaw,
     ))
 }
 
-/// The bay at which a new trip of a route calls. The transfer rules of other trips are not its own.
+/// The bay at which a new trip of a route calls, if it can be helped none with other trips' transfer
+/// rules. For a station or a spare platform, it is at a platform that is served.
 fn bay(timetable: &ArchivedTimetable, stop: StopId, route: RouteId) -> Option<BayId> {
-    let with = |scope| {
-        timetable.stops.bays.get(stop).iter().find(|&&bay| timetable.bay_scopes.get(bay) == scope)
-    };
-    with(Scope { route, trip: TripId::NONE }).or_else(|| with(Scope::ANY)).copied()
+    let stops = &timetable.stops;
+    let bays = [stop]
+        .into_iter()
+        .chain(stops.platforms.get(stop).iter().copied())
+        .map(|it| stops.bays.get(it))
+        .find(|bays| !bays.is_empty())?;
+    let with = |scope| bays.iter().find(|&&bay| timetable.bay_scopes.get(bay) == scope);
+    with(Scope { route, trip: TripId::NONE }).or(with(Scope::ANY)).or(bays.first()).copied()
 }
 
 /// Lays a run along a line that calls at all its bays, if there is one, so that what has been stored

@@ -102,6 +102,8 @@ struct StopTimeEvent {
     delay: Option<i32>,
     #[prost(int64, tag = 2)]
     time: i64,
+    #[prost(int64, tag = 4)]
+    scheduled_time: i64,
 }
 
 const NOT_UTF8: Flaw = Flaw::refused("it has text that is not UTF-8");
@@ -238,7 +240,7 @@ impl TripUpdate {
         };
         let mut stops = Vec::with_capacity(self.stops.len());
         for stop in &self.stops {
-            stops.push(stop.read()?);
+            stops.push(stop.read(matches!(relation, Relation::Added | Relation::Replaced))?);
         }
         Ok(Update {
             relation,
@@ -257,7 +259,8 @@ impl TripUpdate {
 }
 
 impl StopTimeUpdate {
-    fn read(&self) -> Result<StopUpdate<'_>, Flaw> {
+    /// Only a trip whose stops are new has its planned times with it.
+    fn read(&self, is_new: bool) -> Result<StopUpdate<'_>, Flaw> {
         let state = match self.relationship {
             // SCHEDULED and UNSCHEDULED.
             0 | 3 => StopState::Served,
@@ -265,10 +268,13 @@ impl StopTimeUpdate {
             2 => StopState::NoData,
             _ => return Err(UNKNOWN_KIND),
         };
-        // A time of zero is how some feeds say that they have none.
-        let [arrival, departure] = [&self.arrival, &self.departure].map(|event| match event.time {
-            0 => event.delay.map(Estimate::Late),
-            time => Some(Estimate::At(time)),
+        let [arrival, departure] = [&self.arrival, &self.departure].map(|event| {
+            // A time of zero or less is how some feeds say that they have none.
+            let [time, scheduled] =
+                [event.time, event.scheduled_time].map(|time| unix_time(time.max(0) as u64));
+            let scheduled =
+                scheduled.filter(|_| is_new).map(|time| time + i64::from(event.delay.unwrap_or(0)));
+            time.or(scheduled).map(Estimate::At).or(event.delay.map(Estimate::Late))
         });
         Ok(StopUpdate {
             sequence: self.sequence,

@@ -1,6 +1,7 @@
 //! Live times, in an overlay beside the mapped timetable. The files are never written.
 
 mod added;
+mod directory;
 mod matching;
 #[cfg(feature = "realtime")]
 mod message;

@@ -236,8 +236,17 @@ fn calls<'a>(
     let planned_id = || timetable.texts.get(timetable.trips.get(trip).id);
     let id = run.naming.as_ref().map_or_else(planned_id, |naming| &naming.trip_id);
     let planned = schedule.stops.get(run.line);
+    // Before its first prediction. After one, silence would let its delay hold.
+    let is_as_planned = move |position: usize| {
+        run.unpredicted.get(position).is_some_and(|&it| usize::from(it) == position)
+            && run.planned.and_then(|it| it.calls(timetable, run.line).nth(position))
+                == run.calls.get(position).copied()
+    };
     let numbers = roster.numberings.get(roster.marks.get(trip).numbering);
-    let route = run.naming.as_ref().map(|_| timetable.texts.get(timetable.route(run.route).id));
+    let route = run.naming.as_ref().map(|naming| match &naming.route_id[..] {
+        "" => timetable.texts.get(timetable.route(run.route).id),
+        id => id,
+    });
     run.stops(timetable).iter().enumerate().filter_map(move |(position, stop)| {
         let number = (*asked.get(stop.bay.index())?)?;
         let moment = |time| Timestamp::from_second(run.unix_time(time)).ok();
@@ -245,12 +254,17 @@ fn calls<'a>(
             None => Status::Cancelled,
             Some(_) if stop.permits == 0 && route.is_some() => return None,
             Some(_) if stop.permits == 0 && planned.get(position) != Some(stop) => Status::Skipped,
+            Some(_) if is_as_planned(position) => return None,
             Some(&Call { arrival, departure }) => {
                 Status::Expected(moment(arrival)?, moment(departure)?)
             }
         };
         Some(Prediction {
-            start_time: run.planned.map(|planned| planned.start.get()),
+            start_time: run
+                .planned
+                .map(|it| it.start)
+                .or(run.calls.first().map(|it| it.departure))
+                .map(Seconds::get),
             stop_sequence: match route {
                 Some(_) => Some(position as u32),
                 None => numbers.get(position).map(|number| number.to_native()),

@@ -27,6 +27,8 @@ pub(crate) struct Planned {
 pub(crate) struct Naming {
     pub trip_id: String,
     pub headsign: String,
+    /// Set if the timetable has no such route.
+    pub route_id: String,
 }
 
 #[derive(Clone, Debug)]
@@ -46,6 +48,8 @@ pub(crate) struct LiveRun {
     pub stops: Option<Vec<LineStop>>,
     /// They never run backwards. None if it is cancelled.
     pub calls: Vec<Call>,
+    /// The positions for which it has no data, in order.
+    pub unpredicted: Vec<u16>,
 }
 
 impl LiveRun {
@@ -62,6 +66,7 @@ impl LiveRun {
             replaces: true,
             naming: None,
             stops: None,
+            unpredicted: Vec::new(),
             calls: planned.calls(timetable, line).collect(),
         }
     }

@@ -4,7 +4,8 @@ use jiff::Timestamp;
 use wayfold_format::Id;
 use wayfold_format::transit::{ArchivedTimetable, FeedId};
 
-use super::matching::{resolve, trips_with_id};
+use super::directory::trips_with_id;
+use super::matching::resolve;
 use super::message::FeedMessage;
 use super::update::Update;
 use super::{Realtime, Snapshot, Summary};

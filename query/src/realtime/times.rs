@@ -53,6 +53,7 @@ pub(super) fn apply(
                 }
             }
         }
+        run.unpredicted.extend(delay.is_none().then_some(position as u16));
         let late = delay.unwrap_or_default();
         run.calls[position] = Call {
             arrival: planned.arrival + own.unwrap_or(late),
@@ -113,7 +114,7 @@ fn place<'a>(
         Some(stops.stops.get(stop).station).filter(|&it| it != StopId::NONE).unwrap_or(stop)
     };
     let (mut placed, mut next) = (Vec::with_capacity(update.stops.len()), 0);
-    for stop in &update.stops {
+    for (order, stop) in update.stops.iter().enumerate() {
         let numbered =
             stop.sequence.and_then(|number| numbers.binary_search(&u32_le::from(number)).ok());
         let numbered = numbered.filter(|&position| position < course.len());
@@ -124,13 +125,17 @@ fn place<'a>(
             // The station, or another of its platforms, stands for the planned one.
             let is_in_station = |&position: &usize| station(stop_at(position)) == station(named);
             let onward = (next..course.len()).chain(0..next);
-            let nearest = |test: &dyn Fn(&usize) -> bool| match stop.times() {
-                Some([time, _]) => onward.clone().filter(test).min_by_key(|&position| {
-                    let planned = run.calls.get(position).copied().unwrap_or_default().arrival;
-                    (position < next, run.unix_time(planned).abs_diff(time))
-                }),
-                None => onward.clone().find(test),
+            // Of two calls at one stop, it is the one that the next update can follow, or else the nearer.
+            let following = update.stops.get(order + 1).map(|following| following.stop_id);
+            let rank = |&position: &usize| {
+                let mut later = (position + 1..course.len()).map(|it| stops.ids.get(stop_at(it)));
+                let is_followed = following.is_none_or(|id| later.any(|other| other == id));
+                let planned = run.calls.get(position).copied().unwrap_or_default().arrival;
+                let gap = stop.times().map(|[time, _]| run.unix_time(planned).abs_diff(time));
+                (position < next, !is_followed, gap)
             };
+            let nearest =
+                |test: &dyn Fn(&usize) -> bool| onward.clone().filter(test).min_by_key(rank);
             (numbered.filter(is_in_station))
                 .or_else(|| nearest(&|&position| stop_at(position) == named))
                 .or_else(|| nearest(&is_in_station))

@@ -5,6 +5,7 @@ use wayfold_format::transit::Seconds;
 
 /// What has become of a trip.
 #[derive(Clone, Copy, Debug, Default, PartialEq, Eq)]
+#[cfg_attr(not(feature = "realtime"), expect(dead_code, reason = "only messages have all kinds"))]
 pub(super) enum Relation {
     #[default]
     Scheduled,
@@ -45,6 +46,7 @@ pub(super) struct Update<'a> {
 }
 
 #[derive(Clone, Copy, Debug, Default, PartialEq, Eq)]
+#[cfg_attr(not(feature = "realtime"), expect(dead_code, reason = "only messages have all kinds"))]
 pub(super) enum StopState {
     #[default]
     Served,

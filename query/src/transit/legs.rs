@@ -5,7 +5,8 @@ use std::borrow::Cow;
 use wayfold_format::Point;
 use wayfold_format::transit::{ArchivedTimetable, Direction, LineId, Seconds, StopId, StreetWalk};
 
-use super::lines::{Lines, Passage, Run};
+use super::line::Run;
+use super::lines::{Lines, Passage};
 use super::question::{Itinerary, Question};
 use super::{Geometry, Ground, Journey, Leg, Location, Mode, Reach, Ride};
 use crate::Moment;
@@ -179,7 +180,10 @@ impl<'a> Context<'a, '_> {
         let planned = |side: usize| {
             let (live, position) = (live?, stretch.positions[side]);
             let call = live.planned?.calls(timetable, live.line).nth(position)?;
-            Some(self.transit.clock.moment(live.unix_time([call.departure, call.arrival][side])))
+            let is_unpredicted = live.unpredicted.binary_search(&(position as u16)).is_ok();
+            let time = live.unix_time([call.departure, call.arrival][side]);
+            let planned = self.transit.clock.moment(time);
+            (!is_unpredicted || planned != self.moment(stretch.times[side])).then_some(planned)
         };
         let [first, last] = stretch.positions;
         let (stops, line) = match (trip, live) {
@@ -199,13 +203,17 @@ impl<'a> Context<'a, '_> {
                 )
             }
         };
+        let route_text = |text| match naming.filter(|naming| !naming.route_id.is_empty()) {
+            Some(naming) => naming.route_id.clone().into(),
+            None => texts.get(text).into(),
+        };
         let ride = Ride {
             trip_id: match naming {
                 Some(naming) => naming.trip_id.clone().into(),
                 None => texts.get(trip.unwrap_or_default().id).into(),
             },
-            route: texts.get(route.name),
-            route_id: texts.get(route.id),
+            route: route_text(route.name),
+            route_id: route_text(route.id),
             route_type: route.kind.to_native(),
             headsign,
             stops: stops as u32,

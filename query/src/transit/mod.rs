@@ -9,6 +9,7 @@ mod ends;
 
 mod geometry;
 mod legs;
+mod line;
 mod lines;
 mod lookup;
 mod options;
@@ -25,8 +26,9 @@ mod walking;
 
 pub use days::Days;
 pub use ends::Access;
-pub(crate) use lines::{Line, Run};
-pub use lines::{Lines, Times};
+pub use line::Times;
+pub(crate) use line::{Line, Run};
+pub use lines::Lines;
 pub(crate) use lookup::{find_stops, point_of};
 pub(crate) use options::{Chooser, TimesFrom};
 pub(crate) use planner::Planner;

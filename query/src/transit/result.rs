@@ -97,9 +97,9 @@ pub struct Ride<'a> {
     /// Its `trip_id`.
     pub trip_id: Cow<'a, str>,
     /// The route's short name or, without one, its long name.
-    pub route: &'a str,
+    pub route: Cow<'a, str>,
     /// The `route_id`.
-    pub route_id: &'a str,
+    pub route_id: Cow<'a, str>,
     /// The `route_type`; -1 for an added trip whose route is not known.
     pub route_type: i32,
     /// The `trip_headsign` or, without one, the name of the trip's last stop.
@@ -108,7 +108,7 @@ pub struct Ride<'a> {
     pub stops: u32,
     /// Whether the rider stays in the vehicle of the leg before.
     pub stay_seated: bool,
-    /// The timetable's departure, if there is live data for the trip. The leg has the expected one.
+    /// The timetable's departure, if live data has one for it. The leg has the expected one.
     #[serde(skip_serializing_if = "Option::is_none")]
     pub planned_depart: Option<Moment>,
     /// The same for the arrival.

@@ -5,7 +5,8 @@
 
 use wayfold_format::transit::{LineId, RunId, Seconds, Through};
 
-use super::lines::{Line, Lines, Passage, Run};
+use super::line::{Line, Run};
+use super::lines::{Lines, Passage};
 use crate::realtime::LiveLink;
 
 /// The most runs that are tried to spell out one seated ride; more only in a damaged file.

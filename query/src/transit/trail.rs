@@ -3,7 +3,8 @@
 use wayfold_format::transit::Direction;
 
 use super::Access;
-use super::lines::{Event, Passage, Run};
+use super::line::Run;
+use super::lines::{Event, Passage};
 use super::question::Itinerary;
 
 /// How a rider came to be on a run. Nodes are known by their numbers.

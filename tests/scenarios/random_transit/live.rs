@@ -164,7 +164,7 @@ fn assert_distinct(journeys: &[Journey]) {
     let routes = |journey: &Journey| {
         let mut rides: Vec<_> = journey.legs.iter().flat_map(|leg| &leg.ride).collect();
         rides.dedup_by(|next, last| next.stay_seated && next.route_id == last.route_id);
-        rides.iter().map(|ride| ride.route_id.to_owned()).collect::<Vec<_>>()
+        rides.iter().map(|ride| ride.route_id.to_string()).collect::<Vec<_>>()
     };
     assert!(journeys.len() <= 5 && journeys.is_sorted_by_key(|journey| journey.arrive));
     for (number, journey) in journeys.iter().enumerate() {

@@ -13,7 +13,8 @@ pub(super) fn group(material: &Material, places: &mut [Place]) -> Vec<Vec<usize>
     let course = |number: usize| {
         let run = &material.runs[number];
         let stops = run.stops.iter().flatten();
-        ((run.line, run.route), stops.map(|stop| (stop.bay, stop.permits)))
+        let named = run.naming.as_ref().map_or("", |naming| &naming.route_id[..]);
+        ((run.line, run.route, named), stops.map(|stop| (stop.bay, stop.permits)))
     };
     let by_course = |&a: &usize, &b: &usize| {
         let (a, b) = (course(a), course(b));

@@ -2,12 +2,14 @@
 
 use wayfold_format::Id;
 use wayfold_format::transit::paths::{ArchivedPaths, DIRECTION};
-use wayfold_format::transit::{LineId, RouteId, Seconds, StopId};
+use wayfold_format::transit::{LineId, Seconds, StopId};
 
-use super::search::{Limits, Search};
-use super::sequence::is_within;
+use super::search::Search;
+use super::sequence::{Name, is_within};
+use super::setting::Limits;
 use super::soonest::Soonest;
-use crate::transit::lines::{Passage, Run};
+use crate::transit::line::Run;
+use crate::transit::lines::Passage;
 use crate::transit::polish;
 use crate::transit::question::{Itinerary, Question};
 
@@ -25,7 +27,7 @@ pub(super) struct Finder {
     bays: Vec<bool>,
     runs: Vec<(LineId, Run)>,
     /// The routes of the itineraries, end to end.
-    routes: Vec<RouteId>,
+    routes: Vec<Name>,
 }
 
 impl Finder {
@@ -102,8 +104,10 @@ impl Finder {
             let first = routes.len();
             for passage in itinerary.passages() {
                 lines.runs_of(passage, runs);
-                runs.dedup_by_key(|&mut (line, _)| lines.route(line));
-                routes.extend(runs.iter().map(|&(line, _)| lines.route(line)));
+                runs.dedup_by_key(|&mut (line, _)| Name::of(question.timetable, lines, line));
+                routes.extend(
+                    runs.iter().map(|&(line, _)| Name::of(question.timetable, lines, line)),
+                );
             }
             let order = (
                 question.span(itinerary)[1],

@@ -3,9 +3,10 @@
 use std::ops::Range;
 
 use wayfold_format::Id;
+use wayfold_format::transit::LineId;
 use wayfold_format::transit::paths::{ArchivedPaths, DIRECTION, StrandId, section};
-use wayfold_format::transit::{LineId, RouteId};
 
+use super::sequence::Name;
 use crate::scratch::Chains;
 use crate::transit::Access;
 use crate::transit::question::Question;
@@ -15,7 +16,7 @@ pub(super) struct Guide {
     /// The strands that call near the origin, each with the sections in which it does.
     far: Vec<(StrandId, u16)>,
     /// The routes that do.
-    pub routes: Vec<RouteId>,
+    pub routes: Vec<Name>,
     /// The positions of each line from which one walk leads there.
     exits: Chains<LineId, (u32, Access)>,
     /// For each strand that has been met, its part of `interchanges`.
@@ -23,12 +24,15 @@ pub(super) struct Guide {
     /// The interchanges that lead there, among those of all strands, each with its fewest transfers.
     pub interchanges: Vec<(u32, u8)>,
     fewest: Vec<u8>,
+    /// Whether a line that the table does not know calls near the origin. Any way may lead to that.
+    is_lost: bool,
 }
 
 impl Guide {
     pub fn load(&mut self, paths: &ArchivedPaths, question: &Question) {
         let lines = question.lines(DIRECTION);
         self.far.clear();
+        self.is_lost = false;
         self.routes.clear();
         self.interchanges.clear();
         self.met.reset(paths.lines.len());
@@ -36,11 +40,12 @@ impl Guide {
         for &walk in question.ends.access(DIRECTION.opposite()) {
             for visit in lines.visits(walk.bay).filter(|visit| visit.can_alight()) {
                 self.exits.push(visit.line, (visit.position(), walk));
-                let route = lines.route(visit.line);
+                let route = Name::of(question.timetable, lines, visit.line);
                 if !self.routes.contains(&route) {
                     self.routes.push(route);
                 }
                 let line = lines.parent(visit.line);
+                self.is_lost |= line == LineId::NONE;
                 let positions = paths.positions.get(line);
                 let Some(place) = positions.iter().position(|&own| own == visit.position) else {
                     continue;
@@ -67,7 +72,7 @@ impl Guide {
         }
         let (own, first) = (paths.interchanges.range(strand), self.interchanges.len());
         self.fewest.clear();
-        self.fewest.resize(own.len(), u8::MAX);
+        self.fewest.resize(own.len(), if self.is_lost { 1 } else { u8::MAX });
 
         for &(far, sections) in &self.far {
             for lead in

@@ -7,7 +7,9 @@ mod finder;
 mod guide;
 mod search;
 mod sequence;
+mod setting;
 mod soonest;
+mod steps;
 
 use std::cmp::Reverse;
 

@@ -8,92 +8,23 @@
 use std::cmp::Reverse;
 use std::collections::BinaryHeap;
 
-use wayfold_format::transit::paths::{
-    ArchivedPaths, DIRECTION, Hours, MAX_TRANSFERS, TransferPoint,
-};
-use wayfold_format::transit::{BayId, LineId, Seconds};
-use wayfold_format::{Id, u16_le};
+use wayfold_format::transit::paths::{ArchivedPaths, DIRECTION, Hours, MAX_TRANSFERS};
+use wayfold_format::transit::{LineId, Seconds};
 
 use super::guide::Guide;
-use super::sequence::Sequence;
+use super::sequence::{Name, Sequence};
+use super::setting::{Limits, Setting};
 use super::soonest::Soonest;
+use super::steps::{Finish, Node, Opening, Step};
 use crate::scratch::Chains;
 use crate::transit::Access;
-use crate::transit::lines::{Event, Line, Lines, Run};
+use crate::transit::line::{Line, Run};
+use crate::transit::lines::Event;
 use crate::transit::question::{Itinerary, Question, SECOND};
 use crate::transit::trail::{Source, trace};
 
 /// The most steps of a search. It comes near that only if it looks for paths that are not there.
 const STEPS: usize = 30_000;
-
-/// A rider on a run, at the end of a part of a path.
-#[derive(Clone, Copy)]
-struct Node {
-    board: Event,
-    source: Source,
-    /// When the journey arrives, as time runs in the world.
-    arrival: Seconds,
-    rides: u8,
-    sequence: Sequence,
-}
-
-/// What may be done next.
-#[derive(Clone, Copy)]
-enum Step {
-    /// Begin a path with a run that comes near the destination.
-    Begin(Event, Access),
-    /// From a node.
-    Ride(u32),
-    Change {
-        node: u32,
-        interchange: u32,
-        openings: [u32; 2],
-    },
-    StaySeated(u32),
-    Finish(Finish),
-}
-
-/// A transfer point that a node is at in time.
-#[derive(Clone, Copy)]
-struct Opening {
-    exit: u32,
-    /// The position on the other strand.
-    entrance: u16_le,
-    /// From when until when a run can be boarded there.
-    times: [Seconds; 2],
-}
-
-/// A whole path.
-#[derive(Clone, Copy)]
-struct Finish {
-    node: u32,
-    exit: u32,
-    walk: Access,
-}
-
-/// What is looked for.
-#[derive(Clone, Copy)]
-pub(super) struct Limits<'a> {
-    pub count: usize,
-
-    /// They must arrive before this.
-    pub bound: Seconds,
-    /// The bays at which they may board and alight; any if empty.
-    pub bays: &'a [bool],
-}
-
-/// What stays the same during a run.
-#[derive(Clone, Copy)]
-struct Setting<'a> {
-    paths: &'a ArchivedPaths,
-    question: &'a Question<'a>,
-    soonest: &'a Soonest,
-    lines: Lines<'a, 'a>,
-    /// From the question to the bound.
-    hours: Hours,
-    max_rides: u8,
-    limits: Limits<'a>,
-}
 
 #[derive(Default)]
 pub(super) struct Search {
@@ -122,7 +53,9 @@ impl Search {
         let (lines, mut hours) = (question.lines(DIRECTION), Hours::default());
         hours.add([question.base, question.base + i64::from(limits.bound.get())]);
         let max_rides = question.max_rides().min(MAX_TRANSFERS + 1) as u8;
-        let setting = &Setting { paths, question, soonest, lines, hours, max_rides, limits };
+        let has_strays = question.overlay.is_some_and(|it| it.parents.contains(&LineId::NONE));
+        let setting =
+            &Setting { paths, question, soonest, lines, hours, max_rides, has_strays, limits };
         self.guide.load(paths, question);
         self.ridden.reset(lines.counts()[0]);
         self.changed.reset(paths.points.items().len());
@@ -161,13 +94,17 @@ impl Search {
                 }
                 Step::Finish(Finish { node, .. })
                     if self.is_beaten(&self.nodes[node as usize].sequence) => {}
-                Step::Ride(node) | Step::Change { node, .. } | Step::StaySeated(node)
+                Step::Ride(node)
+                | Step::Change { node, .. }
+                | Step::StaySeated(node)
+                | Step::Stray(node)
                     if self.is_pointless(&self.nodes[node as usize].sequence) => {}
                 Step::Ride(node) => self.ride(setting, node),
                 Step::Change { node, interchange, openings } => {
                     self.change(setting, node, interchange, openings)
                 }
                 Step::StaySeated(node) => self.stay_seated(setting, node),
+                Step::Stray(node) => self.stray(setting, node),
                 Step::Finish(finish) => self.finishes.push(finish),
             }
         }
@@ -270,7 +207,7 @@ impl Search {
         if more.is_none() && !may_stay {
             return;
         }
-        let route = setting.lines.route(line.id);
+        let route = Name::of(setting.question.timetable, setting.lines, line.id);
         let (rides, sequence) = match source {
             Source::Walk(_) => (1, Sequence::default().then(route)),
             Source::Change(before, _) => {
@@ -323,6 +260,9 @@ impl Search {
                 Step::Finish(Finish { node: number, exit, walk }),
                 0,
             );
+        }
+        if setting.has_strays {
+            self.push(setting, number, Step::Stray(number), 1);
         }
         if node.rides >= setting.max_rides || parent == LineId::NONE {
             return;
@@ -419,6 +359,30 @@ impl Search {
         }
     }
 
+    fn stray(&mut self, setting: &Setting, number: u32) {
+        let (&Setting { lines, question, soonest, .. }, Node { board, arrival, .. }) =
+            (setting, self.nodes[number as usize]);
+        let (from, is_stray) = (lines.line(board.line), |line| lines.parent(line) == LineId::NONE);
+        let exits = from.stops.iter().enumerate().skip(board.position as usize + 1);
+        for (exit, stop) in exits.filter(|(_, stop)| stop.can_alight() && setting.allows(stop.bay))
+        {
+            for change in question.transfers.changes[DIRECTION as usize].get(stop.bay) {
+                let ready = from.times(board.run).arrival(exit) + change.time;
+                if -ready < soonest.arrival(change.to) || !setting.allows(change.to) {
+                    continue;
+                }
+                let visits = lines.visits(change.to).filter(|visit| visit.can_board());
+                for visit in visits.filter(|visit| is_stray(from.id) || is_stray(visit.line)) {
+                    let (line, source) =
+                        (lines.line(visit.line), Source::Change(number, exit as u32));
+                    if let Some(run) = line.earliest(visit.position() as usize, ready) {
+                        self.board(setting, &line, (run, visit.position()), source, arrival);
+                    }
+                }
+            }
+        }
+    }
+
     fn stay_seated(&mut self, setting: &Setting, number: u32) {
         let (lines, Node { board, arrival, .. }) = (setting.lines, self.nodes[number as usize]);
         let line = lines.line(board.line);
@@ -435,36 +399,5 @@ impl Search {
                 );
             }
         }
-    }
-}
-
-impl Setting<'_> {
-    #[inline]
-    fn allows(&self, bay: BayId) -> bool {
-        self.limits.bays.get(bay.index()).copied().unwrap_or(true)
-    }
-
-    /// Whether a line may be under way in some hours.
-    #[inline]
-    fn runs(&self, line: LineId, hours: Hours) -> bool {
-        self.paths
-            .hours
-            .items()
-            .get(line.index())
-            .is_none_or(|own| own.meets(hours) || self.lines.is_live(line))
-    }
-
-    /// A transfer point's position on a line, if one who has boarded at another may get off there.
-    #[inline]
-    fn exit(
-        &self,
-        line: &Line,
-        parent: LineId,
-        boarded: u32,
-        point: &TransferPoint,
-    ) -> Option<usize> {
-        let exit =
-            self.paths.position(parent, point.exit).filter(|&exit| (boarded as usize) < exit)?;
-        line.stops.get(exit).filter(|stop| stop.can_alight() && self.allows(stop.bay)).map(|_| exit)
     }
 }

@@ -10,7 +10,8 @@ use super::goal::Goal;
 use super::routes::Routes;
 use crate::scratch::Chains;
 use crate::transit::Access;
-use crate::transit::lines::{Event, Line, Lines, Run};
+use crate::transit::line::{Line, Run};
+use crate::transit::lines::{Event, Lines};
 use crate::transit::question::{Itinerary, Question, SECOND};
 use crate::transit::trail::{Source, trace};
 

@@ -16,7 +16,8 @@ pub(super) use self::goal::Goal;
 use self::labels::Labels;
 use self::scan::Scan;
 use super::Access;
-use super::lines::{Event, Lines, Passage, Run};
+use super::line::Run;
+use super::lines::{Event, Lines, Passage};
 use crate::scratch::{IdMap, IdSet};
 
 /// How a rider came to a bay: by a ride of this search, or from a seed.

@@ -7,7 +7,8 @@ use wayfold_format::transit::{BayId, LineId, LineStop, Seconds};
 use super::labels::Labels;
 use super::{Goal, Ride, Round, Waiting};
 use crate::scratch::IdMap;
-use crate::transit::lines::{Event, Line, Lines, Run, Times};
+use crate::transit::line::{Line, Run, Times};
+use crate::transit::lines::{Event, Lines};
 
 /// One round's scanning.
 pub(super) struct Scan<'a> {

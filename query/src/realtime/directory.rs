@@ -1,0 +1,201 @@
+//! Finds the trips, routes, days and runs that the updates of one feed name.
+
+use std::cell::OnceCell;
+use std::collections::HashMap;
+use std::ops::Range;
+
+use jiff::civil::{Date, date};
+use wayfold_format::Id;
+use wayfold_format::transit::{
+    ArchivedTimetable, Direction, FeedId, LineId, Marks, RouteId, RunId, Seconds, TripId, ZoneId,
+};
+
+use super::run::{Dated, Planned, line_of, operates};
+use super::summary::Flaw;
+use super::update::{Relation, Update};
+
+/// An update with no date means a run that is under way at most so many seconds from it.
+const NEAR: u64 = 12 * 3600;
+/// A `start_time` stands for the nearest run of a trip with frequencies, up to so many seconds away.
+const NEAR_START: u32 = 3600;
+
+pub(super) const UNKNOWN_TRIP: Flaw = Flaw::unmatched("its trip_id is not in the timetable");
+const NO_TRIP: Flaw =
+    Flaw::unmatched("it has no trip_id, and no one trip has its route, direction and start");
+pub(super) const NOT_THEN: Flaw = Flaw::unmatched("the trip does not run then");
+const NO_START: Flaw = Flaw::unmatched("the trip has frequencies, and it gives no start_time");
+const NO_SUCH_DAY: Flaw = Flaw::unmatched("its date is outside the timetable's");
+
+/// The trips with this `trip_id`: at most one in each feed.
+pub(super) fn trips_with_id<'a>(
+    timetable: &'a ArchivedTimetable,
+    id: &'a str,
+) -> impl Iterator<Item = (FeedId, TripId)> + 'a {
+    timetable.roster.by_id.candidates(id).filter_map(move |trip| {
+        let record = timetable.trips.get(trip);
+        (timetable.texts.get(record.id) == id)
+            .then(|| (timetable.routes.get(record.route).feed, trip))
+    })
+}
+
+/// A planned run, and the start that its times are to count from.
+pub(super) type Found = Result<(Dated, Seconds), Flaw>;
+
+pub(super) struct Directory<'a> {
+    timetable: &'a ArchivedTimetable,
+    feed: FeedId,
+    /// The feed's routes by id, each with its lines. Few updates need them.
+    routes: OnceCell<HashMap<&'a str, (RouteId, Vec<LineId>)>>,
+}
+
+impl<'a> Directory<'a> {
+    pub fn new(timetable: &'a ArchivedTimetable, feed: FeedId) -> Self {
+        Self { timetable, feed, routes: OnceCell::new() }
+    }
+
+    /// Whether a vehicle that starts then can be that run: it is within half a headway of it.
+    pub fn stands_for(&self, run: RunId, start: Seconds) -> bool {
+        let gap = |time: Seconds| (time - self.start(run)).get().unsigned_abs();
+        let trip = self.timetable.schedule(Direction::Forward).trips.get(run);
+        let others = self.timetable.roster.runs.get(trip).iter().filter(|&&other| other != run);
+        gap(start) == 0
+            || others
+                .map(|&other| gap(self.start(other)))
+                .min()
+                .is_none_or(|headway| gap(start) <= headway / 2)
+    }
+
+    pub fn start(&self, run: RunId) -> Seconds {
+        self.timetable.schedule(Direction::Forward).timings.get(run).start
+    }
+
+    pub fn zone(&self, line: LineId) -> ZoneId {
+        self.timetable.schedule(Direction::Forward).lines.get(line).zone
+    }
+
+    pub fn trip(&self, id: &str) -> Result<TripId, Flaw> {
+        let mut trips = trips_with_id(self.timetable, id);
+        trips.find(|found| found.0 == self.feed).map(|found| found.1).ok_or(UNKNOWN_TRIP)
+    }
+
+    pub fn route(&self, id: &str) -> Option<&(RouteId, Vec<LineId>)> {
+        let timetable = self.timetable;
+        let index = || {
+            let own = RouteId::all(timetable.routes.len())
+                .filter(|&it| timetable.routes.get(it).feed == self.feed);
+            let id = |route| timetable.texts.get(timetable.routes.get(route).id);
+            let mut routes: HashMap<_, _> =
+                own.map(|route| (id(route), (route, Vec::new()))).collect();
+            for line in LineId::all(timetable.schedule(Direction::Forward).lines.len()) {
+                let route = timetable.route_of(line);
+                if let Some(known) = routes.get_mut(id(route)).filter(|known| known.0 == route) {
+                    known.1.push(line);
+                }
+            }
+            routes
+        };
+        if id.is_empty() { None } else { self.routes.get_or_init(index).get(id) }
+    }
+
+    /// The day of a date or, with none, the one that a Unix time falls on.
+    pub fn day(&self, date: Option<Date>, zone: ZoneId, time: i64) -> Result<usize, Flaw> {
+        let mut days = self.days_around(date, time);
+        let is_it =
+            |&day: &usize| date.is_some() || self.timetable.calendar.origin(zone, day) <= time;
+        days.rfind(is_it).ok_or(NO_SUCH_DAY)
+    }
+
+    /// The day of a date or, with none, all whose origin may be within a day of a Unix time.
+    fn days_around(&self, day: Option<Date>, time: i64) -> Range<usize> {
+        let calendar = &self.timetable.calendar;
+        let [first, last] = match day {
+            Some(day) => [day.duration_since(date(1970, 1, 1)).as_hours() / 24; 2],
+            None => [-1, 2].map(|days| time.div_euclid(86_400) + days),
+        };
+        let position = |day: i64| {
+            day.saturating_sub(calendar.first_day.to_native())
+                .clamp(0, calendar.classes.len() as i64) as usize
+        };
+        position(first)..position(last + 1)
+    }
+
+    /// The run of the timetable that an update is for.
+    pub fn planned(&self, update: &Update) -> Found {
+        if matches!(update.relation, Relation::Added | Relation::Duplicated) {
+            return Err(UNKNOWN_TRIP);
+        }
+        if update.trip_id.is_empty() {
+            return self.by_route(update);
+        }
+        let (roster, trip) = (&self.timetable.roster, self.trip(update.trip_id)?);
+        let runs = roster.runs.get(trip);
+        let (run, start) = match update.start.time {
+            Some(time) if roster.marks.get(trip).has_frequencies != 0 => {
+                let after = runs.partition_point(|&run| self.start(run) < time);
+                let gap = |&run: &RunId| (self.start(run) - time).get().unsigned_abs();
+                let near =
+                    runs.iter().copied().skip(after.saturating_sub(1)).take(2).min_by_key(gap);
+                (near.filter(|run| gap(run) <= NEAR_START).ok_or(NOT_THEN)?, time)
+            }
+            _ if runs.len() == 1 => (runs[0], self.start(runs[0])),
+            _ => return Err(NO_START),
+        };
+        self.dated(update, run).map(|dated| (dated, start)).ok_or(NOT_THEN)
+    }
+
+    fn by_route(&self, update: &Update) -> Found {
+        let (timetable, schedule) = (self.timetable, self.timetable.schedule(Direction::Forward));
+        let ((_, lines), time) =
+            self.route(update.route_id).zip(update.start.time).ok_or(NO_TRIP)?;
+        let starting = lines.iter().flat_map(|&line| {
+            let line = schedule.lines.get(line);
+            let timings = schedule.timings.range(line.first_run.index()..line.end_run.index());
+            let own = timings.partition_point(|it| it.start < time)
+                ..timings.partition_point(|it| it.start <= time);
+            own.map(move |number| RunId::at(line.first_run.index() + number))
+        });
+        let goes_that_way = |&run: &RunId| {
+            let way = timetable.roster.marks.get(schedule.trips.get(run)).direction.to_native();
+            way == Marks::NO_DIRECTION
+                || update.direction.is_none_or(|asked| asked == u32::from(way))
+        };
+        let mut found = starting.filter(goes_that_way).filter_map(|run| self.dated(update, run));
+        match (found.next(), found.next()) {
+            (Some(only), None) => Ok((only, time)),
+            _ => Err(NO_TRIP),
+        }
+    }
+
+    /// A run on the update's date or, with none, on the day that brings it nearest to the update.
+    fn dated(&self, update: &Update, run: RunId) -> Option<Dated> {
+        let (timetable, line, start) =
+            (self.timetable, line_of(self.timetable, run), self.start(run));
+        let end = Planned { run, start }.calls(timetable, line).next_back()?.arrival;
+        let said = update.stops.iter().find_map(|stop| Some((stop, stop.times()?[0])));
+        let time = said.map_or(update.timestamp, |said| said.1);
+        // A time at one of its stops tells more, as runs of two days may be under way at once.
+        let stops = timetable.schedule(Direction::Forward).stops.get(line).iter();
+        let ids =
+            stops.map(|stop| timetable.stops.ids.get(timetable.stops.bay_stops.get(stop.bay)));
+        let trip = timetable.schedule(Direction::Forward).trips.get(run);
+        let numbers = timetable.roster.numberings.get(timetable.roster.marks.get(trip).numbering);
+        let mut calls = ids.zip(numbers).zip(Planned { run, start }.calls(timetable, line));
+        let call = said.filter(|_| update.start.date.is_none()).and_then(|(stop, _)| {
+            calls.find(|&((id, number), _)| {
+                id == stop.stop_id
+                    || (stop.stop_id.is_empty() && stop.sequence == Some(number.to_native()))
+            })
+        });
+        let [start, end] = call.map_or([start, end], |(_, call)| [call.arrival; 2]);
+        let [start, end] = [start, end].map(|time| i64::from(time.get()));
+        let [first, last] = [end, start]
+            .map(|since| self.days_around(update.start.date, time.saturating_sub(since)));
+        let days = (first.start..last.end).filter(|&day| operates(timetable, day, run));
+        let gaps = days.map(|day| {
+            let since = time.saturating_sub(timetable.calendar.origin(self.zone(line), day));
+            (since.abs_diff(since.max(start).min(end)), day)
+        });
+        let (_, day) = gaps.min().filter(|&(gap, _)| gap <= NEAR || update.start.date.is_some())?;
+        Some(Dated { line, day, run })
+    }
+}
