@@ -26,7 +26,7 @@ pub fn run(args: &Args, city: &City) -> Result<()> {
             &format!(
                 "{title}: % of first options that arrive with plan's fastest, and what is looked at"
             ),
-            &["%", "options", "median paths", "p99 stops"],
+            &["%", "options", "p50 paths", "p99 stops"],
         );
         quality(
             "as planned",

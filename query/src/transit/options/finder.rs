@@ -31,13 +31,13 @@ pub(super) struct Finder {
 }
 
 impl Finder {
-    /// Fills `found`, and gives the number of paths that it has looked at. They use `only` some stops,
-    /// if those are given.
+    /// Fills `found` with `enough` or, where that is little work, up to `count`. They use `only` some
+    /// stops, if those are given. Gives the number of paths that it has looked at.
     pub fn find(
         &mut self,
         paths: &ArchivedPaths,
         question: &Question,
-        count: usize,
+        [enough, count]: [usize; 2],
         only: Option<&[StopId]>,
     ) -> usize {
         self.bays.clear();
@@ -54,10 +54,13 @@ impl Finder {
                 break;
             }
             let Some(bound) = self.soonest.search(question, slack) else { break };
-            let limits = Limits { count, bound, bays: &self.bays };
+            let limits = Limits { count, enough, bound, bays: &self.bays };
             self.found.clear();
             looked_at += self.search.run((paths, &self.soonest), question, limits, &mut self.found);
-            if self.found.len() == count || bound == question.bound() {
+            if self.found.len() >= enough
+                || bound == question.bound()
+                || self.search.has_all(question)
+            {
                 break;
             }
         }

@@ -25,7 +25,7 @@ use crate::road::Cored;
 use crate::set::Transit;
 use crate::{Engine, Error, ErrorKind, OptionsRequest};
 
-/// How many paths for each option a source is asked about.
+/// Up to how many paths for each option a source is asked about.
 const SHORTLIST: usize = 4;
 /// It is asked about vehicles up to this long after the last of those arrives.
 const MARGIN: Seconds = Seconds::new(3600);
@@ -71,7 +71,7 @@ impl Chooser {
             TimesFrom::Memory(overlay) => overlay,
             TimesFrom::Source(source) => {
                 let question = &resolver.question(asked, None);
-                paths += finder.find(table, question, count * SHORTLIST, None);
+                paths += finder.find(table, question, [count, count * SHORTLIST], None);
                 finder.add_stops(question, stops);
                 finder.ease(question, |_| true);
                 finder.add_stops(question, stops);
@@ -87,7 +87,7 @@ impl Chooser {
 
         let question = &resolver.question(asked, overlay);
         let only = until.map(|_| &stops[..]);
-        paths += finder.find(table, question, count, only);
+        paths += finder.find(table, question, [count; 2], only);
         finder.ease(question, |stop| only.is_none_or(|only| only.binary_search(&stop).is_ok()));
         finder.drop_pointless(question);
         if until.is_none() {

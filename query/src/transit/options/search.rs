@@ -25,6 +25,8 @@ use crate::transit::trail::{Source, trace};
 
 /// The most steps of a search. It comes near that only if it looks for paths that are not there.
 const STEPS: usize = 30_000;
+/// The same once it has enough.
+const SPARE_STEPS: usize = 1_000;
 
 #[derive(Default)]
 pub(super) struct Search {
@@ -83,7 +85,8 @@ impl Search {
             }
         }
         while self.finishes.len() < limits.count
-            && self.steps.len() < STEPS
+            && self.steps.len()
+                < if self.finishes.len() < limits.enough { STEPS } else { SPARE_STEPS }
             && let Some(Reverse((arrival, .., step))) = self.queue.pop()
         {
             match self.steps[step as usize] {
@@ -113,6 +116,16 @@ impl Search {
             trace(DIRECTION, self.nodes[node as usize].rides.into(), trail, (node, exit), walk)
         }));
         self.nodes.len()
+    }
+
+    /// Whether the last run has found paths that beat any other, however late it arrives.
+    pub fn has_all(&self, question: &Question) -> bool {
+        let lines = question.lines(DIRECTION);
+        let visits = question.ends.access(DIRECTION).iter().flat_map(|walk| lines.visits(walk.bay));
+        let mut last = visits
+            .filter(|visit| visit.can_board())
+            .map(|visit| Name::of(question.timetable, lines, visit.line));
+        last.all(|route| self.is_pointless(&Sequence::default().then(route)))
     }
 
     /// The steps of the last run.

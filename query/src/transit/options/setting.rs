@@ -12,6 +12,8 @@ use crate::transit::{Line, Lines};
 #[derive(Clone, Copy)]
 pub(super) struct Limits<'a> {
     pub count: usize,
+    /// Past this many, more are looked for only briefly.
+    pub enough: usize,
 
     /// They must arrive before this.
     pub bound: Seconds,
