@@ -5,6 +5,7 @@ mod artifacts;
 mod bundles;
 mod cli;
 mod command;
+mod delays;
 mod faults;
 mod gate;
 mod gtfs_files;

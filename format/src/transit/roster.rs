@@ -41,3 +41,11 @@ pub struct Roster {
     /// For each direction, what its runs are called in the other.
     pub mirrors: [Array<RunId, RunId>; 2],
 }
+
+impl ArchivedRoster {
+    /// The `stop_sequence` of each call of a trip.
+    #[inline]
+    pub fn sequences(&self, trip: TripId) -> &[u32_le] {
+        self.numberings.get(self.marks.get(trip).numbering)
+    }
+}

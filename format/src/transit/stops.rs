@@ -84,6 +84,11 @@ impl ArchivedStops {
         self.by_id.candidates(id).filter(move |&stop| self.ids.get(stop) == id)
     }
 
+    /// The stop of one feed with this `stop_id`.
+    pub fn in_feed(&self, feed: FeedId, id: &str) -> Option<StopId> {
+        self.with_id(id).find(|&stop| self.stops.get(stop).feed == feed)
+    }
+
     /// A name as it is indexed.
     pub fn fold(&self, name: &str) -> String {
         Stops::fold(name, |character| {

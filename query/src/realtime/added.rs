@@ -33,8 +33,7 @@ pub(super) fn run(
     let served = || update.stops.iter().filter(|stop| stop.state != StopState::Skipped);
     let (mut bays, mut calls) = (Vec::new(), Vec::new());
     for stop in served() {
-        let mut named = timetable.stops.with_id(stop.stop_id);
-        let named = named.find(|&stop| timetable.stops.stops.get(stop).feed == feed);
+        let named = timetable.stops.in_feed(feed, stop.stop_id);
         let Some((bay, times)) =
             named.and_then(|stop| bay(timetable, stop, route)).zip(stop.times())
         else {

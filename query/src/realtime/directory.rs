@@ -178,7 +178,7 @@ impl<'a> Directory<'a> {
         let ids =
             stops.map(|stop| timetable.stops.ids.get(timetable.stops.bay_stops.get(stop.bay)));
         let trip = timetable.schedule(Direction::Forward).trips.get(run);
-        let numbers = timetable.roster.numberings.get(timetable.roster.marks.get(trip).numbering);
+        let numbers = timetable.roster.sequences(trip);
         let mut calls = ids.zip(numbers).zip(Planned { run, start }.calls(timetable, line));
         let call = said.filter(|_| update.start.date.is_none()).and_then(|(stop, _)| {
             calls.find(|&((id, number), _)| {

@@ -242,7 +242,7 @@ fn calls<'a>(
             && run.planned.and_then(|it| it.calls(timetable, run.line).nth(position))
                 == run.calls.get(position).copied()
     };
-    let numbers = roster.numberings.get(roster.marks.get(trip).numbering);
+    let numbers = roster.sequences(trip);
     let route = run.naming.as_ref().map(|naming| match &naming.route_id[..] {
         "" => timetable.texts.get(timetable.route(run.route).id),
         id => id,

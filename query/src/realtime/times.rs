@@ -107,7 +107,7 @@ fn place<'a>(
 ) -> Vec<(usize, &'a StopUpdate<'a>)> {
     let (stops, roster) = (&timetable.stops, &timetable.roster);
     let trip = run.planned.map(|it| timetable.schedule(Direction::Forward).trips.get(it.run));
-    let numbers = roster.numberings.get(roster.marks.get(trip.unwrap_or_default()).numbering);
+    let numbers = roster.sequences(trip.unwrap_or_default());
     let (course, feed) = (run.stops(timetable), timetable.routes.get(run.route).feed);
     let stop_at = |position: usize| stops.bay_stops.get(course[position].bay);
     let station = |stop: StopId| {
@@ -121,7 +121,7 @@ fn place<'a>(
         let is_named = |&position: &usize| stops.ids.get(stop_at(position)) == stop.stop_id;
         // Some feeds count their stops wrongly, and none names them wrongly.
         let by_id = || {
-            let named = stops.with_id(stop.stop_id).find(|&it| stops.stops.get(it).feed == feed)?;
+            let named = stops.in_feed(feed, stop.stop_id)?;
             // The station, or another of its platforms, stands for the planned one.
             let is_in_station = |&position: &usize| station(stop_at(position)) == station(named);
             let onward = (next..course.len()).chain(0..next);

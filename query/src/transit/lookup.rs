@@ -65,7 +65,7 @@ fn by_id(timetable: &ArchivedTimetable, id: &str, found: &mut Vec<StopId>) -> Re
     if found.len() != 1
         && let Some((name, bare)) = id.split_once(':')
         && let Some(feed) = FeedId::all(feeds.len()).find(|&feed| feeds.get(feed) == name)
-        && let Some(stop) = stops.with_id(bare).find(|&stop| stops.stops.get(stop).feed == feed)
+        && let Some(stop) = stops.in_feed(feed, bare)
     {
         found.clear();
         found.push(stop);

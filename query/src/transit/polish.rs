@@ -22,7 +22,8 @@ fn entrances(lines: Lines, bay: BayId, passage: Passage) -> impl Iterator<Item =
     own.map(|visit| visit.position()).filter(move |&position| position < before)
 }
 
-/// Makes a forward one take the last runs that are there by `arrive`, or else as soon as these are. Gives the departure.
+/// Makes a forward one take the last runs that are there by `arrive`, or else as soon as these are.
+/// Gives the departure.
 pub(super) fn delay(
     question: &Question,
     itinerary: &mut Itinerary,

@@ -158,8 +158,7 @@ impl Layer {
             }
             for &number in runs {
                 let (run, first_call) = (&material.runs[number], first_calls[number]);
-                let shift = Seconds::new(run.origin.wrapping_sub(material.origin) as i32);
-                let start = start(run, self.direction) + self.direction.mirror(shift);
+                let start = start(run, self.direction) + self.direction.mirror(material.shift(run));
                 self.timings.push(Timing { start, first_call: first_call.into() });
                 for (stop, call) in stops.iter_mut().zip(&self.calls[first_call as usize..]) {
                     stop.slowest = stop.slowest.max(call.departure);

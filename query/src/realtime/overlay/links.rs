@@ -4,7 +4,7 @@
 //! The timetable links a run to all lines that its vehicle goes on to, so when one run is cancelled,
 //! moved or out of step, every run before it needs new links.
 
-use std::collections::HashMap;
+use std::collections::{BTreeMap, HashMap};
 
 use wayfold_format::Id;
 use wayfold_format::transit::{Call, Direction, LineId, RunId, Seconds};
@@ -59,18 +59,13 @@ pub(super) fn mend(material: &Material, places: &[Place]) -> Relinked {
     let upset = material.runs.iter().zip(places).filter_map(|(run, &place)| {
         run.replaced().filter(|&planned| upsets_links(material, planned, place))
     });
-    let upset: Vec<_> = upset.map(|planned| mender.number(planned)).collect();
+    // A link reaches over one night at most. Runs of one day share a walk.
+    let mut by_day = BTreeMap::<_, Vec<_>>::new();
+    upset.for_each(|planned| by_day.entry(planned.day).or_default().push(mender.number(planned)));
     let mut reached = Vec::new();
     for direction in Direction::BOTH {
         let mut void = Vec::new();
-        // A link reaches over one night at most. Runs of one day share a walk.
-        let mut by_day = upset.clone();
-        by_day.sort_by_key(|&stint| mender.found.stints[stint].planned.day);
-        let days: Vec<_> =
-            by_day.iter().map(|&stint| mender.found.stints[stint].planned.day).collect();
-        let mut rest = &by_day[..];
-        for same in days.chunk_by(usize::eq) {
-            let starts = rest.split_off(..same.len()).unwrap_or_default();
+        for starts in by_day.values() {
             mender.walk(starts, direction.opposite(), |_, _| true, &mut reached);
             void.extend(reached.iter().map(|&(stint, _)| stint));
         }
@@ -90,8 +85,8 @@ pub(super) fn mend(material: &Material, places: &[Place]) -> Relinked {
 fn upsets_links(material: &Material, planned: Dated, place: Place) -> bool {
     Direction::BOTH.into_iter().any(|direction| {
         neighbours(material, planned, direction).any(|other| {
-            let times = [planned, other].map(|run| times(material, run, material.find(run)));
-            place != Place::Kept || !holds(direction, times)
+            let times = |run| times(material, run, material.find(run));
+            place != Place::Kept || !holds(direction, [planned, other].map(times))
         })
     })
 }

@@ -158,9 +158,14 @@ fn keeps_floors(timetable: &ArchivedTimetable, run: &LiveRun) -> bool {
 }
 
 impl Material<'_> {
+    /// From the overlay's origin to a run's.
+    fn shift(&self, run: &LiveRun) -> Seconds {
+        Seconds::new(run.origin.wrapping_sub(self.origin) as i32)
+    }
+
     /// A run's times in seconds after the overlay's origin.
     fn calls(&self, run: &LiveRun) -> impl DoubleEndedIterator<Item = Call> + Clone {
-        let shift = Seconds::new(run.origin.wrapping_sub(self.origin) as i32);
+        let shift = self.shift(run);
         run.calls.iter().map(move |call| call.later(shift))
     }
 
