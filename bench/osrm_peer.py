@@ -1,7 +1,7 @@
 """Times OSRM in this process, through its Python binding.
 
-Reads one JSON job a line, and writes = and the microseconds and metres of each of its questions.
-A question is a list of [lon, lat] points.
+Reads one JSON job a line, and writes = and the microseconds and metres of each of its questions,
+or else their routes. A question is a list of [lon, lat] points.
 """
 
 import json
@@ -15,10 +15,14 @@ import osrm
 Points = list[tuple[float, float]]
 
 
-def route(points: Points) -> Any:
-    """Full geometry as a polyline, which costs the binding least."""
+def route(points: Points, alternatives: int, geometries: str = "polyline6") -> Any:
+    """Full geometry; as a polyline it costs the binding least."""
     return osrm.RouteParameters(
-        coordinates=points, overview="full", geometries="polyline6", generate_hints=False
+        coordinates=points,
+        number_of_alternatives=alternatives,
+        overview="full",
+        geometries=geometries,
+        generate_hints=False,
     )
 
 
@@ -38,6 +42,25 @@ def timed(ask: Callable[[Any], Any], parameters: Any) -> tuple[float, float | No
     return micros, answer["routes"][0]["distance"] if "routes" in answer else None
 
 
+def lines(engine: Any, points: Points, alternatives: int) -> list[tuple[float, list[list[float]]]]:
+    try:
+        answer = engine.Route(route(points, alternatives, "geojson"))
+    except RuntimeError:
+        return []
+    return [
+        (found["duration"], [list(point) for point in found["geometry"]["coordinates"]])
+        for found in answer["routes"]
+    ]
+
+
+def answer_all(engine: Any, kind: str, alternatives: int, questions: list[Points]) -> list[Any]:
+    if kind == "lines":
+        return [lines(engine, points, alternatives) for points in questions]
+    ask = engine.Table if kind == "table" else engine.Route
+    made = [table(ends) if kind == "table" else route(ends, alternatives) for ends in questions]
+    return [timed(ask, parameters) for parameters in made]
+
+
 def main() -> None:
     engines = {
         name: osrm.OSRM(storage_config=sys.argv[1], algorithm=name, use_shared_memory=False)
@@ -45,10 +68,9 @@ def main() -> None:
     }
     for line in sys.stdin:
         job = json.loads(line)
-        engine = engines[job["algorithm"]]
-        ask, make = (engine.Table, table) if job["table"] else (engine.Route, route)
-        questions = [make([(lon, lat) for lon, lat in points]) for points in job["questions"]]
-        print("=" + json.dumps([timed(ask, parameters) for parameters in questions]), flush=True)
+        questions = [[(lon, lat) for lon, lat in points] for points in job["questions"]]
+        answers = answer_all(engines[job["algorithm"]], job["kind"], job["alternatives"], questions)
+        print("=" + json.dumps(answers), flush=True)
 
 
 if __name__ == "__main__":

@@ -4,8 +4,8 @@ use std::path::PathBuf;
 
 use clap::Subcommand;
 use wayfold_query::{
-    Engine, Error, NearestRequest, OptionsRequest, Place, PlanRequest, Request, RouteRequest,
-    StopsRequest, TableRequest,
+    AlternativeMethod, Engine, Error, NearestRequest, OptionsRequest, Place, PlanRequest, Request,
+    RouteRequest, StopsRequest, TableRequest,
 };
 
 use crate::args::{Format, formats};
@@ -16,7 +16,7 @@ const MAPPABLE: &[&str] = &["text", "json", "geojson"];
 /// Places and times stay text here: a wrong one is bad input, not a wrong usage.
 #[derive(Subcommand)]
 pub enum Question {
-    /// Find the fastest road route
+    /// Find the fastest road route, and good alternatives
     Route {
         /// The artifact set
         dir: PathBuf,
@@ -31,6 +31,8 @@ pub enum Question {
         via: Vec<String>,
         #[command(flatten)]
         road: Road,
+        #[command(flatten)]
+        choices: Choices,
         /// How to print it
         #[arg(long, default_value = "text", value_parser = formats(MAPPABLE))]
         format: Format,
@@ -146,6 +148,31 @@ pub struct Road {
     engine: Engine,
 }
 
+#[derive(clap::Args)]
+pub struct Choices {
+    /// Look for up to this many further routes
+    #[arg(long, value_name = "N", default_value_t = 0)]
+    alternatives: u32,
+    /// Give the graph of alternatives too; GeoJSON then draws it in place of the routes
+    #[arg(long)]
+    graph: bool,
+    /// plateau, penalty or combined
+    #[arg(long, default_value_t)]
+    method: AlternativeMethod,
+    /// The most that an alternative may take, as a multiple of the fastest route [default: the set's]
+    #[arg(long, value_name = "RATIO", allow_negative_numbers = true)]
+    max_stretch: Option<f64>,
+    /// The most of their length that two routes may share [default: the set's]
+    #[arg(long, value_name = "RATIO", allow_negative_numbers = true)]
+    max_sharing: Option<f64>,
+    /// The most that a short part of a route may take, as a multiple of the fastest way between its ends [default: the set's]
+    #[arg(long, value_name = "RATIO", allow_negative_numbers = true)]
+    max_detour: Option<f64>,
+    /// The most that a route may take where it is off a faster one, as a multiple of what it avoids [default: the set's]
+    #[arg(long, value_name = "RATIO", allow_negative_numbers = true)]
+    max_bypass: Option<f64>,
+}
+
 fn places(texts: &[String]) -> Result<Vec<Place>, Error> {
     texts.iter().map(|text| text.parse()).collect()
 }
@@ -160,10 +187,15 @@ impl Question {
 
     pub fn into_request(self) -> Result<(PathBuf, Request, Format), Error> {
         Ok(match self {
-            Self::Route { dir, from, to, via, road, format } => {
+            Self::Route { dir, from, to, via, road, choices, format } => {
                 let mut request = RouteRequest::new(from.parse()?, to.parse()?);
                 (request.via, request.profile, request.engine) =
                     (places(&via)?, road.profile, road.engine);
+                (request.alternatives, request.graph, request.method) =
+                    (choices.alternatives, choices.graph, choices.method);
+                (request.max_stretch, request.max_sharing) =
+                    (choices.max_stretch, choices.max_sharing);
+                (request.max_detour, request.max_bypass) = (choices.max_detour, choices.max_bypass);
                 (dir, Request::Route(request), format)
             }
             Self::Table { dir, places: both, sources, destinations, road, format } => {

@@ -1,5 +1,6 @@
 //! Wayfold measured beside other routers. Every figure is a ratio within one run.
 
+mod alternatives;
 mod bare;
 mod building;
 mod growth;
@@ -22,6 +23,8 @@ use clap::{Parser, ValueEnum};
 use jiff::civil::Date;
 use wayfold_pipeline::Sample;
 
+use crate::osrm::Osrm;
+use crate::roads::Car;
 use crate::transit::City;
 
 type Result<T> = std::result::Result<T, Box<dyn Error>>;
@@ -102,6 +105,8 @@ enum Part {
     Roads,
     /// With roads: bare searches, beside fast_paths and RoutingKit
     Bare,
+    /// Alternative routes beside OSRM, and their graphs
+    Alternatives,
     /// Journeys beside vulture and nigiri, building the patterns, and opening a set
     Transit,
     /// Applying live times, and journeys under them
@@ -136,8 +141,19 @@ fn run(mut args: Args) -> Result<()> {
         println!("Generated data: the sample.");
     }
     let wants = |part| args.parts.contains(&part);
-    if let Some(osm) = args.osm.as_ref().filter(|_| wants(Part::Roads)) {
-        roads::run(&args, osm)?;
+    if let Some(osm) = args.osm.as_ref().filter(|_| wants(Part::Roads) || wants(Part::Alternatives))
+    {
+        let car = Car::build(&args, osm)?;
+        let osrm = Osrm::build(&args.python, osm, &args.out)
+            .inspect_err(|cause| println!("\nOSRM is missing: {cause}"))
+            .ok();
+        // First, since the other part changes OSRM's speeds.
+        if wants(Part::Alternatives) {
+            alternatives::run(&args, &car, osrm.as_ref())?;
+        }
+        if wants(Part::Roads) {
+            roads::run(&args, osm, &car, osrm.as_ref())?;
+        }
     }
     if [Part::Transit, Part::Live, Part::Options].into_iter().any(wants) && !args.gtfs.is_empty() {
         let city = City::build(&args, &args.out.join("transit"), args.osm.as_deref(), &args.gtfs)?;

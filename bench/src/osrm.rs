@@ -6,6 +6,7 @@ use std::fs;
 use std::path::{Path, PathBuf};
 use std::process::Command;
 
+use serde::de::DeserializeOwned;
 use serde_json::json;
 use tempfile::TempDir;
 use wayfold_format::Point;
@@ -18,6 +19,18 @@ use crate::report::Contestant;
 /// What `osrm-routed` does not read, with either algorithm.
 const ONLY_FOR_BUILDING: [&str; 6] =
     ["cnbg", "cnbg_to_ebg", "ebg", "enw", "restrictions", "turn_penalties_index"];
+
+/// What to ask. A number is of alternatives.
+#[derive(Clone, Copy)]
+pub enum Job {
+    Table,
+    Route(u32),
+    /// Routes whose lines are wanted, and not their times.
+    Lines(u32),
+}
+
+/// A route's seconds and its `[lon, lat]` points.
+pub type Drawn = (f64, Vec<[f64; 2]>);
 
 pub struct Osrm {
     python: PathBuf,
@@ -91,9 +104,28 @@ impl Osrm {
     pub fn ask(
         &self,
         algorithm: &str,
-        table: bool,
+        job: Job,
         questions: &[Vec<Point>],
     ) -> Result<Vec<(f64, Option<f64>)>> {
+        self.send(algorithm, job, questions)
+    }
+
+    /// The routes of each question, each with its duration and its line.
+    pub fn alternatives(
+        &self,
+        algorithm: &str,
+        count: u32,
+        questions: &[Vec<Point>],
+    ) -> Result<Vec<Vec<Drawn>>> {
+        self.send(algorithm, Job::Lines(count), questions)
+    }
+
+    fn send<T: DeserializeOwned>(
+        &self,
+        algorithm: &str,
+        job: Job,
+        questions: &[Vec<Point>],
+    ) -> Result<T> {
         let mut peer = self.peer.borrow_mut();
         let peer = match &mut *peer {
             Some(peer) => peer,
@@ -106,18 +138,23 @@ impl Osrm {
             .iter()
             .map(|points| points.iter().map(|point| [point.lon(), point.lat()]).collect())
             .collect();
-        let job = json!({ "algorithm": algorithm, "table": table, "questions": questions });
+        let (kind, alternatives) = match job {
+            Job::Table => ("table", 0),
+            Job::Route(count) => ("route", count),
+            Job::Lines(count) => ("lines", count),
+        };
+        let job = json!({ "algorithm": algorithm, "kind": kind, "alternatives": alternatives, "questions": questions });
         Ok(serde_json::from_value(peer.ask(&job)?)?)
     }
 
     pub fn contestant<'a>(
         &'a self,
         algorithm: &'a str,
-        table: bool,
+        job: Job,
         questions: &'a [Vec<Point>],
     ) -> Contestant<'a> {
         let pass = move || {
-            Ok(self.ask(algorithm, table, questions)?.into_iter().map(|answer| answer.0).collect())
+            Ok(self.ask(algorithm, job, questions)?.into_iter().map(|answer| answer.0).collect())
         };
         Contestant::timing_itself(&format!("OSRM {algorithm}"), pass)
     }

@@ -8,7 +8,7 @@ use wayfold_query::internal::{Dice, Roads};
 use wayfold_query::{Engine, Place, RouteRequest, TableRequest, Wayfold};
 
 use crate::building::{CAR_ONLY, Usage, measure};
-use crate::osrm::Osrm;
+use crate::osrm::{Job, Osrm};
 use crate::report::{Contestant, heading, percentile, race, row};
 use crate::{Args, Result, bare, plot};
 
@@ -123,19 +123,13 @@ fn route(ends: &[Point], engine: Engine) -> RouteRequest {
     request
 }
 
-pub fn run(args: &Args, osm: &Path) -> Result<()> {
-    let car = Car::build(args, osm)?;
-    let osrm = Osrm::build(&args.python, osm, &args.out)
-        .inspect_err(|cause| println!("\nOSRM is missing: {cause}"))
-        .ok();
+pub fn run(args: &Args, osm: &Path, car: &Car, osrm: Option<&Osrm>) -> Result<()> {
     heading(
         "All road stages for the car",
         &["seconds", "peak MB", "files MB", "time ratio", "size ratio"],
     );
-    let peer = osrm
-        .as_ref()
-        .map(|osrm| osrm.bytes().map(|bytes| ("OSRM", osrm.building, bytes)))
-        .transpose()?;
+    let peer =
+        osrm.map(|osrm| osrm.bytes().map(|bytes| ("OSRM", osrm.building, bytes))).transpose()?;
     for (name, Usage { seconds, megabytes }, bytes) in
         [("wayfold", car.building, car.bytes())].into_iter().chain(peer)
     {
@@ -154,16 +148,14 @@ pub fn run(args: &Args, osm: &Path) -> Result<()> {
     let (routes, tables, mut times) =
         (car.questions(args.count, 2), car.questions(TABLES, TABLE_SIDE), Vec::new());
     for (engine, algorithm) in [(Engine::Ch, "CH"), (Engine::Crp, "MLD")] {
-        let peer = |table, questions| {
-            osrm.as_ref().map(|osrm| osrm.contestant(algorithm, table, questions))
-        };
+        let peer = |job, questions| osrm.map(|osrm| osrm.contestant(algorithm, job, questions));
         times.extend(race(
             "Route with full geometry, from coordinates",
-            [car.router(engine, &routes)?].into_iter().chain(peer(false, &routes)),
+            [car.router(engine, &routes)?].into_iter().chain(peer(Job::Route(0), &routes)),
         )?);
         race(
             &format!("Table of {TABLE_SIDE} by {TABLE_SIDE}"),
-            [car.tabler(engine, &tables)?].into_iter().chain(peer(true, &tables)),
+            [car.tabler(engine, &tables)?].into_iter().chain(peer(Job::Table, &tables)),
         )?;
     }
     let mut searcher = car.set.searcher();
@@ -183,12 +175,12 @@ pub fn run(args: &Args, osm: &Path) -> Result<()> {
         args.out.join("route-times.svg"),
         plot::time_against_length(&title, &kilometres, &times),
     )?;
-    if let Some(osrm) = &osrm {
-        likeness(args, &routes, &kilometres, &osrm.ask("CH", false, &routes)?)?;
+    if let Some(osrm) = osrm {
+        likeness(args, &routes, &kilometres, &osrm.ask("CH", Job::Route(0), &routes)?)?;
     }
-    new_speeds(args, &car, osrm.as_ref())?;
+    new_speeds(args, car, osrm)?;
     if args.parts.contains(&crate::Part::Bare) {
-        bare::run(&car, car.edges(2 * args.count).as_chunks().0)?;
+        bare::run(car, car.edges(2 * args.count).as_chunks().0)?;
     }
     Ok(())
 }

@@ -2,10 +2,11 @@
 
 use serde::Serialize;
 use serde_json::{Value, json};
-use wayfold_query::{Answer, Options, Plan};
+use wayfold_query::{AlternativeGraph, Answer, Options, Plan, Routes};
 
 pub fn features(answer: &Answer) -> Value {
     let features: Vec<_> = match answer {
+        Answer::Route(Routes { graph: Some(graph), .. }) => return edges(graph),
         Answer::Route(answer) => answer
             .routes
             .iter()
@@ -29,6 +30,21 @@ pub fn features(answer: &Answer) -> Value {
         }
         _ => Vec::new(),
     };
+    collection(features)
+}
+
+/// A graph's measures are members of the collection itself.
+fn edges(graph: &AlternativeGraph) -> Value {
+    let edges = graph.edges.iter().map(|edge| feature("LineString", &edge.geometry, edge));
+    let mut drawn = collection(edges.collect());
+    drawn["total_distance"] = graph.total_distance.into();
+    drawn["average_distance"] = graph.average_distance.into();
+    drawn["decision_edges"] = graph.decision_edges.into();
+    drawn["target_function"] = graph.target_function.into();
+    drawn
+}
+
+fn collection(features: Vec<Value>) -> Value {
     json!({ "type": "FeatureCollection", "features": features })
 }
 

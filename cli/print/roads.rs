@@ -2,30 +2,59 @@
 
 use std::io::{self, Write};
 
-use wayfold_query::{Nearest, Routes, Table, TableRequest};
+use wayfold_query::{AlternativeGraph, Nearest, Routes, Table, TableRequest};
 
-use super::words::{columns, distance, duration, printable};
+use super::words::{columns, counted, distance, duration, printable};
 
 fn street(name: &str) -> &str {
     if name.is_empty() { "(no name)" } else { name }
 }
 
 pub fn routes(out: &mut impl Write, answer: &Routes) -> io::Result<()> {
-    for route in &answer.routes {
-        let (engine, micros) = (answer.engine, answer.micros);
-        writeln!(
-            out,
-            "{}, {}  ({engine}, {micros:.0} µs)",
-            duration(route.duration),
-            distance(route.distance)
-        )?;
+    for (number, route) in answer.routes.iter().enumerate() {
+        let via = route.main_street.filter(|name| !name.is_empty());
+        let via = via.map(|name| format!(", via {}", printable(name))).unwrap_or_default();
+        let remark = match route.stretch.zip(route.sharing).filter(|_| number > 0) {
+            Some((stretch, sharing)) => {
+                writeln!(out)?;
+                let [slower, shared] = [stretch - 1.0, sharing].map(|share| 100.0 * share);
+                format!("{slower:.0}% slower, shares {shared:.0}% of the fastest")
+            }
+            None => format!("{}, {:.0} µs", answer.engine, answer.micros),
+        };
+        let (time, length) = (duration(route.duration), distance(route.distance));
+        writeln!(out, "{time}, {length}{via}  ({remark})")?;
         let streets = route
             .streets
             .iter()
             .map(|part| vec![String::new(), distance(part.distance), street(part.name).into()]);
         columns(out, &streets.collect::<Vec<_>>(), |column| column == 1)?;
     }
-    Ok(())
+    answer.graph.as_ref().map_or(Ok(()), |drawn| graph(out, drawn))
+}
+
+fn graph(out: &mut impl Write, graph: &AlternativeGraph) -> io::Result<()> {
+    writeln!(
+        out,
+        "\nThe graph has {}: total distance {:.2}, average distance {:.2}, target function {:.2}",
+        counted(graph.decision_edges, "decision edge"),
+        graph.total_distance,
+        graph.average_distance,
+        graph.target_function
+    )?;
+    let node = |node: usize| ["start", "end"].get(node).map_or(node.to_string(), |&end| end.into());
+    let rows = graph.edges.iter().map(|edge| {
+        let named = edge.streets.iter().filter(|part| !part.name.is_empty());
+        let longest = named.max_by(|a, b| a.distance.total_cmp(&b.distance));
+        vec![
+            String::new(),
+            format!("{} to {}", node(edge.from), node(edge.to)),
+            duration(edge.duration),
+            distance(edge.distance),
+            longest.map_or("", |part| part.name).into(),
+        ]
+    });
+    columns(out, &rows.collect::<Vec<_>>(), |column| (2..4).contains(&column))
 }
 
 pub fn nearest(out: &mut impl Write, nearest: &Nearest) -> io::Result<()> {

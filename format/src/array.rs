@@ -88,6 +88,12 @@ impl<I: Id, T> Lists<I, T> {
         I::at(self.len() - 1)
     }
 
+    /// Removes all lists.
+    pub fn clear(&mut self) {
+        self.starts.0.truncate(1);
+        self.items.0.clear();
+    }
+
     /// Sorts pairs into the lists of `count` ids, keeping their order within a list.
     pub fn grouped(count: usize, pairs: impl Iterator<Item = (I, T)> + Clone) -> Self
     where

@@ -58,5 +58,7 @@ pub const REQUEST_BYTES: u64 = 16 << 20;
 pub const TABLE_CELLS: usize = 25_000_000;
 /// Via points of a route.
 pub const VIA_POINTS: usize = 1_000;
+/// The alternative routes of one question.
+pub const ALTERNATIVES: u32 = 10;
 /// The options of one question.
 pub const OPTIONS: usize = 50;

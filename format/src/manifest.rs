@@ -8,6 +8,7 @@ use std::path::Path;
 use serde::{Deserialize, Serialize};
 use serde_json::{Value, json};
 
+use crate::road::Thresholds;
 use crate::{Error, Hash, Problem, limits};
 
 /// The manifest's name within a set.
@@ -25,6 +26,8 @@ pub struct Manifest {
     pub dates: Option<Dates>,
     /// Whom to credit for the data.
     pub attribution: Vec<String>,
+    /// What alternative routes go by, unless a question says otherwise.
+    pub alternatives: Thresholds,
     /// The source files.
     pub inputs: Vec<Input>,
     /// The artifacts, each after those that it was built from.
@@ -109,13 +112,14 @@ impl Entry {
 
 impl Manifest {
     /// A manifest with no artifacts yet.
-    pub fn new(settings: Value) -> Self {
+    pub fn new(settings: Value, alternatives: Thresholds) -> Self {
         let (dates, attribution, inputs, artifacts) = Default::default();
         Self {
             wayfold_manifest: VERSION,
             seal: Hash(0),
             dates,
             attribution,
+            alternatives,
             inputs,
             artifacts,
             settings,

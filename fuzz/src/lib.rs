@@ -88,7 +88,7 @@ pub fn question_live(set: &Wayfold, snapshot: &[u8]) {
         && realtime.update(None, snapshot).is_ok()
         && let Ok(mut searcher) = set.searcher().with_realtime(&realtime)
     {
-        REQUESTS[4..].iter().for_each(|request| answer(&mut searcher, request.as_bytes()));
+        REQUESTS[5..].iter().for_each(|request| answer(&mut searcher, request.as_bytes()));
         let [from, to] = ["stop:A", "stop:D"].map(|place| place.parse().expect("it is a place"));
         let at = "2027-03-02T06:00".parse().expect("it is a time");
         let _ = searcher.options_from(&OptionsRequest::new(from, to, at), &realtime);
@@ -96,7 +96,8 @@ pub fn question_live(set: &Wayfold, snapshot: &[u8]) {
 }
 
 /// One request of each kind.
-pub const REQUESTS: [&str; 8] = [
+pub const REQUESTS: [&str; 9] = [
+    r#"{"cmd":"route","from":"0,0","to":"-0.002,0.003","alternatives":3,"graph":true,"method":"combined","max_stretch":2}"#,
     r#"{"cmd":"route","from":"0,0","to":"-0.002,0.003","via":["stop:B"],"profile":"foot","engine":"ch"}"#,
     r#"{"cmd":"table","places":["0,0","stop:C"],"engine":"crp"}"#,
     r#"{"cmd":"nearest","place":"0.001,0.001"}"#,

@@ -189,7 +189,7 @@ impl Build {
         );
         let (roads, timetable) = (roads?, timetable?);
 
-        let mut manifest = Manifest::new(serde_json::json!(settings));
+        let mut manifest = Manifest::new(serde_json::json!(settings), settings.alternatives);
         manifest.attribution.clone_from(&settings.attribution);
         if let Some(roads) = &roads {
             roads.finish(workshop, settings, self, &mut manifest)?;

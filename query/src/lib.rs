@@ -39,7 +39,9 @@ pub use request::{
     Answer, NearestRequest, OptionsRequest, PlanRequest, Request, RouteRequest, StopsRequest,
     TableRequest,
 };
-pub use road::{Nearest, Route, Routes, Street, Table};
+pub use road::{
+    AlternativeGraph, AlternativeMethod, GraphEdge, Nearest, Route, Routes, Street, Table,
+};
 pub use searcher::Searcher;
 pub use set::Wayfold;
 pub use time::{Moment, When};
@@ -49,6 +51,7 @@ pub use transit::{Geometry, Journey, Leg, Location, Mode, Options, Plan, Ride, S
 #[doc(hidden)]
 pub mod internal {
 
+    pub use crate::check::alternatives::{audit, shared_metres};
     pub use crate::dice::Dice;
     pub use crate::instructions::{Instructions, Vector};
     pub use crate::road::{

@@ -1,8 +1,12 @@
 //! The questions. The library, the command line and `batch` all use these types.
 
 use serde::{Deserialize, Serialize};
+use wayfold_format::road::Thresholds;
 
-use crate::{Engine, Nearest, Options, Place, Plan, Routes, Stops, Table, When};
+use crate::{
+    AlternativeMethod, Engine, Error, ErrorKind, Nearest, Options, Place, Plan, Routes, Stops,
+    Table, When, limits,
+};
 
 /// Any question. In JSON, `cmd` names the variant.
 #[derive(Clone, Debug, Deserialize)]
@@ -42,7 +46,7 @@ pub enum Answer<'a> {
     Options(Options<'a>),
 }
 
-/// Asks for the fastest road route.
+/// Asks for the fastest road route, and perhaps for alternatives.
 #[derive(Clone, Debug, Deserialize)]
 #[serde(deny_unknown_fields)]
 #[non_exhaustive]
@@ -60,15 +64,77 @@ pub struct RouteRequest {
     /// The engine; `auto` by default.
     #[serde(default)]
     pub engine: Engine,
-    /// How many further routes to look for. Only 0 is accepted.
+    /// How many further routes to look for, up to 10.
     #[serde(default)]
     pub alternatives: u32,
+    /// Whether to give the graph of alternatives too.
+    #[serde(default)]
+    pub graph: bool,
+    /// How to look for alternatives.
+    #[serde(default)]
+    pub method: AlternativeMethod,
+    /// In place of the set's `alternatives.max_stretch`.
+    #[serde(default)]
+    pub max_stretch: Option<f64>,
+    /// In place of the set's `alternatives.max_sharing`.
+    #[serde(default)]
+    pub max_sharing: Option<f64>,
+    /// In place of the set's `alternatives.max_detour`.
+    #[serde(default)]
+    pub max_detour: Option<f64>,
+    /// In place of the set's `alternatives.max_bypass`.
+    #[serde(default)]
+    pub max_bypass: Option<f64>,
 }
 
 impl RouteRequest {
     /// By car, from one place to another.
     pub fn new(from: Place, to: Place) -> Self {
-        Self { from, to, via: Vec::new(), profile: car(), engine: Engine::Auto, alternatives: 0 }
+        let (via, engine, alternatives, graph, method) = Default::default();
+        let [max_stretch, max_sharing, max_detour, max_bypass] = [None; 4];
+        Self {
+            from,
+            to,
+            via,
+            profile: car(),
+            engine,
+            alternatives,
+            graph,
+            method,
+            max_stretch,
+            max_sharing,
+            max_detour,
+            max_bypass,
+        }
+    }
+
+    /// Sees that all is within its limits, and gives the set's thresholds with the request's own.
+    pub(crate) fn check(&self, usual: Thresholds) -> Result<Thresholds, Error> {
+        let refuse = |message: String| Err(Error::new(ErrorKind::Request, message));
+        if self.via.len() > limits::VIA_POINTS {
+            return refuse(format!("a route may have {} via points; split it", limits::VIA_POINTS));
+        }
+        if self.alternatives > limits::ALTERNATIVES {
+            let (asked, most) = (self.alternatives, limits::ALTERNATIVES);
+            return refuse(format!("alternatives is {asked}; give a number from 0 to {most}"));
+        }
+        if !self.via.is_empty() && (self.alternatives > 0 || self.graph) {
+            return refuse("a route with via points has no alternatives; ask for each leg".into());
+        }
+        let thresholds = Thresholds {
+            max_stretch: self.max_stretch.unwrap_or(usual.max_stretch),
+            max_sharing: self.max_sharing.unwrap_or(usual.max_sharing),
+            max_detour: self.max_detour.unwrap_or(usual.max_detour),
+            max_bypass: self.max_bypass.unwrap_or(usual.max_bypass),
+            ..usual
+        };
+        for (name, value) in thresholds.named() {
+            let [least, most] = Thresholds::range(name);
+            if !(least..=most).contains(&value) {
+                return refuse(format!("{name} is {value}; give a number from {least} to {most}"));
+            }
+        }
+        Ok(thresholds)
     }
 }
 

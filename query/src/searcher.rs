@@ -43,11 +43,11 @@ impl<'a> Searcher<'a> {
         }
     }
 
-    /// The fastest road route.
+    /// The fastest road route, and any alternatives that are asked for.
     pub fn route(&mut self, request: &RouteRequest) -> Result<Routes<'a>, Error> {
         let start = Instant::now();
-        let (engine, route) = self.router.route(self.set, request)?;
-        Ok(Routes { engine, routes: route.into_iter().collect(), micros: micros(start) })
+        let routes = self.router.route(self.set, request)?;
+        Ok(Routes { micros: micros(start), ..routes })
     }
 
     /// Durations and distances. Each cell equals what [`Searcher::route`] gives.

@@ -74,8 +74,7 @@ fn every_instruction_set_gives_the_same_bytes_and_cells_can_be_redone_alone() {
         set.require::<Overlay>("partition-car").unwrap(),
         set.require::<Metric>("metric-car").unwrap(),
     );
-    let usual =
-        Weighted { roads: Roads::new(&network, &graph, None), overlay: &overlay, cliques: &[] };
+    let usual = Weighted::new(Roads::new(&network, &graph, None), &overlay, &[]);
     let from_scratch = |instructions, below| {
         let mut fresh = (vec![Cost::ZERO; metric.cliques.len()], vec![0; metric.trees.len()]);
         customize(

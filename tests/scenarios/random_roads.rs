@@ -4,6 +4,7 @@ use proptest::collection::vec;
 use proptest::prelude::*;
 use proptest::sample::{select, subsequence};
 
+use crate::alternatives::audited;
 use crate::support::{map, seeded};
 
 const SIDE: usize = 5;
@@ -117,13 +118,14 @@ fn check(Grid { tags, bans, gate, speeds }: Grid, questions: &[Vec<char>]) {
     let mut roads = drawn.build();
     for profile in ["foot", "bicycle", "car"] {
         roads = roads.by(profile);
-        for route in questions
-            .iter()
-            .flat_map(|ends| roads.routes(ends[0], ends[1]))
-            .filter(|_| profile == "car")
-        {
-            let path = roads.spell(&route);
-            assert_eq!(illegal.iter().find(|part| path.contains(*part)), None, "in {path}");
+        for ends in questions {
+            let mut request = roads.request(ends[0], ends[1]);
+            (request.alternatives, request.graph) = (3, true);
+            let mut routes = roads.routes(ends[0], ends[1]);
+            routes.extend(audited(&roads.set, &request).into_iter().flat_map(|found| found.routes));
+            for path in routes.iter().filter(|_| profile == "car").map(|route| roads.spell(route)) {
+                assert_eq!(illegal.iter().find(|part| path.contains(*part)), None, "in {path}");
+            }
         }
     }
 }

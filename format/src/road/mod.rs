@@ -10,6 +10,7 @@ mod network;
 mod overlay;
 mod partition;
 mod shortcuts;
+mod thresholds;
 
 pub use self::core::{Anchor, ArchivedCore, Core, CoreArc, StopLink};
 pub use cost::Cost;
@@ -22,3 +23,4 @@ pub use network::{
 pub use overlay::{ArchivedOverlay, Cell, Gate, Overlay, VertexId};
 pub use partition::{ArchivedPartition, CellId, Partition};
 pub use shortcuts::{ArchivedShortcuts, Arcs, Shortcut, ShortcutReader, Shortcuts, Via};
+pub use thresholds::Thresholds;

@@ -124,6 +124,13 @@ impl ArchivedOverlay {
         CellId::at(self.cells.items().partition_point(|cell| cell.members[1] <= vertex))
     }
 
+    /// The cell that a vertex is a member of; none for an entry of the top level.
+    #[inline]
+    pub fn home(&self, vertex: VertexId) -> CellId {
+        let above = |gate: Gate| self.cells.get(gate.cell).parent;
+        self.gate(vertex).map_or_else(|| self.cell_of(vertex), above)
+    }
+
     /// The cells that hold a base vertex, from the lowest up.
     pub fn ancestors(&self, vertex: VertexId) -> impl Iterator<Item = CellId> {
         let parent =

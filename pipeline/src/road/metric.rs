@@ -28,7 +28,7 @@ pub(super) fn build(
                 free_trees.split_off_mut(..cells[id].tree_length())?,
             ))
         });
-        let below = Weighted { roads, overlay, cliques: below };
+        let below = Weighted::new(roads, overlay, below);
         let parts: Vec<_> = parts.collect();
         parts
             .into_par_iter()

@@ -7,6 +7,7 @@ use std::path::{Path, PathBuf};
 
 use encoding_rs::Encoding;
 use serde::{Deserialize, Serialize};
+use wayfold_format::road::Thresholds;
 use wayfold_format::transit::patterns::MAX_RIDES;
 
 use self::layers::Layers;
@@ -14,8 +15,8 @@ use crate::error::Result;
 use crate::gate::{PinnedJourney, PinnedRoute};
 use crate::road::Profile;
 
-/// What the manifest records leaves out the paths, which differ from machine to machine, and all
-/// that has no bearing on a set.
+/// What the manifest records leaves out the paths, which differ from machine to machine, all that
+/// has no bearing on a set, and what has a field of its own there.
 #[derive(Debug, Deserialize, Serialize)]
 pub(crate) struct Settings {
     #[serde(skip_serializing)]
@@ -30,6 +31,8 @@ pub(crate) struct Settings {
     pub fetch: FetchSettings,
     #[serde(skip_serializing)]
     pub gate: GateSettings,
+    #[serde(skip_serializing)]
+    pub alternatives: Thresholds,
     pub road: RoadSettings,
     pub transit: TransitSettings,
     profile: BTreeMap<String, Profile>,
@@ -79,6 +82,7 @@ pub(crate) struct GateSettings {
 fn range(key: &[String]) -> [f64; 2] {
     let key: Vec<_> = key.iter().map(String::as_str).collect();
     match key[..] {
+        ["alternatives", name] => Thresholds::range(name),
         ["fetch", "retries"] => [0.0, 20.0],
         ["fetch", _] => [1.0, 86_400.0],
         ["gate", "questions"] => [1.0, 1_000_000.0],

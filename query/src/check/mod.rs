@@ -1,8 +1,10 @@
 //! Asks a set seeded random questions, and compares every engine with its plain twin.
 
+pub(crate) mod alternatives;
 mod cores;
 mod delays;
 mod examples;
+mod replay;
 mod road;
 mod transit;
 

@@ -3,12 +3,17 @@
 use wayfold_format::road::EdgeId;
 use wayfold_format::{Id, Point};
 
+use super::alternatives::{audit, is_as_long_as_drawn};
 use super::{Comparison, Outcome, compare};
 use crate::dice::Dice;
 use crate::road::Roads;
-use crate::{Engine, Error, Place, Route, RouteRequest, TableRequest, Wayfold};
+use crate::{
+    AlternativeMethod, Engine, Error, Place, RouteRequest, Searcher, TableRequest, Wayfold,
+};
 
 const TABLE_SIDE: usize = 5;
+/// One in so many pairs is asked for alternatives too.
+const ALTERNATIVES_EVERY: usize = 25;
 
 /// Draws points on a profile's roads.
 pub(super) struct Places<'a> {
@@ -64,8 +69,27 @@ pub(super) fn check(
                 Ok(Outcome {
                     micros: answer.micros,
                     essence,
-                    fault: answer.routes.iter().find_map(fault),
+                    fault: answer.routes.iter().find_map(|route| is_as_long_as_drawn(route).err()),
                 })
+            },
+        )?);
+
+        let requests = pairs
+            .iter()
+            .step_by(ALTERNATIVES_EVERY)
+            .zip(AlternativeMethod::ALL.into_iter().cycle());
+        let requests = requests.map(|([from, to], method)| RouteRequest {
+            alternatives: 3,
+            graph: true,
+            method,
+            ..route(from.clone(), to.clone(), Engine::Auto)
+        });
+        comparisons.push(compare(
+            format!("alternatives, {name}"),
+            &requests.collect::<Vec<_>>(),
+            &engines[usize::from(ch.is_some())..],
+            |request, engine| {
+                alternatives(set, &mut searcher, &RouteRequest { engine, ..request.clone() })
             },
         )?);
 
@@ -93,12 +117,15 @@ pub(super) fn check(
     Ok(comparisons)
 }
 
-/// A route's geometry must be as long as the route says, which it is not if edges are missing.
-fn fault(route: &Route) -> Option<String> {
-    let point = |&[lon, lat]: &[f64; 2]| Point::from_degrees(lat, lon).unwrap_or_default();
-    let drawn: f64 =
-        route.geometry.windows(2).map(|ends| point(&ends[0]).metres_to(point(&ends[1]))).sum();
-    let rounding = 1.0 + 0.001 * drawn + 0.05 * (route.geometry.len() as f64).sqrt();
-    ((drawn - route.distance).abs() > rounding)
-        .then(|| format!("a route of {} m is drawn {drawn:.1} m long", route.distance))
+/// Engines must agree on the fastest route only, since equally fast paths lead on to other
+/// alternatives. Each answer is audited on its own.
+fn alternatives(
+    set: &Wayfold,
+    searcher: &mut Searcher,
+    request: &RouteRequest,
+) -> Result<Outcome<(f64, f64)>, Error> {
+    let answer = searcher.route(request)?;
+    let essence =
+        answer.routes.iter().take(1).map(|route| (route.duration, route.distance)).collect();
+    Ok(Outcome { micros: answer.micros, essence, fault: audit(set, request, &answer).err() })
 }

@@ -11,17 +11,16 @@ use crate::{Engine, Error, ErrorKind, Place, Wayfold, place, transit};
 pub(super) enum Method<'a> {
     Dijkstra,
     Ch(&'a ArchivedHierarchy),
-    /// With its trees.
-    Crp(Weighted<'a>, &'a [u8]),
+    Crp(Weighted<'a>),
 }
 
 /// What a request's profile and engine come to.
 #[derive(Clone, Copy)]
-pub(super) struct Context<'a> {
+pub(crate) struct Context<'a> {
     set: &'a Wayfold,
     profile: &'a str,
     pub roads: Roads<'a>,
-    pub method: Method<'a>,
+    pub(super) method: Method<'a>,
 }
 
 impl<'a> Context<'a> {
@@ -39,10 +38,8 @@ impl<'a> Context<'a> {
         let roads = Roads::new(network, &profile.graph, speeds);
         let ch = profile.hierarchy.as_deref().filter(|_| speeds.is_none()).map(Method::Ch);
         let crp = profile.customized.as_ref().map(|(overlay, metric)| {
-            Method::Crp(
-                Weighted { roads, overlay, cliques: metric.cliques.items() },
-                metric.trees.items(),
-            )
+            let trees = metric.trees.items();
+            Method::Crp(Weighted { trees, ..Weighted::new(roads, overlay, metric.cliques.items()) })
         });
         let missing = |stage| {
             not_built(format!("this set has no {stage}; build that stage, or use engine auto"))
@@ -61,11 +58,27 @@ impl<'a> Context<'a> {
         Ok(Self { set, profile: &profile.name, roads, method })
     }
 
+    /// The same with an engine that can find alternatives.
+    pub fn for_alternatives(self, named: Engine) -> Result<Self, Error> {
+        let (Self { set, profile, .. }, Method::Ch(_)) = (self, self.method) else {
+            return Ok(self);
+        };
+        if named == Engine::Ch {
+            let message = "engine ch finds no alternatives; use engine auto or crp";
+            return Err(Error::new(ErrorKind::Engine, message));
+        }
+        Self::new(set, profile, Engine::Crp).or(Ok(Self { method: Method::Dijkstra, ..self }))
+    }
+
+    pub fn overlay(self) -> Option<Weighted<'a>> {
+        if let Method::Crp(weighted) = self.method { Some(weighted) } else { None }
+    }
+
     pub fn engine(self) -> Engine {
         match self.method {
             Method::Dijkstra => Engine::Dijkstra,
             Method::Ch(_) => Engine::Ch,
-            Method::Crp(..) => Engine::Crp,
+            Method::Crp(_) => Engine::Crp,
         }
     }
 

@@ -4,8 +4,8 @@
 use wayfold_format::road::{Cost, DirectedEdge, StateId};
 use wayfold_format::transit::Direction;
 
-use super::Roads;
 use super::snap::Snap;
+use super::{Found, Roads};
 
 /// A state at which a search starts or ends.
 #[derive(Clone, Copy, Debug)]
@@ -32,6 +32,28 @@ impl Roads<'_> {
             Direction::Forward => self.sources(snap, seeds),
             Direction::Backward => self.targets(snap, seeds),
         }
+    }
+
+    /// The best way between two points, by a `search` for one that costs less than a bound. It
+    /// leaves the seeds in `seeds`, and the way's edges in `edges`.
+    pub(super) fn connect(
+        self,
+        [from, to]: [&Snap; 2],
+        [sources, targets]: &mut [Vec<Seed>; 2],
+        edges: &mut Vec<DirectedEdge>,
+        search: impl FnOnce([&[Seed]; 2], Cost, &mut Vec<DirectedEdge>) -> Option<Found>,
+    ) -> Option<Cost> {
+        self.sources(from, sources);
+        self.targets(to, targets);
+        let direct = self.direct(from, to);
+        edges.clear();
+        edges.push(DirectedEdge::NONE);
+        let found = search([sources, targets], direct.map_or(Cost::INFINITE, |way| way.0), edges);
+        let (cost, first) = found.map(|found| (found.cost, found.source.edge)).or(direct)?;
+        edges[0] = first;
+        edges.extend(found.map(|found| found.target.edge));
+        edges.retain(|&edge| edge != DirectedEdge::NONE);
+        Some(cost)
     }
 
     /// The first states after setting out from `snap`.

@@ -83,11 +83,21 @@ impl Queue {
     /// Removes the nearest node, and gives it with its cost.
     #[inline]
     pub fn pop<I: Id>(&mut self, labels: &Labels) -> Option<(I, Cost)> {
+        self.pop_toward(labels, &mut |_| 0)
+    }
+
+    /// The same where each node was added with what lies `ahead` of it.
+    #[inline]
+    fn pop_toward<I: Id>(
+        &mut self,
+        labels: &Labels,
+        ahead: &mut impl FnMut(I) -> u32,
+    ) -> Option<(I, Cost)> {
         loop {
             let Reverse(entry) = self.0.pop()?;
             let node = I::at(entry as u32 as usize);
             let cost = labels.cost(node);
-            if u64::from(cost.milliseconds()) == entry >> 32 {
+            if u64::from(cost.milliseconds()) + u64::from(ahead(node)) == entry >> 32 {
                 return Some((node, cost));
             }
         }
@@ -110,13 +120,30 @@ impl Front {
 
     #[inline]
     pub fn reach<I: Id>(&mut self, node: I, cost: Cost, parent: I) {
-        if self.labels.improve(node, cost, parent) {
-            self.queue.push(node, cost);
-        }
+        self.reach_toward(node, cost, parent, &mut |_| 0);
     }
 
     #[inline]
     pub fn settle<I: Id>(&mut self) -> Option<(I, Cost)> {
         self.queue.pop(&self.labels)
+    }
+
+    /// For A*: the node waits by its cost plus the milliseconds `ahead` of it.
+    #[inline]
+    pub fn reach_toward<I: Id>(
+        &mut self,
+        node: I,
+        cost: Cost,
+        parent: I,
+        ahead: &mut impl FnMut(I) -> u32,
+    ) {
+        if self.labels.improve(node, cost, parent) {
+            self.queue.push(node, cost + Cost::new(ahead(node), 0));
+        }
+    }
+
+    #[inline]
+    pub fn settle_toward<I: Id>(&mut self, ahead: &mut impl FnMut(I) -> u32) -> Option<(I, Cost)> {
+        self.queue.pop_toward(&self.labels, ahead)
     }
 }

@@ -1,5 +1,6 @@
 //! Road routes and tables: snap the places, search from state to state, and draw the path.
 
+mod alternatives;
 mod buckets;
 mod ch;
 mod context;
@@ -21,12 +22,14 @@ use wayfold_format::road::{
 use wayfold_format::{Id, u32_le};
 
 pub use self::core::{CoreSearch, Cored, Meeting, Pen};
+pub use alternatives::AlternativeMethod;
 pub use ch::ChSearch;
+pub(crate) use context::Context;
 pub use crp::{CrpSearch, Customizer, Weighted};
 pub(crate) use dijkstra::Dijkstra;
 pub use ends::Seed;
 pub use labels::{Labels, Queue};
-pub use result::{Nearest, Route, Routes, Street, Table};
+pub use result::{AlternativeGraph, GraphEdge, Nearest, Route, Routes, Street, Table};
 pub(crate) use router::Router;
 pub use snap::Snap;
 
@@ -40,6 +43,8 @@ pub struct Roads<'a> {
     /// The time along each directed edge, or empty for the graph's own.
     milliseconds: &'a [u32_le],
     speeds: Option<&'a ArchivedSpeeds>,
+    /// The milliseconds that a search for alternatives has added to each directed edge, or empty.
+    penalties: &'a [u32],
 }
 
 impl<'a> Roads<'a> {
@@ -50,7 +55,7 @@ impl<'a> Roads<'a> {
         speeds: Option<&'a ArchivedSpeeds>,
     ) -> Self {
         let milliseconds = speeds.map_or(&[][..], |speeds| speeds.milliseconds.items());
-        Self { network, graph, milliseconds, speeds }
+        Self { network, graph, milliseconds, speeds, penalties: &[] }
     }
 
     /// With other times for whole edges.
@@ -58,11 +63,18 @@ impl<'a> Roads<'a> {
         Self { milliseconds, speeds: None, ..self }
     }
 
+    /// The time along an edge, or [`Graph::CLOSED`].
+    #[inline(always)]
+    fn edge_time(self, edge: DirectedEdge) -> u32 {
+        let time = self.milliseconds.get(edge.index());
+        let time = time.map_or_else(|| self.graph.milliseconds.get(edge), |time| time.to_native());
+        self.penalties.get(edge.index()).map_or(time, |&penalty| time.saturating_add(penalty))
+    }
+
     /// The cost of following an edge from end to end.
     #[inline(always)]
     pub fn edge_cost(self, edge: DirectedEdge) -> Cost {
-        let time = self.milliseconds.get(edge.index());
-        match time.map_or_else(|| self.graph.milliseconds.get(edge), |time| time.to_native()) {
+        match self.edge_time(edge) {
             Graph::CLOSED => Cost::INFINITE,
             time => Cost::new(time, self.network.edges.get(edge.edge()).decimetres),
         }

@@ -2,13 +2,14 @@
 
 use wayfold_format::road::{Cost, DirectedEdge};
 
+use super::alternatives::{Alternatives, Trip};
 use super::buckets::Buckets;
 use super::context::{Context, Method};
 use super::crp::Backward;
 use super::dijkstra::Dijkstra;
 use super::snap::Snap;
-use super::{ChSearch, CrpSearch, Nearest, Route, Seed, path};
-use crate::{Engine, Error, ErrorKind, NearestRequest, Place, RouteRequest, Wayfold, limits};
+use super::{ChSearch, CrpSearch, Nearest, Route, Routes, Seed, path};
+use crate::{Engine, Error, NearestRequest, Place, RouteRequest, Wayfold};
 
 /// The working memory of road requests.
 #[derive(Default)]
@@ -18,8 +19,9 @@ pub(crate) struct Router {
     pub(super) crp: CrpSearch,
     pub(super) backward: Backward,
     pub(super) buckets: Buckets,
-    pub(super) sources: Vec<Seed>,
-    pub(super) targets: Vec<Seed>,
+    /// The sources and the targets.
+    pub(super) seeds: [Vec<Seed>; 2],
+    alternatives: Option<Box<Alternatives>>,
     edges: Vec<DirectedEdge>,
     pub(super) snaps: Vec<Snap>,
     pub(super) row: Vec<Cost>,
@@ -46,61 +48,52 @@ impl Router {
         &mut self,
         set: &'a Wayfold,
         request: &RouteRequest,
-    ) -> Result<(Engine, Option<Route<'a>>), Error> {
-        let refuse = |message: String| Err(Error::new(ErrorKind::Request, message));
-        if request.alternatives > 0 {
-            return refuse(
-                "this version finds no alternative routes; set alternatives to 0".into(),
-            );
+    ) -> Result<Routes<'a>, Error> {
+        let thresholds = request.check(set.files.manifest.alternatives)?;
+        let has_choices = request.alternatives > 0 || request.graph;
+        let mut context = Context::new(set, &request.profile, request.engine)?;
+        if has_choices {
+            context = context.for_alternatives(request.engine)?;
         }
-        if request.via.len() > limits::VIA_POINTS {
-            return refuse(format!("a route may have {} via points; split it", limits::VIA_POINTS));
-        }
-        let context = Context::new(set, &request.profile, request.engine)?;
         self.snap_all(
             context,
             [&request.from].into_iter().chain(&request.via).chain([&request.to]),
         )?;
+        let mut answer =
+            Routes { engine: context.engine(), micros: 0.0, routes: Vec::new(), graph: None };
         let (mut route, mut total) = (Route::default(), Cost::ZERO);
         for leg in 1..self.snaps.len() {
-            let (from, to) = (self.snaps[leg - 1], self.snaps[leg]);
-            let Some(cost) = self.connect(context, &from, &to) else {
-                return Ok((context.engine(), None));
-            };
+            let ends @ [from, to] = [self.snaps[leg - 1], self.snaps[leg]];
+            let Some(cost) = self.connect(context, [&from, &to]) else { return Ok(answer) };
+            if has_choices {
+                let ([sources, targets], fastest) = (&self.seeds, cost.milliseconds());
+                let (roads, overlay) = (context.roads, context.overlay());
+                let trip = Trip { roads, overlay, ends, sources, targets, thresholds, fastest };
+                let found =
+                    self.alternatives.get_or_insert_default().find(&trip, &self.edges, request);
+                (answer.routes, answer.graph) = found.unwrap_or_default();
+                return Ok(answer);
+            }
             total = total + cost;
             path::draw(context.roads.network, [&from, &to], &self.edges, &mut route);
         }
         path::finish(&mut route);
         (route.duration, route.distance) = (total.seconds(), total.metres());
-        Ok((context.engine(), Some(route)))
+        answer.routes.push(route);
+        Ok(answer)
     }
 
     /// Finds the best way between two points, and leaves its edges in `self.edges`.
     fn connect(
         &mut self,
         Context { roads, method, .. }: Context,
-        from: &Snap,
-        to: &Snap,
+        ends: [&Snap; 2],
     ) -> Option<Cost> {
-        roads.sources(from, &mut self.sources);
-        roads.targets(to, &mut self.targets);
-        let direct = roads.direct(from, to);
-        let (seeds, bound) =
-            ([&self.sources[..], &self.targets], direct.map_or(Cost::INFINITE, |way| way.0));
-        self.edges.clear();
-        self.edges.push(DirectedEdge::NONE);
-        let found = match method {
-            Method::Dijkstra => self.dijkstra.search(roads, seeds, bound, &mut self.edges),
-            Method::Crp(weighted, trees) => {
-                self.crp.search(weighted, trees, seeds, bound, &mut self.edges)
-            }
-            Method::Ch(hierarchy) => self.ch.search(hierarchy, seeds, bound, &mut self.edges),
-        };
-        let (cost, first) = found.map(|found| (found.cost, found.source.edge)).or(direct)?;
-        self.edges[0] = first;
-        self.edges.extend(found.map(|found| found.target.edge));
-        self.edges.retain(|&edge| edge != DirectedEdge::NONE);
-        Some(cost)
+        roads.connect(ends, &mut self.seeds, &mut self.edges, |seeds, bound, edges| match method {
+            Method::Dijkstra => self.dijkstra.search(roads, seeds, bound, edges),
+            Method::Crp(weighted) => self.crp.search(weighted, seeds, bound, edges),
+            Method::Ch(hierarchy) => self.ch.search(hierarchy, seeds, bound, edges),
+        })
     }
 
     pub(super) fn snap_all<'p>(

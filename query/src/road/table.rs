@@ -25,17 +25,18 @@ impl Router {
 
         self.buckets.clear();
         for (column, to) in columns.iter().enumerate() {
-            roads.targets(to, &mut self.targets);
-            let (targets, buckets) = (&self.targets, &mut self.buckets);
+            roads.targets(to, &mut self.seeds[1]);
+            let (targets, buckets) = (&self.seeds[1], &mut self.buckets);
             match method {
                 Method::Ch(hierarchy) => {
                     self.ch.explore::<false>(hierarchy, targets, |node, cost| {
                         buckets.add(node, column, cost)
                     })
                 }
-                Method::Crp(weighted, _) => {
-                    self.backward
-                        .explore(weighted, targets, |state, cost| buckets.add(state, column, cost))
+                Method::Crp(weighted) => {
+                    self.backward.explore(weighted, targets, |vertex, cost| {
+                        buckets.add(weighted.overlay.states.get(vertex), column, cost)
+                    })
                 }
                 Method::Dijkstra => {
                     targets.iter().for_each(|target| buckets.add(target.state, column, target.cost))
@@ -52,15 +53,15 @@ impl Router {
             row.extend(
                 columns.iter().map(|to| roads.direct(from, to).map_or(Cost::INFINITE, |way| way.0)),
             );
-            roads.sources(from, &mut self.sources);
-            let (sources, buckets) = (&self.sources, &self.buckets);
+            roads.sources(from, &mut self.seeds[0]);
+            let (sources, buckets) = (&self.seeds[0], &self.buckets);
             match method {
                 Method::Ch(hierarchy) => {
                     self.ch.explore::<true>(hierarchy, sources, |node, cost| {
                         buckets.read(node, cost, row)
                     })
                 }
-                Method::Crp(weighted, _) => self
+                Method::Crp(weighted) => self
                     .crp
                     .explore(weighted, sources, |state, cost| buckets.read(state, cost, row)),
                 Method::Dijkstra => self

@@ -51,6 +51,13 @@ impl Map {
         self
     }
 
+    /// Adds a node that is nearer to another than a drawing can show: so many metres south of it.
+    pub fn beside(mut self, node: char, new: char, metres: f64) -> Self {
+        let (point, south) = (self.points[&node], metres / METRES_PER_DEGREE);
+        self.points.insert(new, Point::from_degrees(point.lat() - south, point.lon()).unwrap());
+        self
+    }
+
     pub fn node(mut self, node: char, tags: &str) -> Self {
         self.node_tags.insert(node, tags.into());
         self

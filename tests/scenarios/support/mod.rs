@@ -12,7 +12,7 @@ use wayfold_pipeline::{Build, Progress};
 use wayfold_query::Wayfold;
 
 pub use self::feed::{Feed, Journeys, feed, spell, zipped};
-pub use self::map::{Map, map};
+pub use self::map::{Map, Roads, map};
 
 /// A scratch folder with a build that writes to `set` within it.
 pub struct Project {

@@ -1,0 +1,47 @@
+//! What makes an alternative route worth showing: the `[alternatives]` settings of a set.
+
+use serde::{Deserialize, Serialize};
+
+/// Bounds on alternative routes and on their graph. All but the count are ratios.
+#[derive(Clone, Copy, Debug, PartialEq, Serialize, Deserialize)]
+pub struct Thresholds {
+    /// A route's duration over the fastest route's.
+    pub max_stretch: f64,
+    /// The length that two routes share, over the length of either.
+    pub max_sharing: f64,
+    /// The duration of any short part of a route, over the fastest way between that part's ends.
+    pub max_detour: f64,
+    /// The time that a route spends off a faster one, over the time that it avoids on it.
+    pub max_bypass: f64,
+    /// The choices that a graph offers.
+    pub max_decision_edges: u32,
+    /// The mean stretch of a graph.
+    pub max_average_distance: f64,
+}
+
+impl Thresholds {
+    /// A part of a route is short if it takes no more than this share of the fastest route's time.
+    pub const SHORT_PART: f64 = 0.2;
+
+    /// The least and the most that the threshold of this name may be.
+    pub fn range(name: &str) -> [f64; 2] {
+        match name {
+            "max_sharing" => [0.0, 0.95],
+            "max_detour" | "max_bypass" => [1.0, 10.0],
+            "max_decision_edges" => [1.0, 30.0],
+            _ => [1.0, 2.0],
+        }
+    }
+
+    /// Each with its name.
+    pub fn named(self) -> [(&'static str, f64); 6] {
+        [
+            ("max_stretch", self.max_stretch),
+            ("max_sharing", self.max_sharing),
+            ("max_detour", self.max_detour),
+            ("max_bypass", self.max_bypass),
+            ("max_decision_edges", self.max_decision_edges.into()),
+            ("max_average_distance", self.max_average_distance),
+        ]
+    }
+}

@@ -1,0 +1,255 @@
+//! Works out again all that an answer with alternatives claims, from its geometry alone.
+
+use std::collections::HashMap;
+
+use wayfold_format::Point;
+use wayfold_format::road::Thresholds;
+
+use super::replay::{Passage, Replay, TOLERANCE, metres, points};
+use crate::road::Context;
+use crate::{AlternativeGraph, Engine, Route, RouteRequest, Routes, Wayfold};
+
+/// How many paths of a graph are driven.
+const PATHS: usize = 64;
+/// From how many passages at once a detour is looked for.
+const BATCH: usize = 32;
+
+type Verdict<T = ()> = Result<T, String>;
+
+fn require(holds: bool, fault: impl FnOnce() -> String) -> Verdict {
+    if holds { Ok(()) } else { Err(fault()) }
+}
+
+/// Says what is wrong with the answer to a request for alternatives, if anything is.
+pub fn audit(set: &Wayfold, request: &RouteRequest, answer: &Routes) -> Result<(), String> {
+    let prepare = || {
+        let context = Context::new(set, &request.profile, Engine::Dijkstra)?;
+        let ends = [context.snap(&request.from)?.0, context.snap(&request.to)?.0];
+        let speeds = set
+            .profiles
+            .iter()
+            .find(|known| known.name == request.profile)
+            .and_then(|known| known.speeds());
+        let replay =
+            Replay { network: context.roads.network, graph: context.roads.graph, speeds, ends };
+        Ok((replay, request.check(set.files.manifest.alternatives)?))
+    };
+    let (replay, thresholds) = prepare().map_err(|error: crate::Error| error.to_string())?;
+    let Some(fastest) = answer.routes.first() else {
+        return require(replay.soonest(&[None], f64::INFINITY)(None).is_infinite(), || {
+            "a way is missed".into()
+        });
+    };
+    let best = replay.soonest(&[None], 1000.0 * fastest.duration)(None);
+    require(best >= 1000.0 * fastest.duration - TOLERANCE, || {
+        format!("the first route is beaten by one of {best} ms")
+    })?;
+    require(answer.routes.len() <= request.alternatives as usize + 1, || {
+        "there are too many routes".into()
+    })?;
+    require(answer.routes.is_sorted_by_key(|route| route.duration), || {
+        "the routes are out of order".into()
+    })?;
+    let mut drives = Vec::new();
+    for (number, route) in answer.routes.iter().enumerate() {
+        let verdict = drive(replay, &points(&route.geometry), route.duration).and_then(|own| {
+            drives.push(own);
+            is_sensible(replay, thresholds, fastest, route, &drives)?;
+            differs(thresholds, &answer.routes[..number], route)?;
+            drives[..number]
+                .iter()
+                .try_for_each(|other| is_worth_it(thresholds, [other, &drives[number]]))
+        });
+        verdict.map_err(|fault| format!("route {}: {fault}", number + 1))?;
+    }
+    require(request.graph == answer.graph.is_some(), || "the graph is not as asked".into())?;
+    let graph =
+        answer.graph.as_ref().map(|graph| is_sound(replay, thresholds, &answer.routes, graph));
+    graph.unwrap_or(Ok(())).map_err(|fault| format!("the graph: {fault}"))
+}
+
+fn drive(replay: Replay, line: &[Point], seconds: f64) -> Verdict<Vec<Passage>> {
+    replay
+        .drive(line, 1000.0 * seconds)
+        .ok_or_else(|| format!("no legal drive along it takes {seconds} s"))
+}
+
+/// The metres by which a line's length may be off, since each edge's is rounded.
+fn rounding(line: &[Point]) -> f64 {
+    1.0 + 0.001 * metres(line) + 0.05 * (line.len() as f64).sqrt()
+}
+
+/// A route's geometry must be as long as the route says, which it is not if edges are missing.
+pub(super) fn is_as_long_as_drawn(route: &Route) -> Verdict {
+    let line = points(&route.geometry);
+    require((metres(&line) - route.distance).abs() <= rounding(&line), || {
+        format!("a route of {} m is drawn {:.1} m long", route.distance, metres(&line))
+    })
+}
+
+/// The drives begin with the fastest route's, and end with this one's.
+fn is_sensible(
+    replay: Replay,
+    thresholds: Thresholds,
+    fastest: &Route,
+    route: &Route,
+    drives: &[Vec<Passage>],
+) -> Verdict {
+    let (usual, own) = (&drives[0], &drives[drives.len() - 1]);
+    is_as_long_as_drawn(route)?;
+    let stretch = if fastest.duration > 0.0 { route.duration / fastest.duration } else { 1.0 };
+    require(stretch <= thresholds.max_stretch + 1e-9, || format!("its stretch is {stretch}"))?;
+    require(route.stretch.is_some_and(|said| (said - stretch).abs() < 1e-3), || {
+        format!("its stretch is {stretch}, not {:?}", route.stretch)
+    })?;
+    require(replay.repeats(own).is_subset(&replay.repeats(usual)), || "it has a loop".into())?;
+
+    // A part is a detour if the route, sped up by the allowed multiple, is still overtaken on it.
+    let multiple = thresholds.max_detour;
+    let sped_up: Vec<_> =
+        own.iter().map(|&passage| Passage { time: passage.time / multiple, ..passage }).collect();
+    let starts: Vec<_> = [None].into_iter().chain(sped_up.iter().copied().map(Some)).collect();
+    let short = 1000.0 * Thresholds::SHORT_PART * fastest.duration / multiple - TOLERANCE;
+    let detour = starts.chunks(BATCH).find_map(|starts| overtaken(replay, &sped_up, starts, short));
+    detour.map_or(Ok(()), |end| {
+        Err(format!("it has a detour that ends after {:.0} s", end * multiple / 1000.0))
+    })
+}
+
+/// The time of a passage that can be reached sooner from a start no more than `span` before it.
+fn overtaken(
+    replay: Replay,
+    drive: &[Passage],
+    starts: &[Option<Passage>],
+    span: f64,
+) -> Option<f64> {
+    let horizon = starts.last()?.map_or(0.0, |last| last.time) + span;
+    let soonest = replay.soonest(starts, horizon);
+    let mut near = drive.iter().take_while(|passage| passage.time <= horizon);
+    let late = near.find(|passage| soonest(passage.state) < passage.time - TOLERANCE)?;
+    // The way may come from a start that is too far back, so each half is tried on its own.
+    let halves = starts.chunks(starts.len().div_ceil(2));
+    if starts.len() == 1 {
+        Some(late.time)
+    } else {
+        halves.into_iter().find_map(|half| overtaken(replay, drive, half, span))
+    }
+}
+
+/// Where two drives part, neither may take much longer than the other.
+fn is_worth_it(thresholds: Thresholds, drives: [&[Passage]; 2]) -> Verdict {
+    let is_shared = |own: &&Passage| drives[0].iter().any(|other| other.edge == own.edge);
+    let shared: f64 = drives[1].iter().filter(is_shared).map(|passage| passage.along).sum();
+    let [quick, slow] = drives.map(|drive| drive.last().map_or(0.0, |last| last.time) - shared);
+    require(slow - TOLERANCE <= thresholds.max_bypass * (quick + TOLERANCE), || {
+        format!("it takes {slow:.0} ms to avoid {quick:.0} ms of another")
+    })
+}
+
+/// The metres of the segments that both lines have, in the same direction.
+pub fn shared_metres([one, other]: [&[Point]; 2]) -> f64 {
+    let mut counts = HashMap::<_, i32>::new();
+    one.windows(2).for_each(|segment| *counts.entry(segment).or_default() += 1);
+    let is_shared = |segment: &&[Point]| {
+        counts.get_mut(*segment).is_some_and(|count| std::mem::replace(count, *count - 1) > 0)
+    };
+    other.windows(2).filter(is_shared).map(metres).sum()
+}
+
+fn differs(thresholds: Thresholds, earlier: &[Route], route: &Route) -> Verdict {
+    let (own, fastest) =
+        (points(&route.geometry), points(&earlier.first().unwrap_or(route).geometry));
+    let (shared, slack) = (shared_metres([&fastest, &own]), rounding(&fastest));
+    require(
+        route.sharing.is_some_and(|said| (said * metres(&fastest) - shared).abs() <= slack),
+        || format!("it shares {shared:.0} m of {:.0} m, not {:?}", metres(&fastest), route.sharing),
+    )?;
+    earlier.iter().map(|other| points(&other.geometry)).try_for_each(|other| {
+        let (shared, shortest) =
+            (shared_metres([&other, &own]), metres(&own).min(metres(&other)).min(metres(&fastest)));
+        require(shared <= thresholds.max_sharing * shortest + slack, || {
+            format!("it shares {shared:.0} m of {shortest:.0} m with another")
+        })
+    })
+}
+
+fn is_sound(
+    replay: Replay,
+    thresholds: Thresholds,
+    routes: &[Route],
+    graph: &AlternativeGraph,
+) -> Verdict {
+    let (AlternativeGraph { nodes, edges, .. }, fastest) = (graph, routes[0].duration);
+    for edge in edges {
+        let ends = [edge.geometry.first(), edge.geometry.last()];
+        require(ends == [nodes.get(edge.from), nodes.get(edge.to)] && ends[0].is_some(), || {
+            "an edge misses its node".into()
+        })?;
+    }
+    let [from_start, to_end] = [0, 1].map(|root| {
+        let mut seconds: Vec<_> =
+            (0..nodes.len()).map(|node| if node == root { 0.0 } else { f64::INFINITY }).collect();
+        for edge in edges.iter().cycle().take(edges.len() * nodes.len()) {
+            let [near, far] = if root == 0 { [edge.from, edge.to] } else { [edge.to, edge.from] };
+            seconds[far] = seconds[far].min(seconds[near] + edge.duration);
+        }
+        seconds
+    });
+    let through: Vec<_> =
+        edges.iter().map(|edge| from_start[edge.from] + edge.duration + to_end[edge.to]).collect();
+    require(
+        through.iter().all(|seconds| *seconds <= thresholds.max_stretch * fastest + 1e-6),
+        || "an edge is on no route within the stretch".into(),
+    )?;
+    if fastest == 0.0 {
+        return Ok(());
+    }
+    let total: f64 =
+        edges.iter().zip(&through).map(|(edge, through)| edge.duration / through).sum();
+    let average = edges.iter().map(|edge| edge.duration).sum::<f64>() / (fastest * total);
+    let found =
+        [total, average, (edges.len() + 1) as f64 - nodes.len() as f64, total + 1.0 - average];
+    let said = [
+        graph.total_distance,
+        graph.average_distance,
+        graph.decision_edges.into(),
+        graph.target_function,
+    ];
+    require(found.iter().zip(said).all(|(found, said)| (found - said).abs() < 1e-3), || {
+        format!("its measures are {found:?}, not {said:?}")
+    })?;
+    // The routes that were asked for stay in it, whatever that makes of it.
+    let is_within = graph.decision_edges <= thresholds.max_decision_edges
+        && average <= thresholds.max_average_distance + 1e-9;
+    require(is_within || routes.len() > 1, || {
+        format!("its measures {found:?} pass the thresholds")
+    })?;
+
+    let lines = |path: &[usize]| {
+        points(&path.iter().flat_map(|&edge| edges[edge].geometry.clone()).collect::<Vec<_>>())
+    };
+    for path in paths(graph, |_| true) {
+        drive(replay, &lines(&path), path.iter().map(|&edge| edges[edge].duration).sum())?;
+    }
+    let lacks = |route: &Route| {
+        let line = points(&route.geometry);
+        !paths(graph, |path| line.starts_with(&lines(path))).iter().any(|path| lines(path) == line)
+    };
+    require(!routes.iter().any(lacks), || "it lacks one of the routes".into())
+}
+
+/// Some paths of a graph, as lists of edges, all of whose beginnings pass a test.
+fn paths(graph: &AlternativeGraph, is_wanted: impl Fn(&[usize]) -> bool) -> Vec<Vec<usize>> {
+    let (mut open, mut paths) = (vec![(0, Vec::<usize>::new())], Vec::new());
+    while let Some((node, path)) = open.pop().filter(|_| paths.len() < PATHS) {
+        let onward = graph
+            .edges
+            .iter()
+            .enumerate()
+            .filter(|(number, edge)| edge.from == node && !path.contains(number));
+        let longer = onward.map(|(number, edge)| (edge.to, [&path[..], &[number]].concat()));
+        open.extend(longer.filter(|longer| is_wanted(&longer.1)));
+        paths.extend((node == 1).then_some(path));
+    }
+    paths
+}

@@ -1,0 +1,215 @@
+//! Drives along a drawn line, by the turns and the times of a profile. It shares no code with the
+//! searches, and knows of a route only its points.
+
+use std::cmp::Reverse;
+use std::collections::{BinaryHeap, HashSet};
+
+use wayfold_format::road::{
+    ArchivedGraph, ArchivedNetwork, ArchivedSpeeds, DirectedEdge, Graph, JunctionId, StateId,
+};
+use wayfold_format::{Id, Point};
+
+use crate::road::Snap;
+
+/// The milliseconds that the two partial edges of a route may be off by.
+pub(super) const TOLERANCE: f64 = 20.0;
+
+/// A profile's roads between two points on them.
+#[derive(Clone, Copy)]
+pub(super) struct Replay<'a> {
+    pub network: &'a ArchivedNetwork,
+    pub graph: &'a ArchivedGraph,
+    pub speeds: Option<&'a ArchivedSpeeds>,
+    pub ends: [Snap; 2],
+}
+
+/// Where a drive is after an edge, and after how many milliseconds.
+#[derive(Clone, Copy)]
+pub(super) struct Passage {
+    pub edge: DirectedEdge,
+    /// None at the end.
+    pub state: Option<StateId>,
+    pub time: f64,
+    /// The part of that time which it spent on the edge.
+    pub along: f64,
+}
+
+/// The points of a line, without any that repeats the one before.
+pub(super) fn points(geometry: &[[f64; 2]]) -> Vec<Point> {
+    let mut points: Vec<_> = geometry
+        .iter()
+        .map(|&[lon, lat]| Point::from_degrees(lat, lon).unwrap_or_default())
+        .collect();
+    points.dedup();
+    points
+}
+
+pub(super) fn metres(points: &[Point]) -> f64 {
+    points.windows(2).map(|ends| ends[0].metres_to(ends[1])).sum()
+}
+
+impl Replay<'_> {
+    /// A legal drive along the points that takes so many milliseconds, if there is one.
+    pub fn drive(self, line: &[Point], milliseconds: f64) -> Option<Vec<Passage>> {
+        if line.len() == 1 && milliseconds == 0.0 && line[0] == self.ends[0].point {
+            return Some(Vec::new());
+        }
+        // Roads may lie on top of each other, so there can be several ways to go on.
+        let mut tried: Vec<(Passage, Option<usize>)> = Vec::new();
+        let (mut open, mut seen) = (vec![(None, 0)], HashSet::new());
+        while let Some((before, position)) = open.pop() {
+            let here = before.map(|before: usize| tried[before].0);
+            for passage in
+                self.ways_on(here).into_iter().filter(|next| next.time <= milliseconds + TOLERANCE)
+            {
+                let drawn = self.drawn(passage.edge, here.is_none(), passage.state.is_none());
+                if !line[position..].starts_with(&drawn) {
+                    continue;
+                }
+                let position = position + drawn.len() - 1;
+                tried.push((passage, before));
+                if passage.state.is_some() {
+                    let is_new = seen.insert((passage.state, position, passage.time as u64));
+                    open.extend(is_new.then_some((Some(tried.len() - 1), position)));
+                } else if position + 1 == line.len() && passage.time >= milliseconds - TOLERANCE {
+                    let back = std::iter::successors(tried.last(), |entry| tried.get(entry.1?));
+                    return Some(
+                        back.map(|entry| entry.0).collect::<Vec<_>>().into_iter().rev().collect(),
+                    );
+                }
+            }
+        }
+        None
+    }
+
+    /// The soonest arrival at each state and then at the end, setting out from each of some passages
+    /// at its time; none stands for the start. Nothing later than `horizon` is worked out.
+    pub fn soonest(
+        self,
+        starts: &[Option<Passage>],
+        horizon: f64,
+    ) -> impl Fn(Option<StateId>) -> f64 + use<> {
+        let end = self.graph.turns.len();
+        let place = move |state: Option<StateId>| state.map_or(end, |state| state.index().min(end));
+        let (mut times, mut queue) = (vec![f64::INFINITY; end + 1], BinaryHeap::new());
+        let onward = |start: &Option<Passage>| {
+            start.map_or_else(|| self.ways_on(None), |passage| vec![passage])
+        };
+        let mut reached: Vec<_> = starts.iter().flat_map(onward).collect();
+        loop {
+            for Passage { state, time, .. } in reached.drain(..) {
+                if time < times[place(state)] {
+                    times[place(state)] = time;
+                    queue.extend(state.map(|state| Reverse((time.to_bits(), state))));
+                }
+            }
+            let Some(Reverse((time, state))) = queue.pop() else { break };
+            let here = Passage {
+                edge: DirectedEdge::NONE,
+                state: Some(state),
+                time: f64::from_bits(time),
+                along: 0.0,
+            };
+            if here.time == times[place(here.state)] && here.time <= horizon {
+                reached = self.ways_on(Some(here));
+            }
+        }
+        move |state| times[place(state)]
+    }
+
+    /// The junctions that a drive passes twice, or turns round at.
+    pub fn repeats(self, drive: &[Passage]) -> HashSet<JunctionId> {
+        let (mut seen, mut repeats) =
+            (HashSet::<JunctionId>::from_iter(self.ends[0].junction), HashSet::new());
+        for (position, passage) in drive.iter().enumerate() {
+            let junction = passage
+                .state
+                .map_or(self.ends[1].junction, |_| Some(self.network.head(passage.edge)));
+            let turns_round =
+                drive.get(position + 1).is_some_and(|next| next.edge == passage.edge.reversed());
+            repeats.extend(junction.filter(|&junction| !seen.insert(junction) || turns_round));
+        }
+        repeats
+    }
+
+    /// Where one more edge can take a drive, or the first.
+    fn ways_on(self, here: Option<Passage>) -> Vec<Passage> {
+        let [from, to] = self.ends;
+        let turns: Vec<_> = match here.and_then(|here| here.state.zip(Some(here.time))) {
+            Some((state, time)) => (self.graph.turns.get(state))
+                .map(|turn| (turn.onto, turn.to, time + 100.0 * f64::from(turn.deciseconds)))
+                .collect(),
+            None => {
+                let edges = from.junction.map_or(from.edge.directions().to_vec(), |junction| {
+                    self.network.exits.get(junction).collect()
+                });
+                edges
+                    .into_iter()
+                    .map(|edge| (edge, self.graph.state_after.get(edge), 0.0))
+                    .collect()
+            }
+        };
+        let mut passages = Vec::new();
+        for (edge, state, time) in turns {
+            let ends_here = to
+                .junction
+                .map_or(to.edge == edge.edge(), |junction| junction == self.network.head(edge));
+            for state in [Some(state)].into_iter().chain(ends_here.then_some(None)) {
+                let along = self.time(edge, here.is_none(), state.is_none());
+                passages.extend(along.map(|along| Passage {
+                    edge,
+                    state,
+                    time: time + along,
+                    along,
+                }));
+            }
+        }
+        passages
+    }
+
+    /// The places on an edge at which a drive gets on it and off it, in the order of its points.
+    fn cuts(self, edge: DirectedEdge, is_first: bool, is_last: bool) -> [Option<Snap>; 2] {
+        let [on, off] = [(self.ends[0], is_first), (self.ends[1], is_last)]
+            .map(|(snap, is_cut)| (is_cut && snap.junction.is_none()).then_some(snap));
+        if edge.is_backward() { [off, on] } else { [on, off] }
+    }
+
+    /// None if that part of the edge is closed, or would have to be driven in reverse.
+    fn time(self, edge: DirectedEdge, is_first: bool, is_last: bool) -> Option<f64> {
+        let [low, high] = self.cuts(edge, is_first, is_last);
+        let share = high.map_or(1.0, |snap| snap.along) - low.map_or(0.0, |snap| snap.along);
+        let open = |time: u32| (time != Graph::CLOSED && share >= 0.0).then_some(f64::from(time));
+        let Some(speeds) = self.speeds else {
+            return Some(open(self.graph.milliseconds.get(edge))? * share);
+        };
+        let Some(times) = speeds.segments(edge).filter(|_| low.or(high).is_some()) else {
+            return Some(open(speeds.milliseconds.get(edge).into())? * share);
+        };
+        let used = |segment: usize| {
+            let before =
+                |snap: Snap| (snap.segment as f64 + snap.share - segment as f64).clamp(0.0, 1.0);
+            high.map_or(1.0, before) - low.map_or(0.0, before)
+        };
+        let parts = times.iter().enumerate().filter(|&(segment, _)| used(segment) != 0.0);
+        parts.map(|(segment, &time)| Some(open(time.into())? * used(segment))).sum()
+    }
+
+    fn drawn(self, edge: DirectedEdge, is_first: bool, is_last: bool) -> Vec<Point> {
+        let ([low, high], all) =
+            (self.cuts(edge, is_first, is_last), self.network.points.get(edge.edge()));
+        let inner = all
+            .take(high.map_or(usize::MAX, |snap| snap.segment + 1))
+            .skip(low.map_or(0, |snap| snap.segment + 1));
+        let mut points: Vec<_> = low
+            .map(|snap| snap.point)
+            .into_iter()
+            .chain(inner)
+            .chain(high.map(|snap| snap.point))
+            .collect();
+        points.dedup();
+        if edge.is_backward() {
+            points.reverse();
+        }
+        points
+    }
+}

@@ -1,0 +1,112 @@
+//! The penalty method on CRP (Kobitzsch, Radermacher and Schieferdecker, 2013): make the last path
+//! slower, and the roads that leave or join it too, and search again.
+//!
+//! Penalties only add time, so the times that remain without them guide each search as in A*.
+
+use wayfold_format::road::{DirectedEdge, Graph, StateId};
+use wayfold_format::{Id, Lists};
+
+use super::remaining::Remaining;
+use super::trip::{Step, Trip, duration};
+use crate::road::crp::Patch;
+use crate::road::{CrpSearch, Dijkstra, Roads, Seed, Weighted};
+
+/// The most searches for one question.
+const ROUNDS: usize = 20;
+/// How much slower a path becomes in a round. The paper's 4% mostly finds the same path again.
+const GROWTH: f64 = 0.07;
+/// The paper's rejoin penalty is this times the root of the trip's time, both in tenths of a second.
+const REJOIN: f64 = 0.5;
+
+#[derive(Default)]
+pub(super) struct Penalties {
+    /// The milliseconds added to each directed edge.
+    added: Vec<u32>,
+    /// The edges that have any, once for each rise.
+    raised: Vec<DirectedEdge>,
+    patch: Patch,
+    crp: CrpSearch,
+    dijkstra: Dijkstra,
+    seeds: [Vec<Seed>; 2],
+    edges: Vec<DirectedEdge>,
+    steps: Vec<Step>,
+}
+
+impl Penalties {
+    /// Adds the paths that are found once those along `known` are penalised, until one is too slow.
+    pub fn find(
+        &mut self,
+        trip: &Trip,
+        remaining: &mut Remaining,
+        known: &[Step],
+        paths: &mut Lists<usize, Step>,
+    ) {
+        self.raised.drain(..).for_each(|edge| self.added[edge.index()] = 0);
+        let count = trip.roads.graph.milliseconds.len();
+        if self.added.len() < count {
+            self.added = vec![0; count];
+        }
+        if let Some(weighted) = trip.overlay {
+            self.patch.reset(weighted.overlay);
+        }
+        known.clone_into(&mut self.steps);
+        for _ in 0..ROUNDS {
+            let changed = self.raised.len();
+            self.penalise(trip);
+            if self.search(trip, remaining, changed).is_none()
+                || duration(&self.steps) > trip.longest()
+            {
+                break;
+            }
+            paths.push(self.steps.iter().copied());
+        }
+    }
+
+    fn penalise(&mut self, trip: &Trip) {
+        let (roads, network) = (trip.roads, trip.roads.network);
+        let rejoin = (REJOIN * 100.0 * (f64::from(trip.fastest) / 100.0).sqrt()) as u32;
+        let mut raise = |edge: DirectedEdge, to: &dyn Fn(u32) -> u32| {
+            if let Some(added) = self.added.get_mut(edge.index())
+                && let raised = to(*added).min(Graph::SLOWEST)
+                && raised > *added
+            {
+                *added = raised;
+                self.raised.push(edge);
+            }
+        };
+        for step in &self.steps {
+            let time = f64::from(roads.edge_time(step.edge));
+            raise(step.edge, &|added| {
+                ((time + f64::from(added)) * (1.0 + GROWTH) - time).ceil() as u32
+            });
+        }
+        for pair in self.steps.windows(2).filter(|pair| pair[0].to != StateId::NONE) {
+            let junction = network.head(pair[0].edge);
+            let beside = network.exits.get(junction).flat_map(|exit| [exit, exit.reversed()]);
+            for edge in
+                beside.filter(|&edge| pair.iter().all(|step| step.edge.edge() != edge.edge()))
+            {
+                if roads.edge_time(edge) != Graph::CLOSED {
+                    raise(edge, &|_| rejoin);
+                }
+            }
+        }
+    }
+
+    /// Leaves the best path under the penalties in `self.steps`, with its true times. The edges from
+    /// `changed` on have risen since the last search.
+    fn search(&mut self, trip: &Trip, remaining: &mut Remaining, changed: usize) -> Option<()> {
+        let roads = Roads { penalties: &self.added, ..trip.roads };
+        let [from, to] = &trip.ends;
+        roads.connect([from, to], &mut self.seeds, &mut self.edges, |seeds, bound, edges| {
+            let Some(usual) = &trip.overlay else {
+                return self.dijkstra.search(roads, seeds, bound, edges);
+            };
+            self.patch.update(Weighted { roads, ..*usual }, &self.raised[changed..]);
+            let patched = Weighted { roads, redone: Some(&self.patch.redone), ..*usual };
+            let ahead = |vertex| remaining.after_vertex(trip, usual, vertex);
+            self.crp.search_toward(patched, &self.patch.open, ahead, seeds, bound, edges)
+        })?;
+        trip.follow(&self.edges, &mut self.steps)
+    }
+}

@@ -1,0 +1,143 @@
+//! The plateau method (Camvit, 2005), with the ranking of Paraskevopoulos and Zaroliagis (2013).
+//!
+//! A plateau is a stretch that lies in both the tree from the start and the tree to the end. The
+//! forward tree grows in order of the whole trip's time through each state. That time is the same
+//! all along a plateau, so each one is walked in one go, and nothing past the stretch is touched.
+
+use std::cmp::Reverse;
+use std::collections::BinaryHeap;
+
+use wayfold_format::road::Cost;
+use wayfold_format::{Id, Lists};
+
+use super::remaining::Remaining;
+use super::trip::{Step, Trip};
+use crate::road::Labels;
+
+/// The shortest plateau that counts, as a share of the fastest route.
+const SHORTEST: f64 = 0.01;
+const NONE: u32 = u32::MAX;
+
+/// A step that the forward search has seen.
+#[derive(Clone, Copy)]
+struct Twig {
+    step: Step,
+    parent: u32,
+    /// The best way on to the end, once the step is in the tree.
+    onward: Option<Step>,
+}
+
+#[derive(Default)]
+pub(super) struct Plateaus {
+    /// For each state, the time of the whole trip through it and the twig that leads there.
+    labels: Labels,
+    twigs: Vec<Twig>,
+    /// The trip's time above the twig.
+    queue: BinaryHeap<Reverse<u64>>,
+    /// The rank of each plateau, and its first twig; the best comes last.
+    found: Vec<(f64, u32)>,
+    steps: Vec<Step>,
+}
+
+impl Plateaus {
+    /// Adds the paths through the best `count` plateaus that are left.
+    pub fn take(&mut self, trip: &Trip, count: usize, paths: &mut Lists<usize, Step>) {
+        let enough = paths.len() + count;
+        while paths.len() < enough
+            && let Some((_, twig)) = self.found.pop()
+        {
+            if self.trace(trip, twig).is_some() {
+                paths.push(self.steps.iter().copied());
+            }
+        }
+    }
+
+    pub fn find(&mut self, trip: &Trip, remaining: &mut Remaining) {
+        let (longest, shortest) = (trip.longest(), trip.times_fastest(SHORTEST));
+        self.labels.reset(trip.roads.graph.turns.len());
+        self.twigs.clear();
+        self.found.clear();
+        for step in trip.sources.iter().map(Step::first) {
+            let total = step.time().saturating_add(remaining.after(trip, step.to));
+            if total <= longest {
+                self.claim(step, total);
+                self.wait(step, NONE, total);
+            }
+        }
+        while let Some(Reverse(entry)) = self.queue.pop() {
+            let (total, first) = ((entry >> 32) as u32, entry as u32);
+            let step = self.twigs[first as usize].step;
+            // A step that is in neither tree is still a way of its own, if it is long.
+            let mut next = (self.twig_to(step) == first).then_some(first);
+            let mut length = step.travel;
+            while let Some(twig) = next.take() {
+                let Step { to: state, edge: behind, .. } = self.twigs[twig as usize].step;
+                let so_far = total - remaining.after(trip, state).min(total);
+                for (step, rest) in remaining.steps_from(trip, state) {
+                    let through = so_far.saturating_add(step.time()).saturating_add(rest);
+                    // Only the fastest route has a reason to turn round.
+                    let limit = if step.edge == behind.reversed() { trip.fastest } else { longest };
+                    if !(total..=limit).contains(&through) {
+                        continue;
+                    }
+                    let onward = &mut self.twigs[twig as usize].onward;
+                    let leads_on = through == total && onward.is_none();
+                    if leads_on {
+                        *onward = Some(step);
+                    }
+                    let is_best = self.claim(step, through);
+                    if is_best && leads_on {
+                        (next, length) =
+                            (Some(self.twigs.len() as u32), length.saturating_add(step.time()));
+                        self.twigs.push(Twig { step, parent: twig, onward: None });
+                    } else if is_best || (!leads_on && step.travel >= shortest) {
+                        self.wait(step, twig, through);
+                    }
+                }
+            }
+            if length >= shortest {
+                self.found.push((rank(length, total, trip.fastest), first));
+            }
+        }
+        self.found.sort_unstable_by(|a, b| a.0.total_cmp(&b.0).then(b.1.cmp(&a.1)));
+    }
+
+    /// Gives a step's state to the next twig, unless it has a way that is as good.
+    #[inline]
+    fn claim(&mut self, step: Step, total: u32) -> bool {
+        self.labels.improve(step.to.index(), Cost::new(total, 0), self.twigs.len())
+    }
+
+    #[inline]
+    fn wait(&mut self, step: Step, parent: u32, total: u32) {
+        self.queue.push(Reverse(u64::from(total) << 32 | self.twigs.len() as u64));
+        self.twigs.push(Twig { step, parent, onward: None });
+    }
+
+    #[inline]
+    fn twig_to(&self, step: Step) -> u32 {
+        self.labels.parent(step.to.index()) as u32
+    }
+
+    /// Leaves the whole path through a twig in `self.steps`, unless it would have to turn round.
+    fn trace(&mut self, trip: &Trip, twig: u32) -> Option<()> {
+        let mut steps = std::mem::take(&mut self.steps);
+        let at = |twig: u32| self.twigs.get(twig as usize);
+        steps.clear();
+        steps.extend(std::iter::successors(at(twig), |twig| at(twig.parent)).map(|twig| twig.step));
+        steps.reverse();
+        let onward =
+            std::iter::successors(steps.last().copied(), |&step| at(self.twig_to(step))?.onward);
+        steps.extend(onward.skip(1).take(self.twigs.len()));
+        self.steps = steps;
+        trip.arrive(&mut self.steps)
+    }
+}
+
+/// The total distance that a plateau is sure to add to the fastest route, less the average distance
+/// of the two.
+fn rank(length: u32, total: u32, fastest: u32) -> f64 {
+    let [length, total, fastest] = [length, total, fastest].map(f64::from);
+    let share = length / total;
+    share - (length + fastest) / ((1.0 + share) * fastest)
+}

@@ -1,0 +1,128 @@
+//! One question for alternatives, and the form that its paths take.
+
+use wayfold_format::road::{Cost, DirectedEdge, Graph, StateId, Thresholds};
+
+use crate::road::{Roads, Seed, Snap, Weighted};
+
+/// A turn and the edge that it leads onto, or the part of that edge which a path uses.
+#[derive(Clone, Copy, Debug, PartialEq, Eq)]
+pub(super) struct Step {
+    pub edge: DirectedEdge,
+    /// None after the last step.
+    pub to: StateId,
+    /// Milliseconds.
+    pub turn: u32,
+    /// Milliseconds.
+    pub travel: u32,
+}
+
+impl Step {
+    pub fn first(seed: &Seed) -> Self {
+        Self { edge: seed.edge, to: seed.state, turn: 0, travel: seed.cost.milliseconds() }
+    }
+
+    #[inline]
+    pub fn time(self) -> u32 {
+        self.turn.saturating_add(self.travel)
+    }
+}
+
+/// The milliseconds of a path.
+pub(super) fn duration(steps: &[Step]) -> u32 {
+    steps.iter().fold(0, |sum, step| sum.saturating_add(step.time()))
+}
+
+pub(in crate::road) struct Trip<'a, 's> {
+    pub roads: Roads<'a>,
+    /// None for the plain twin.
+    pub overlay: Option<Weighted<'a>>,
+    pub ends: [Snap; 2],
+    pub sources: &'s [Seed],
+    pub targets: &'s [Seed],
+    pub thresholds: Thresholds,
+    /// The milliseconds of the fastest route.
+    pub fastest: u32,
+}
+
+impl Trip<'_, '_> {
+    /// So many times the fastest route's milliseconds.
+    pub(super) fn times_fastest(&self, factor: f64) -> u32 {
+        ((f64::from(self.fastest) * factor) as u32).min(u32::MAX - 1)
+    }
+
+    /// The most milliseconds that a route may take.
+    pub(super) fn longest(&self) -> u32 {
+        self.times_fastest(self.thresholds.max_stretch)
+    }
+
+    /// The share of a route that a deviation must have to be a real choice: 0.1 by default.
+    pub(super) fn least_deviation(&self) -> f64 {
+        (1.0 - self.thresholds.max_sharing) / 2.0
+    }
+
+    /// The open ways on from a state.
+    #[inline(always)]
+    pub(super) fn steps_from(&self, state: StateId) -> impl Iterator<Item = Step> {
+        let steps = self.roads.graph.turns.get(state).map(|turn| Step {
+            edge: turn.onto,
+            to: turn.to,
+            turn: turn.cost().milliseconds(),
+            travel: self.roads.edge_time(turn.onto),
+        });
+        steps.filter(|step| step.travel != Graph::CLOSED)
+    }
+
+    /// The points within its edge at which a step begins and ends, if any.
+    pub(super) fn cuts(&self, is_first: bool, is_last: bool) -> [Option<&Snap>; 2] {
+        [(&self.ends[0], is_first), (&self.ends[1], is_last)]
+            .map(|(snap, is_end)| (is_end && snap.junction.is_none()).then_some(snap))
+    }
+
+    /// The cost along an edge, of which the first and the last step of a path may take a part.
+    pub(super) fn along(&self, edge: DirectedEdge, is_first: bool, is_last: bool) -> Cost {
+        match self.cuts(is_first, is_last) {
+            [None, None] => self.roads.edge_cost(edge),
+            [from, to] => self.roads.stretch(edge, from, to),
+        }
+    }
+
+    /// The decimetres of each step of a path, or of a piece that `begins` one or not.
+    pub(super) fn lengths(&self, steps: &[Step], begins: bool) -> impl Iterator<Item = u32> {
+        steps.iter().enumerate().map(move |(position, step)| {
+            self.along(step.edge, begins && position == 0, step.to == StateId::NONE).decimetres()
+        })
+    }
+
+    /// Replaces `steps` with those along the edges of a path. Only a damaged file gives none.
+    pub(super) fn follow(&self, edges: &[DirectedEdge], steps: &mut Vec<Step>) -> Option<()> {
+        steps.clear();
+        for (position, &edge) in edges.iter().enumerate() {
+            let (to, turn) = match steps.last() {
+                None => (self.roads.graph.state_after.get(edge), 0),
+                Some(last) => {
+                    let turn =
+                        self.roads.graph.turns.get(last.to).find(|turn| turn.onto == edge)?;
+                    (turn.to, turn.cost().milliseconds())
+                }
+            };
+            let is_last = position + 1 == edges.len();
+            let travel = self.along(edge, position == 0, is_last).milliseconds();
+            steps.push(Step { edge, to: if is_last { StateId::NONE } else { to }, turn, travel });
+        }
+        Some(())
+    }
+
+    /// Ends a path whose last state is a target.
+    pub(super) fn arrive(&self, steps: &mut Vec<Step>) -> Option<()> {
+        let last = steps.last_mut()?;
+        let Seed { edge, cost, .. } = Seed::cheapest(self.targets, |state| state == last.to)?;
+        if edge == DirectedEdge::NONE {
+            last.to = StateId::NONE;
+        } else {
+            let travel = self.along(edge, false, true).milliseconds();
+            let turn = cost.milliseconds().saturating_sub(travel);
+            steps.push(Step { edge, to: StateId::NONE, turn, travel });
+        }
+        Some(())
+    }
+}
