@@ -8,6 +8,7 @@ mod check;
 #[cfg(feature = "build")]
 mod display;
 mod live;
+mod mixed;
 #[cfg(feature = "build")]
 mod nightly;
 mod operate;
@@ -101,6 +102,12 @@ fn ask(
 ) -> Result<Status> {
     let answer = searcher.answer(request)?;
     print::answer(out, request, &answer, format)?;
+    let warnings = match &answer {
+        Answer::Mix(mix) => &mix.warnings[..],
+        Answer::Carpool(carpool) => &carpool.warnings,
+        _ => &[],
+    };
+    warnings.iter().for_each(|warning| print::note(&format!("warning: {warning}")));
     let nothing = match (&answer, set.service_dates()) {
         (Answer::Route(answer), _) if answer.routes.is_empty() => "No route.".into(),
         (Answer::Plan(plan), Some([first, last])) if plan.journeys.is_empty() => {
@@ -112,6 +119,15 @@ fn ask(
             format!(
                 "The path table has no journey within the horizon of that time; `plan` may find one. (The timetable covers {first} to {last}.)"
             )
+        }
+        (Answer::Mix(mix), _) if mix.journeys.is_empty() => {
+            "No journey joins them within the horizon of that time, by any mode.".into()
+        }
+        (Answer::Carpool(carpool), _) if carpool.driver.alone.is_none() => {
+            "The driver has no route.".into()
+        }
+        (Answer::Carpool(carpool), _) if carpool.pick_up.is_none() => {
+            "They cannot share: no pick-up and drop-off are within reach of both, and within the limits.".into()
         }
         (Answer::Stops(answer), _) if answer.stops.is_empty() => {
             print::note("No stop matches.");

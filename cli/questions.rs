@@ -10,6 +10,7 @@ use wayfold_query::{
 
 use crate::args::{Format, formats};
 use crate::live::Live;
+use crate::mixed::{Carpool, Mix};
 
 const MAPPABLE: &[&str] = &["text", "json", "geojson"];
 
@@ -123,19 +124,43 @@ pub enum Question {
         #[arg(long, default_value = "text", value_parser = formats(MAPPABLE))]
         format: Format,
     },
+    /// Find a few sensible journeys on foot, by transit and by car
+    Mix {
+        /// The artifact set
+        dir: PathBuf,
+        #[command(flatten)]
+        mix: Mix,
+        #[command(flatten)]
+        live: Live,
+        /// How to print them
+        #[arg(long, default_value = "text", value_parser = formats(MAPPABLE))]
+        format: Format,
+    },
+    /// Find where a driver should pick up and drop off a passenger
+    Carpool {
+        /// The artifact set
+        dir: PathBuf,
+        #[command(flatten)]
+        carpool: Carpool,
+        #[command(flatten)]
+        live: Live,
+        /// How to print it
+        #[arg(long, default_value = "text", value_parser = formats(MAPPABLE))]
+        format: Format,
+    },
 }
 
 #[derive(clap::Args)]
 pub struct Trip {
     /// Where they start: LAT,LON, stop:ID or a stop's name
     #[arg(long, value_name = "PLACE")]
-    from: String,
+    pub from: String,
     /// Where they end
     #[arg(long, value_name = "PLACE")]
-    to: String,
+    pub to: String,
     /// 08:00 or 2027-03-02T08:00 where the feed is, or RFC 3339
     #[arg(long, value_name = "TIME", default_value = "now")]
-    at: String,
+    pub at: String,
 }
 
 #[derive(clap::Args)]
@@ -180,7 +205,10 @@ fn places(texts: &[String]) -> Result<Vec<Place>, Error> {
 impl Question {
     pub fn take_live(&mut self) -> Live {
         match self {
-            Self::Plan { live, .. } | Self::Options { live, .. } => std::mem::take(live),
+            Self::Plan { live, .. }
+            | Self::Options { live, .. }
+            | Self::Mix { live, .. }
+            | Self::Carpool { live, .. } => std::mem::take(live),
             _ => Live::default(),
         }
     }
@@ -221,6 +249,8 @@ impl Question {
                 request.count = count;
                 (dir, Request::Options(request), format)
             }
+            Self::Mix { dir, mix, format, .. } => (dir, mix.request()?, format),
+            Self::Carpool { dir, carpool, format, .. } => (dir, carpool.request()?, format),
             Self::Plan {
                 dir,
                 trip: Trip { from, to, at },

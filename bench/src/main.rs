@@ -5,6 +5,7 @@ mod bare;
 mod building;
 mod growth;
 mod live;
+mod mixed;
 mod nights;
 mod options;
 mod osrm;
@@ -113,6 +114,8 @@ enum Part {
     Live,
     /// The path table and its options
     Options,
+    /// Mixed journeys and carpools
+    Mixed,
     /// Building all stages with one thread and with two
     Threads,
     /// Rebuilding, installing beside zstd, and swapping sets under questions
@@ -166,6 +169,9 @@ fn run(mut args: Args) -> Result<()> {
         if wants(Part::Options) {
             options::run(&args, &city)?;
         }
+    }
+    if wants(Part::Mixed) {
+        mixed::run(&args)?;
     }
     if wants(Part::Threads) {
         building::threads(&args)?;

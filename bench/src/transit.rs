@@ -47,6 +47,12 @@ impl City {
         build.arg("--gtfs").args(feeds).args(osm.iter().flat_map(|osm| [Path::new("--osm"), osm]));
         let usage = measure(build.args(["--only", "patterns"]))?;
         measure(build.args(["--only", "paths"]))?;
+        let building = (patterns() != before).then_some(usage);
+        Ok(Self { building, ..Self::open(folder, args.count)? })
+    }
+
+    /// A set that has been built, with so many questions.
+    pub fn open(folder: &Path, count: usize) -> Result<Self> {
         let (set, files) = (Wayfold::open(folder)?, Set::open(folder)?);
         let timetable = files.require::<Timetable>("timetable")?;
         let date: Date =
@@ -63,10 +69,9 @@ impl City {
             });
             Some(Question { stops, doors, time })
         };
-        let questions = (0..args.count).filter_map(question).collect();
-        let (transfers, building) =
-            (files.require("transfers")?, (patterns() != before).then_some(usage));
-        Ok(Self { set, files, timetable, transfers, date, questions, building })
+        let questions = (0..count).filter_map(question).collect();
+        let transfers = files.require("transfers")?;
+        Ok(Self { set, files, timetable, transfers, date, questions, building: None })
     }
 
     pub fn requests(&self, door_to_door: bool) -> Vec<PlanRequest> {

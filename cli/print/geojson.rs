@@ -2,7 +2,7 @@
 
 use serde::Serialize;
 use serde_json::{Value, json};
-use wayfold_query::{AlternativeGraph, Answer, Options, Plan, Routes};
+use wayfold_query::{AlternativeGraph, Answer, Carpool, Leg, Options, Plan, Routes};
 
 pub fn features(answer: &Answer) -> Value {
     let features: Vec<_> = match answer {
@@ -17,20 +17,47 @@ pub fn features(answer: &Answer) -> Value {
             answer.stops.iter().map(|stop| feature("Point", [stop.lon, stop.lat], stop)).collect()
         }
         Answer::Plan(Plan { journeys, .. }) | Answer::Options(Options { journeys, .. }) => {
-            let legs = journeys
-                .iter()
-                .enumerate()
-                .flat_map(|(number, journey)| journey.legs.iter().map(move |leg| (number, leg)));
-            let drawn = legs.map(|(journey, leg)| {
-                let mut feature = feature("LineString", &leg.geometry, leg);
-                feature["properties"]["journey"] = journey.into();
-                feature
-            });
-            drawn.collect()
+            let each = journeys.iter().enumerate();
+            each.flat_map(|(number, journey)| legs(&journey.legs, json!({ "journey": number })))
+                .collect()
         }
+        Answer::Mix(mix) => {
+            let each = mix.journeys.iter().enumerate().flat_map(|(number, mixed)| {
+                legs(&mixed.journey.legs, json!({ "journey": number, "type": mixed.kind }))
+            });
+            each.collect()
+        }
+        Answer::Carpool(carpool) => return sharing(carpool),
         _ => Vec::new(),
     };
     collection(features)
+}
+
+/// Each with some more properties.
+fn legs(legs: &[Leg], more: Value) -> impl Iterator<Item = Value> {
+    legs.iter().map(move |leg| with(feature("LineString", &leg.geometry, leg), &more))
+}
+
+fn with(mut feature: Value, more: &Value) -> Value {
+    for (name, value) in more.as_object().into_iter().flatten() {
+        feature["properties"][name] = value.clone();
+    }
+    feature
+}
+
+/// Whether it pays is a member of the collection itself.
+fn sharing(carpool: &Carpool) -> Value {
+    let travellers = [("driver", &carpool.driver), ("passenger", &carpool.passenger)];
+    let lines =
+        travellers.into_iter().flat_map(|(who, it)| legs(&it.legs, json!({ "traveller": who })));
+    let points = [("pick_up", &carpool.pick_up), ("drop_off", &carpool.drop_off)].into_iter();
+    let points = points.filter_map(|(name, point)| {
+        let point = point.as_ref()?;
+        Some(with(feature("Point", [point.lon, point.lat], point), &json!({ "meeting": name })))
+    });
+    let mut drawn = collection(lines.chain(points).collect());
+    (drawn["pays"], drawn["saving"]) = (carpool.pays.into(), carpool.saving.into());
+    drawn
 }
 
 /// A graph's measures are members of the collection itself.

@@ -2,7 +2,7 @@
 
 use std::io::{self, Write};
 
-use wayfold_query::{Journey, Leg, Location, Moment, Options, Plan, Ride, Stops};
+use wayfold_query::{Journey, Leg, Location, Mode, Moment, Options, Plan, Ride, Stops};
 
 use super::words::{columns, counted, distance, duration, printable};
 
@@ -28,22 +28,27 @@ fn list(out: &mut impl Write, journeys: &[Journey], footnote: &str) -> io::Resul
 }
 
 fn headline(journey: &Journey) -> String {
+    let rides = if journey.rides == 0 { "on foot".into() } else { counted(journey.rides, "ride") };
+    format!("{}, {rides}", span(journey))
+}
+
+/// When a journey begins and ends, and how long it takes.
+pub fn span(journey: &Journey) -> String {
     let (depart, arrive) = (journey.depart.local(), journey.arrive.local());
     let other_day = if arrive.date() == depart.date() {
         String::new()
     } else {
         arrive.strftime("%a ").to_string()
     };
-    let rides = if journey.rides == 0 { "on foot".into() } else { counted(journey.rides, "ride") };
     let took = duration(seconds(journey.depart, journey.arrive));
     format!(
-        "{} to {other_day}{}, {took}, {rides}",
+        "{} to {other_day}{}, {took}",
         depart.strftime("%a %Y-%m-%d %H:%M"),
         arrive.strftime("%H:%M")
     )
 }
 
-fn clock(moment: Moment) -> String {
+pub fn clock(moment: Moment) -> String {
     moment.local().strftime("%H:%M").to_string()
 }
 
@@ -68,7 +73,7 @@ fn remarks(leg: &Leg) -> [String; 2] {
 }
 
 /// Each stop once, with its arrival and the departure that follows, and each leg between two stops.
-fn legs(out: &mut impl Write, legs: &[Leg]) -> io::Result<()> {
+pub fn legs(out: &mut impl Write, legs: &[Leg]) -> io::Result<()> {
     let lines = |leg: &Leg| {
         let [start, end] = remarks(leg);
         [(leg.depart, &leg.from, start), (leg.arrive, &leg.to, end)]
@@ -92,12 +97,13 @@ fn legs(out: &mut impl Write, legs: &[Leg]) -> io::Result<()> {
             )?,
             None => writeln!(
                 out,
-                "    :    Walk {}, {took}",
+                "    {} {}, {took}",
+                if leg.mode == Mode::Car { "|    Car" } else { ":    Walk" },
                 distance(leg.distance.unwrap_or_default())
             )?,
         }
-        // After a walk to a stop, the time that matters is the vehicle's.
-        if leg.ride.is_some() || position + 1 == legs.len() {
+        // After a walk, the time that matters is the vehicle's.
+        if leg.mode != Mode::Walk || position + 1 == legs.len() {
             writeln!(out, "  {}{}", end.0, end.1)?;
             last = Some(end);
         }

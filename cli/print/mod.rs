@@ -3,6 +3,7 @@
 mod geojson;
 mod journeys;
 mod live;
+mod mixed;
 mod roads;
 mod sets;
 mod words;
@@ -42,6 +43,8 @@ pub fn answer(
         (Format::Text, _, Answer::Stops(stops)) => journeys::stops(out, stops),
         (Format::Text, _, Answer::Plan(plan)) => journeys::plan(out, plan),
         (Format::Text, _, Answer::Options(options)) => journeys::options(out, options),
+        (Format::Text, _, Answer::Mix(mix)) => mixed::mix(out, mix),
+        (Format::Text, _, Answer::Carpool(carpool)) => mixed::carpool(out, carpool),
         _ => json(out, answer),
     }
 }

@@ -36,7 +36,7 @@ pub fn routes(out: &mut impl Write, answer: &Routes) -> io::Result<()> {
 fn graph(out: &mut impl Write, graph: &AlternativeGraph) -> io::Result<()> {
     writeln!(
         out,
-        "\nThe graph has {}: total distance {:.2}, average distance {:.2}, target function {:.2}",
+        "\nThe graph has {}: total distance {:.2} routes, average distance {:.2} times the fastest, target function {:.2}",
         counted(graph.decision_edges, "decision edge"),
         graph.total_distance,
         graph.average_distance,

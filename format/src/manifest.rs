@@ -9,6 +9,7 @@ use serde::{Deserialize, Serialize};
 use serde_json::{Value, json};
 
 use crate::road::Thresholds;
+use crate::transit::Little;
 use crate::{Error, Hash, Problem, limits};
 
 /// The manifest's name within a set.
@@ -28,6 +29,8 @@ pub struct Manifest {
     pub attribution: Vec<String>,
     /// What alternative routes go by, unless a question says otherwise.
     pub alternatives: Thresholds,
+    /// The same for mixed journeys.
+    pub mix: Little,
     /// The source files.
     pub inputs: Vec<Input>,
     /// The artifacts, each after those that it was built from.
@@ -112,7 +115,7 @@ impl Entry {
 
 impl Manifest {
     /// A manifest with no artifacts yet.
-    pub fn new(settings: Value, alternatives: Thresholds) -> Self {
+    pub fn new(settings: Value, alternatives: Thresholds, mix: Little) -> Self {
         let (dates, attribution, inputs, artifacts) = Default::default();
         Self {
             wayfold_manifest: VERSION,
@@ -120,6 +123,7 @@ impl Manifest {
             dates,
             attribution,
             alternatives,
+            mix,
             inputs,
             artifacts,
             settings,

@@ -96,7 +96,7 @@ pub fn question_live(set: &Wayfold, snapshot: &[u8]) {
 }
 
 /// One request of each kind.
-pub const REQUESTS: [&str; 9] = [
+pub const REQUESTS: [&str; 12] = [
     r#"{"cmd":"route","from":"0,0","to":"-0.002,0.003","alternatives":3,"graph":true,"method":"combined","max_stretch":2}"#,
     r#"{"cmd":"route","from":"0,0","to":"-0.002,0.003","via":["stop:B"],"profile":"foot","engine":"ch"}"#,
     r#"{"cmd":"table","places":["0,0","stop:C"],"engine":"crp"}"#,
@@ -106,6 +106,9 @@ pub const REQUESTS: [&str; 9] = [
     r#"{"cmd":"plan","from":"0,0","to":"0,0.02","at":"2027-03-02T12:00:00+01:00","arrive_by":true,"engine":"raptor"}"#,
     r#"{"cmd":"plan","from":"stop:A","to":"stop:C","at":"2027-03-02T06:00","engine":"patterns"}"#,
     r#"{"cmd":"options","from":"0,0","to":"stop:D","at":"2027-03-02T06:00","count":3}"#,
+    r#"{"cmd":"mix","from":"0,0","to":"stop:D","at":"2027-03-02T06:00","short_drive":0}"#,
+    r#"{"cmd":"carpool","from":"0,0.0005","to":"stop:D","at":"2027-03-02T06:00","driver_from":"0,0","driver_to":"-0.002,0.003"}"#,
+    r#"{"cmd":"carpool","from":"stop:A","to":"-0.002,0.002","at":"2027-03-02T06:00","driver_from":"0,0","driver_to":"-0.002,0.003","pick_up_area":"0,0,500","drop_off_walk":9,"driver_detour":30,"dominance":"heuristic"}"#,
 ];
 
 /// Answers a line of `batch`, down to its JSON.

@@ -189,7 +189,8 @@ impl Build {
         );
         let (roads, timetable) = (roads?, timetable?);
 
-        let mut manifest = Manifest::new(serde_json::json!(settings), settings.alternatives);
+        let mut manifest =
+            Manifest::new(serde_json::json!(settings), settings.alternatives, settings.mix);
         manifest.attribution.clone_from(&settings.attribution);
         if let Some(roads) = &roads {
             roads.finish(workshop, settings, self, &mut manifest)?;

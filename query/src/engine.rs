@@ -29,6 +29,8 @@ pub enum Engine {
     Index,
     /// The path lookup table; what `options` reports.
     Paths,
+    /// Searches on the contracted cores; what `mix` and `carpool` report.
+    Cores,
 }
 
 impl Engine {
@@ -45,6 +47,7 @@ impl Engine {
             Self::Raptor => "raptor",
             Self::Index => "index",
             Self::Paths => "paths",
+            Self::Cores => "cores",
         }
     }
 

@@ -45,19 +45,24 @@ pub use road::{
 pub use searcher::Searcher;
 pub use set::Wayfold;
 pub use time::{Moment, When};
-pub use transit::{Geometry, Journey, Leg, Location, Mode, Options, Plan, Ride, Stops};
+pub use transit::{
+    Area, Carpool, CarpoolRequest, Dominance, Geometry, Journey, JourneyType, Leg, Location,
+    MeetingPoint, Minutes, Mix, MixRequest, MixedJourney, Mode, Options, Plan, Ride, Stops,
+    Traveller,
+};
 
 /// The searches themselves, for Wayfold's own pipeline and benchmarks. Not a stable interface.
 #[doc(hidden)]
 pub mod internal {
 
     pub use crate::check::alternatives::{audit, shared_metres};
+    pub use crate::check::mixed::{audit_carpool, audit_mix};
     pub use crate::dice::Dice;
     pub use crate::instructions::{Instructions, Vector};
     pub use crate::road::{
-        ChSearch, Cored, CrpSearch, Customizer, Labels, Pen, Queue, Roads, Seed, Weighted,
+        ChSearch, Cored, CrpSearch, Customizer, Dijkstra, Labels, Pen, Queue, Roads, Seed, Weighted,
     };
-    pub use crate::set::{FOOT, opens};
+    pub use crate::set::{CAR, FOOT, opens};
     pub use crate::time::{built_for, covered_period};
     pub use crate::transit::{Access, Days, Ground, Lines, Reach, Stroll, Times, Walking};
 }

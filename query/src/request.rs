@@ -4,8 +4,8 @@ use serde::{Deserialize, Serialize};
 use wayfold_format::road::Thresholds;
 
 use crate::{
-    AlternativeMethod, Engine, Error, ErrorKind, Nearest, Options, Place, Plan, Routes, Stops,
-    Table, When, limits,
+    AlternativeMethod, Carpool, CarpoolRequest, Engine, Error, ErrorKind, Mix, MixRequest, Nearest,
+    Options, Place, Plan, Routes, Stops, Table, When, limits,
 };
 
 /// Any question. In JSON, `cmd` names the variant.
@@ -25,6 +25,10 @@ pub enum Request {
     Plan(PlanRequest),
     /// The fastest transit journeys by different routes.
     Options(OptionsRequest),
+    /// A few journeys on foot, by transit and by car.
+    Mix(MixRequest),
+    /// Where a driver should pick up and drop off a passenger.
+    Carpool(CarpoolRequest),
 }
 
 /// The answer to a [`Request`]. Its strings are borrowed from the set.
@@ -44,6 +48,10 @@ pub enum Answer<'a> {
     Plan(Plan<'a>),
     /// To [`Request::Options`].
     Options(Options<'a>),
+    /// To [`Request::Mix`].
+    Mix(Mix<'a>),
+    /// To [`Request::Carpool`].
+    Carpool(Box<Carpool<'a>>),
 }
 
 /// Asks for the fastest road route, and perhaps for alternatives.
@@ -129,10 +137,7 @@ impl RouteRequest {
             ..usual
         };
         for (name, value) in thresholds.named() {
-            let [least, most] = Thresholds::range(name);
-            if !(least..=most).contains(&value) {
-                return refuse(format!("{name} is {value}; give a number from {least} to {most}"));
-            }
+            within(name, value, Thresholds::range(name))?;
         }
         Ok(thresholds)
     }
@@ -268,6 +273,15 @@ impl OptionsRequest {
     pub fn new(from: Place, to: Place, at: When) -> Self {
         Self { from, to, at, count: options() }
     }
+}
+
+/// Refuses a request's number that is out of its range.
+pub(crate) fn within(name: &str, value: f64, [least, most]: [f64; 2]) -> Result<f64, Error> {
+    if (least..=most).contains(&value) {
+        return Ok(value);
+    }
+    let message = format!("{name} is {value}; give a number from {least} to {most}");
+    Err(Error::new(ErrorKind::Request, message))
 }
 
 fn options() -> usize {

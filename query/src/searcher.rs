@@ -4,10 +4,11 @@ use std::time::Instant;
 
 use crate::realtime::{Predictions, Realtime};
 use crate::road::Router;
-use crate::transit::{self, Chooser, Planner, TimesFrom};
+use crate::transit::{self, Chooser, Mixer, Planner, Pooler, TimesFrom};
 use crate::{
-    Answer, Engine, Error, Nearest, NearestRequest, Options, OptionsRequest, Plan, PlanRequest,
-    Request, RouteRequest, Routes, Stops, StopsRequest, Table, TableRequest, Wayfold,
+    Answer, Carpool, CarpoolRequest, Engine, Error, Mix, MixRequest, Nearest, NearestRequest,
+    Options, OptionsRequest, Plan, PlanRequest, Request, RouteRequest, Routes, Stops, StopsRequest,
+    Table, TableRequest, Wayfold,
 };
 
 /// One thread's working memory. Once warm, a search allocates nothing but its result.
@@ -17,11 +18,14 @@ pub struct Searcher<'a> {
     router: Router,
     planner: Option<Box<Planner>>,
     chooser: Option<Box<Chooser>>,
+    mixer: Option<Box<Mixer>>,
+    pooler: Option<Box<Pooler>>,
 }
 
 impl<'a> Searcher<'a> {
     pub(crate) fn new(set: &'a Wayfold) -> Self {
-        Self { set, realtime: None, router: Router::default(), planner: None, chooser: None }
+        let (realtime, router, planner, chooser, mixer, pooler) = Default::default();
+        Self { set, realtime, router, planner, chooser, mixer, pooler }
     }
 
     /// Makes transit questions use whichever live times `realtime` has when they are asked. Those
@@ -40,6 +44,8 @@ impl<'a> Searcher<'a> {
             Request::Stops(request) => self.stops(request).map(Answer::Stops),
             Request::Plan(request) => self.plan(request).map(Answer::Plan),
             Request::Options(request) => self.options(request).map(Answer::Options),
+            Request::Mix(request) => self.mix(request).map(Answer::Mix),
+            Request::Carpool(request) => self.carpool(request).map(Box::new).map(Answer::Carpool),
         }
     }
 
@@ -96,6 +102,21 @@ impl<'a> Searcher<'a> {
         source: &dyn Predictions,
     ) -> Result<Options<'a>, Error> {
         self.choose(request, TimesFrom::Source(source))
+    }
+
+    /// A few sensible journeys on foot, by transit, by car, and by transit with a little of both.
+    pub fn mix(&mut self, request: &MixRequest) -> Result<Mix<'a>, Error> {
+        let (start, overlay) = (Instant::now(), self.realtime.as_ref().and_then(Realtime::current));
+        let mix = self.mixer.get_or_insert_default().mix(self.set, overlay.as_deref(), request)?;
+        Ok(Mix { micros: micros(start), ..mix })
+    }
+
+    /// The pick-up and the drop-off with the least sum of a driver's and a passenger's times.
+    pub fn carpool(&mut self, request: &CarpoolRequest) -> Result<Carpool<'a>, Error> {
+        let (start, overlay) = (Instant::now(), self.realtime.as_ref().and_then(Realtime::current));
+        let pooler = self.pooler.get_or_insert_default();
+        let carpool = pooler.carpool(self.set, overlay.as_deref(), request)?;
+        Ok(Carpool { micros: micros(start), ..carpool })
     }
 
     fn choose(&mut self, request: &OptionsRequest, times: TimesFrom) -> Result<Options<'a>, Error> {

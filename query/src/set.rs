@@ -21,6 +21,9 @@ use crate::{Error, ErrorKind, Searcher};
 /// The profile that walks follow.
 pub const FOOT: &str = "foot";
 
+/// The profile that speed files are for, and that mixed journeys drive by.
+pub const CAR: &str = "car";
+
 /// How often a set may be replaced while it is being opened.
 const RETRIES: usize = 10;
 
@@ -154,7 +157,11 @@ impl Wayfold {
 
     /// The network that walks follow.
     pub(crate) fn streets(&self) -> Option<Cored<'_>> {
-        self.cored(self.profiles.iter().find(|profile| profile.name == FOOT)?)
+        self.cored(self.profile(FOOT)?)
+    }
+
+    pub(crate) fn profile(&self, name: &str) -> Option<&Profile> {
+        self.profiles.iter().find(|profile| profile.name == name)
     }
 
     pub(crate) fn transit(&self) -> Result<&Arc<Transit>, Error> {

@@ -143,6 +143,29 @@ fn no_route_leaves_a_motorway_only_to_come_back() {
 }
 
 #[test]
+fn a_good_deviation_does_not_excuse_a_bad_one() {
+    let roads = map("s a                              b c    d t\n\n                  e\n\n                                   f    g")
+        .ways("sa ab bc cd dt aeb cfgd", "")
+        .set("alternatives.max_sharing=0.95")
+        .set("alternatives.max_stretch=2")
+        .set("alternatives.max_detour=10")
+        .build();
+    offers(&roads, &["sabcdt", "saebcdt"]);
+}
+
+#[test]
+fn a_main_street_is_one_that_the_other_routes_lack() {
+    let roads = map("s                    a  b    t\n\n                     c  d")
+        .ways("sa", "name=Long~Road")
+        .ways("ab bt", "name=High~Street")
+        .ways("ac cd dt", "name=Back~Lane")
+        .build();
+    let answer = audited(&roads.set, &asking(&roads, 's', 't')).remove(0);
+    let streets: Vec<_> = answer.routes.iter().map(|route| route.main_street.unwrap()).collect();
+    assert_eq!(streets, ["High Street", "Back Lane"]);
+}
+
+#[test]
 fn thresholds_are_settings_that_a_request_can_replace() {
     let roads = two_bridges().set("alternatives.max_sharing=0.1").build().by("foot");
     let mut request = asking(&roads, 's', 't');

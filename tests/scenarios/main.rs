@@ -4,6 +4,7 @@
 mod alternatives;
 mod artifacts;
 mod bundles;
+mod carpool;
 mod cli;
 mod command;
 mod delays;
@@ -13,6 +14,7 @@ mod gtfs_files;
 mod journeys;
 mod layering;
 mod limits;
+mod mix;
 mod nightly;
 mod options;
 mod osm_files;

@@ -5,7 +5,7 @@ use proptest::prelude::*;
 use proptest::sample::select;
 use wayfold_query::check;
 
-use crate::support::{Feed, Journeys, Map, Project, feed, map, says, seeded};
+use crate::support::{Journeys, Map, Project, feed, map, says, seeded};
 
 /// A river runs between the columns of `a` and `b`. Stops are capitals, and `Y` and `Z` are off the map.
 const TOWN: &str = "\
@@ -15,19 +15,10 @@ A B
 1 2
 c d";
 
-fn with_stops(town: &Map, mut feed: Feed, stops: &str) -> Project {
-    for stop in stops.chars() {
-        feed = feed.put(&stop.to_string(), town.point(stop));
-    }
-    let mut project = town.project();
-    feed.add_to(&mut project, "feed");
-    project
-}
-
 fn river(ways: &str) -> (Map, Project) {
     let town = map(TOWN).ways(ways, "");
     let trips = feed("in: Y 08:00, A 08:10 | soon: B 08:16, Z 08:30 | late: B 08:30, Z 08:44");
-    let project = with_stops(&town, trips, "AB");
+    let project = town.with_stops(trips, "AB");
     (town, project)
 }
 
@@ -70,7 +61,7 @@ fn without_the_foot_profile_walks_are_straight() {
 fn a_rule_joins_stops_by_the_streets_however_far_they_go_round() {
     let town = map(TOWN).ways("ac bd cd", "");
     let trips = feed("in: Y 08:00, A 08:10 | late: B 08:30, Z 08:44").transfers("A,B,0");
-    let asked = Journeys::of(with_stops(&town, trips, "AB")).plan("Y", "Z", "08:00");
+    let asked = Journeys::of(town.with_stops(trips, "AB")).plan("Y", "Z", "08:00");
     draws(&town, &asked, &["?A", "AcdB", "B?"]);
 }
 
@@ -101,7 +92,7 @@ fn steps_take_longer_and_the_walking_speed_scales_it_all() {
         let town = map("a   b\n\nA   B").ways("aA bB", "").ways("AB", tags);
         let trips =
             feed("t: A 08:00, Z 08:10 | u: B 08:00, Z 08:10").set("transit.transfer_radius=900");
-        let project = with_stops(&town, trips.set(&format!("transit.walk_speed={speed}")), "AB");
+        let project = town.with_stops(trips.set(&format!("transit.walk_speed={speed}")), "AB");
         let asked = Journeys::of(project).plan("A", "B", "08:00");
         let journey = &asked.answers()[0].1[0];
         (journey.arrive.timestamp().as_second() - journey.depart.timestamp().as_second()) / 10 * 10
@@ -175,7 +166,7 @@ proptest! {
         let ways = GRID_WAYS.split(' ').zip(tags);
         let town = ways.fold(map(GRID).ways("mp", ""), |town, (way, tags)| town.ways(way, tags));
         let trips = feed("t: A 08:00, D 08:01, G 08:02 | u: B 08:05, E 08:06, a 08:07 | v: F 08:09, C 08:10, k 08:11");
-        let comparisons = check::run(&with_stops(&town, trips, "ABCDEFGak").open(), 150, 1).unwrap();
+        let comparisons = check::run(&town.with_stops(trips, "ABCDEFGak").open(), 150, 1).unwrap();
         prop_assert_eq!(comparisons.iter().filter(|it| it.questions.ends_with("core")).count(), 2);
         for comparison in comparisons {
             prop_assert_eq!(comparison.examples, [""; 0], "{}", comparison.questions);

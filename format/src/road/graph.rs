@@ -59,6 +59,10 @@ pub struct Graph {
     pub first_state: Packed<JunctionId, StateId>,
     /// Where places may snap to: the edge is usable and on no tiny island.
     pub snappable: Packed<EdgeId, bool>,
+    /// Those of them along which one may stop.
+    pub stoppable: Packed<EdgeId, bool>,
+    /// The junctions at which all roads of the profile are such.
+    pub kerbs: Packed<JunctionId, bool>,
     /// How many metres a place may lie from its road.
     pub snap_radius: u32_le,
 }

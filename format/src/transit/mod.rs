@@ -1,6 +1,7 @@
 //! The transit artifacts: the timetable, the transfers between its stops, transfer patterns and the path table.
 
 mod calendar;
+mod little;
 pub mod paths;
 pub mod patterns;
 mod roster;
@@ -11,6 +12,7 @@ mod timetable;
 mod transfers;
 
 pub use calendar::{ArchivedCalendar, Calendar, DayClass, ZoneId};
+pub use little::Little;
 pub use roster::{ArchivedRoster, Marks, NumberingId, Roster};
 pub use schedule::{
     ArchivedSchedule, Call, Entrance, Line, LineId, LineStop, Link, RunId, Schedule, Through,

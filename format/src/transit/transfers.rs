@@ -64,6 +64,13 @@ impl ArchivedFloors {
 pub struct Transfers {
     /// The changes from each bay, the quickest first.
     pub changes: [Lists<BayId, Change>; 2],
+    /// How much of each item of `changes` is walking.
+    pub change_walks: [Array<usize, Seconds>; 2],
+    /// The changes from each bay that a rule makes slow, the quickest first. They bind those who take
+    /// a way of their own too. One that it forbids takes for ever.
+    pub ruled: [Lists<BayId, Change>; 2],
+    /// The time to change vehicles where no rule applies, on top of any walk.
+    pub usual_change: Seconds,
     /// The walks from each stop at which journeys end, beginning with the one of no time to itself.
     pub walks: [Lists<StopId, Walk>; 2],
     /// Those from each stop that follow the streets, in order of `to`. All others are straight.

@@ -9,7 +9,8 @@ use wayfold_query::internal::Roads;
 use super::hierarchy::{Contracted, Layout};
 use crate::workshop::Job;
 
-pub(super) fn build(roads: Roads, stops: &ArchivedStops, job: &mut Job) -> Core {
+/// Unless it `contracts`, the core is the whole graph.
+pub(super) fn build(roads: Roads, stops: &ArchivedStops, contracts: bool, job: &mut Job) -> Core {
     let anchor = |stop| {
         let snap = stops.is_used(stop).then(|| roads.link(stops.point(stop))).flatten();
         snap.map_or(Anchor { edge: EdgeId::NONE, ..Anchor::default() }, |snap| snap.anchor())
@@ -20,7 +21,7 @@ pub(super) fn build(roads: Roads, stops: &ArchivedStops, job: &mut Job) -> Core 
         .filter_map(|stop| Some((stop, roads.anchored(anchors[stop.index()])?)));
 
     // A search that goes forward ends where one that goes backward from the stop would begin.
-    let (mut is_kept, mut seeds) = (vec![false; roads.graph.turns.len()], Vec::new());
+    let (mut is_kept, mut seeds) = (vec![!contracts; roads.graph.turns.len()], Vec::new());
     let links = Direction::BOTH.map(|direction| {
         let mut links = Vec::new();
         for (stop, snap) in linked.clone() {

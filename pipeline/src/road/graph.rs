@@ -81,7 +81,20 @@ pub(super) fn build(rules: Rules, snap_radius: u32, job: &mut Job) -> Graph {
     job.count("states", turns.len());
     job.count("turns", turns.items().len());
     let edges = EdgeId::all(network.edges.len());
+    let may_stop = |edge: EdgeId| {
+        let ways = edge.directions();
+        ways.iter().any(|&way| snappable[way.index()] && rules.passage(way).may_stop)
+    };
+    let is_kerb = |junction| {
+        let is_road =
+            |edge: &EdgeId| edge.directions().map(|way| rules.access(way)) != [Access::Closed; 2];
+        let mut roads =
+            network.exits.get(junction).map(DirectedEdge::edge).filter(is_road).peekable();
+        roads.peek().is_some() && roads.all(may_stop)
+    };
     Graph {
+        stoppable: edges.clone().map(may_stop).collect(),
+        kerbs: JunctionId::all(network.exits.len()).map(is_kerb).collect(),
         turns: (&turns).into(),
         milliseconds: DirectedEdge::all(2 * edges.len())
             .map(|edge| rules.milliseconds(edge))

@@ -12,6 +12,7 @@ pub(crate) struct Profile {
     modes: Vec<String>,
     closed_by: Vec<String>,
     barriers: Vec<String>,
+    no_stopping: Vec<String>,
     one_way: bool,
     two_way_by: Vec<String>,
     turn_restrictions: bool,
@@ -74,6 +75,7 @@ impl Access {
 #[derive(Clone, Copy, Debug, Default)]
 pub(super) struct Passage {
     pub access: Access,
+    pub may_stop: bool,
     pub km_per_hour: f32,
 }
 
@@ -129,7 +131,8 @@ impl Profile {
                 .map(|cap| *cap.1)
                 .fold(speed, f64::min);
         }
-        (speed > 0.0).then_some(Passage { access, km_per_hour: speed as f32 })
+        let may_stop = !self.no_stopping.iter().any(has);
+        (speed > 0.0).then_some(Passage { access, may_stop, km_per_hour: speed as f32 })
     }
 
     fn directions(&self, tags: &Tags) -> [bool; 2] {

@@ -55,7 +55,7 @@ impl Rules<'_> {
         self.passage(edge).access
     }
 
-    fn passage(self, edge: DirectedEdge) -> Passage {
+    pub fn passage(self, edge: DirectedEdge) -> Passage {
         let way = &self.details.ways[self.details.edges[edge.edge().index()].way as usize];
         way.passages[self.number][usize::from(edge.is_backward())]
     }

@@ -8,6 +8,7 @@ use std::path::{Path, PathBuf};
 use encoding_rs::Encoding;
 use serde::{Deserialize, Serialize};
 use wayfold_format::road::Thresholds;
+use wayfold_format::transit::Little;
 use wayfold_format::transit::patterns::MAX_RIDES;
 
 use self::layers::Layers;
@@ -33,6 +34,8 @@ pub(crate) struct Settings {
     pub gate: GateSettings,
     #[serde(skip_serializing)]
     pub alternatives: Thresholds,
+    #[serde(skip_serializing)]
+    pub mix: Little,
     pub road: RoadSettings,
     pub transit: TransitSettings,
     profile: BTreeMap<String, Profile>,
@@ -43,6 +46,7 @@ pub(crate) struct RoadSettings {
     profiles: Vec<String>,
     pub snap_radius: u32,
     pub cell_size: usize,
+    pub contract_cores: bool,
 }
 
 #[derive(Debug, Deserialize, Serialize)]
@@ -83,6 +87,7 @@ fn range(key: &[String]) -> [f64; 2] {
     let key: Vec<_> = key.iter().map(String::as_str).collect();
     match key[..] {
         ["alternatives", name] => Thresholds::range(name),
+        ["mix", name] => Little::range(name),
         ["fetch", "retries"] => [0.0, 20.0],
         ["fetch", _] => [1.0, 86_400.0],
         ["gate", "questions"] => [1.0, 1_000_000.0],

@@ -31,14 +31,15 @@ struct Context<'a> {
     rules: Lists<StopId, usize>,
 }
 
-/// A link from one stop or bay to another.
-type Links<I> = Vec<(I, I, Seconds)>;
+/// A link from one stop or bay to another, with its time and how much of that is walking.
+type Links<I> = Vec<(I, I, [Seconds; 2])>;
 
 /// All that leads away from one stop.
 #[derive(Default)]
 struct Outward {
     walks: Links<StopId>,
     changes: Links<BayId>,
+    ruled: Links<BayId>,
     streets: Vec<(StreetWalk, Vec<Point>)>,
 }
 
@@ -89,11 +90,17 @@ pub(super) fn build(
     }
     job.count("walks", walks.iter().filter(|walk| walk.0 != walk.1).count());
     job.count("changes", changes.len());
-    let changes = both_directions(bay_count, changes, |to, time| Change { to, time });
+    let ruled = outward.iter().flat_map(|from| &from.ruled).copied().collect();
+    let change_walks = both_directions(bay_count, changes.clone(), |_, [_, walk]| walk);
+    let [changes, ruled] = [changes, ruled]
+        .map(|links| both_directions(bay_count, links, |to, [time, _]| Change { to, time }));
     Transfers {
         floors: floors::build(timetable, &changes[Direction::Forward as usize]),
         changes,
-        walks: both_directions(stop_count, walks, |to, time| Walk { to, time }),
+        change_walks: change_walks.map(|walks| walks.items().iter().copied().collect()),
+        ruled,
+        usual_change: Seconds::new(settings.change_time),
+        walks: both_directions(stop_count, walks, |to, [time, _]| Walk { to, time }),
         street_walks: outward.iter().map(|from| from.streets.iter().map(|walk| walk.0)).collect(),
         street_points: street_walks.map(|walk| walk.1.iter().copied()).collect(),
         max_rides: settings.max_rides.into(),
@@ -108,9 +115,9 @@ pub(super) fn build(
 fn both_directions<I: Id + Ord, T: Clone + Default>(
     count: usize,
     mut links: Links<I>,
-    record: impl Fn(I, Seconds) -> T,
+    record: impl Fn(I, [Seconds; 2]) -> T,
 ) -> [Lists<I, T>; 2] {
-    links.sort_unstable_by_key(|&(from, to, time)| (time, from != to, from, to));
+    links.sort_unstable_by_key(|&(from, to, [time, _])| (time, from != to, from, to));
     [
         Lists::grouped(count, links.iter().map(|&(from, to, time)| (from, record(to, time)))),
         Lists::grouped(count, links.iter().map(|&(from, to, time)| (to, record(from, time)))),
@@ -120,8 +127,9 @@ fn both_directions<I: Id + Ord, T: Clone + Default>(
 impl Context<'_> {
     fn links_from(&self, walker: &mut Walker, from: StopId) -> Outward {
         let (stops, scopes) = (&self.timetable.stops, &self.timetable.bay_scopes);
-        let (mut walks, mut changes) = (vec![(from, from, Seconds::ZERO)], Vec::new());
-        let mut streets = Vec::new();
+        let (mut walks, mut changes) = (vec![(from, from, [Seconds::ZERO; 2])], Vec::new());
+        let (mut streets, mut ruled) = (Vec::new(), Vec::new());
+        let usual = Seconds::new(self.settings.change_time);
         for (to, pair) in self.pairs(walker, from) {
             let (stroll, points) = walker.walk(self.ground, [from, to]);
             let walk_time = self.ground.walking.time(stroll.effort);
@@ -141,8 +149,8 @@ impl Context<'_> {
             match verdict([Scope::ANY; 2]) {
                 (TransferRule::FORBIDDEN, _) => {}
                 _ if from == to => {}
-                (TransferRule::MINIMUM, time) => walks.push((from, to, time)),
-                _ => walks.push((from, to, walk_time)),
+                (TransferRule::MINIMUM, time) => walks.push((from, to, [time; 2])),
+                _ => walks.push((from, to, [walk_time; 2])),
             }
             for (&alight, &board) in stops
                 .bays
@@ -150,16 +158,21 @@ impl Context<'_> {
                 .iter()
                 .flat_map(|alight| stops.bays.get(to).iter().map(move |board| (alight, board)))
             {
-                let time = match verdict([scopes.get(alight), scopes.get(board)]) {
-                    (TransferRule::USUAL, _) => walk_time + Seconds::new(self.settings.change_time),
+                let vehicles = [scopes.get(alight), scopes.get(board)];
+                let time = match verdict(vehicles) {
+                    (TransferRule::USUAL, _) => walk_time + usual,
                     (TransferRule::TIMED, _) => Seconds::ZERO,
                     (TransferRule::MINIMUM, time) => time,
-                    _ => continue,
+                    _ => Seconds::NEVER,
                 };
-                changes.push((alight, board, time));
+                let link = (alight, board, [time, walk_time.min(time)]);
+                let rule = governing(&pair.rules, [from, to], vehicles);
+                let is_ruled = rule.is_some_and(|rule| rule.kind != TransferRule::USUAL);
+                ruled.extend((is_ruled && time > usual).then_some(link));
+                changes.extend((time != Seconds::NEVER).then_some(link));
             }
         }
-        Outward { walks, changes, streets }
+        Outward { walks, changes, ruled, streets }
     }
 
     fn pairs(&self, walker: &mut Walker, from: StopId) -> BTreeMap<StopId, Pair<'_>> {

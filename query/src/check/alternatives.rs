@@ -6,6 +6,7 @@ use wayfold_format::Point;
 use wayfold_format::road::Thresholds;
 
 use super::replay::{Passage, Replay, TOLERANCE, metres, points};
+use super::{Verdict, require};
 use crate::road::Context;
 use crate::{AlternativeGraph, Engine, Route, RouteRequest, Routes, Wayfold};
 
@@ -14,22 +15,12 @@ const PATHS: usize = 64;
 /// From how many passages at once a detour is looked for.
 const BATCH: usize = 32;
 
-type Verdict<T = ()> = Result<T, String>;
-
-fn require(holds: bool, fault: impl FnOnce() -> String) -> Verdict {
-    if holds { Ok(()) } else { Err(fault()) }
-}
-
 /// Says what is wrong with the answer to a request for alternatives, if anything is.
 pub fn audit(set: &Wayfold, request: &RouteRequest, answer: &Routes) -> Result<(), String> {
     let prepare = || {
         let context = Context::new(set, &request.profile, Engine::Dijkstra)?;
         let ends = [context.snap(&request.from)?.0, context.snap(&request.to)?.0];
-        let speeds = set
-            .profiles
-            .iter()
-            .find(|known| known.name == request.profile)
-            .and_then(|known| known.speeds());
+        let speeds = set.profile(&request.profile).and_then(|known| known.speeds());
         let replay =
             Replay { network: context.roads.network, graph: context.roads.graph, speeds, ends };
         Ok((replay, request.check(set.files.manifest.alternatives)?))
@@ -104,6 +95,8 @@ fn is_sensible(
     })?;
     require(replay.repeats(own).is_subset(&replay.repeats(usual)), || "it has a loop".into())?;
 
+    bypasses_pay(thresholds, [usual, own])?;
+
     // A part is a detour if the route, sped up by the allowed multiple, is still overtaken on it.
     let multiple = thresholds.max_detour;
     let sped_up: Vec<_> =
@@ -134,6 +127,25 @@ fn overtaken(
     } else {
         halves.into_iter().find_map(|half| overtaken(replay, drive, half, span))
     }
+}
+
+/// The same for each place at which a drive leaves the fastest.
+fn bypasses_pay(thresholds: Thresholds, [usual, own]: [&[Passage]; 2]) -> Verdict {
+    let end = |drive: &[Passage]| drive.last().map(|&last| Passage { along: 0.0, ..last });
+    let both =
+        |passage: &Passage| Some([*usual.iter().rfind(|it| it.edge == passage.edge)?, *passage]);
+    let mut parted = [0.0; 2];
+    for meeting in own.iter().filter_map(both).chain(end(usual).zip(end(own)).map(Into::into)) {
+        let [avoided, spent] =
+            [0, 1].map(|side| meeting[side].time - meeting[side].along - parted[side]);
+        require(
+            avoided <= TOLERANCE
+                || spent - TOLERANCE <= thresholds.max_bypass * (avoided + TOLERANCE),
+            || format!("it takes {spent:.0} ms to avoid {avoided:.0} ms of the fastest"),
+        )?;
+        parted = meeting.map(|passage| passage.time);
+    }
+    Ok(())
 }
 
 /// Where two drives part, neither may take much longer than the other.

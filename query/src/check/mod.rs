@@ -4,6 +4,8 @@ pub(crate) mod alternatives;
 mod cores;
 mod delays;
 mod examples;
+mod legs;
+pub(crate) mod mixed;
 mod replay;
 mod road;
 mod transit;
@@ -66,7 +68,15 @@ pub fn run(set: &Wayfold, count: usize, seed: u64) -> Result<Vec<Comparison>, Er
     let mut comparisons = road::check(set, count, &mut Dice::new(seed))?;
     comparisons.extend(cores::check(set, count, &mut Dice::new(seed))?);
     comparisons.extend(transit::check(set, count, &mut Dice::new(seed))?);
+    comparisons.extend(mixed::check(set, count, &mut Dice::new(seed))?);
     Ok(comparisons)
+}
+
+/// Why an answer cannot be right, if it cannot.
+type Verdict<T = ()> = Result<T, String>;
+
+fn require(holds: bool, fault: impl FnOnce() -> String) -> Verdict {
+    if holds { Ok(()) } else { Err(fault()) }
 }
 
 /// What an engine made of one question.

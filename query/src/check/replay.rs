@@ -51,7 +51,12 @@ pub(super) fn metres(points: &[Point]) -> f64 {
 impl Replay<'_> {
     /// A legal drive along the points that takes so many milliseconds, if there is one.
     pub fn drive(self, line: &[Point], milliseconds: f64) -> Option<Vec<Passage>> {
-        if line.len() == 1 && milliseconds == 0.0 && line[0] == self.ends[0].point {
+        self.drive_within(line, [milliseconds; 2])
+    }
+
+    /// The same for any time within a range.
+    pub fn drive_within(self, line: &[Point], [least, most]: [f64; 2]) -> Option<Vec<Passage>> {
+        if line.len() == 1 && least <= 0.0 && line[0] == self.ends[0].point {
             return Some(Vec::new());
         }
         // Roads may lie on top of each other, so there can be several ways to go on.
@@ -60,7 +65,7 @@ impl Replay<'_> {
         while let Some((before, position)) = open.pop() {
             let here = before.map(|before: usize| tried[before].0);
             for passage in
-                self.ways_on(here).into_iter().filter(|next| next.time <= milliseconds + TOLERANCE)
+                self.ways_on(here).into_iter().filter(|next| next.time <= most + TOLERANCE)
             {
                 let drawn = self.drawn(passage.edge, here.is_none(), passage.state.is_none());
                 if !line[position..].starts_with(&drawn) {
@@ -71,7 +76,7 @@ impl Replay<'_> {
                 if passage.state.is_some() {
                     let is_new = seen.insert((passage.state, position, passage.time as u64));
                     open.extend(is_new.then_some((Some(tried.len() - 1), position)));
-                } else if position + 1 == line.len() && passage.time >= milliseconds - TOLERANCE {
+                } else if position + 1 == line.len() && passage.time >= least - TOLERANCE {
                     let back = std::iter::successors(tried.last(), |entry| tried.get(entry.1?));
                     return Some(
                         back.map(|entry| entry.0).collect::<Vec<_>>().into_iter().rev().collect(),

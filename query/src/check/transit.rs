@@ -57,6 +57,13 @@ impl<'a> Places<'a> {
     }
 }
 
+/// The Unix times at which the dates that a set was built for begin and end.
+pub(super) fn period(transit: &Transit) -> Result<[i64; 2], Error> {
+    let ([first, last], unix_time) =
+        (transit.built_for, |time| transit.clock.unix_time(When::Local(time)));
+    Ok([unix_time(first.into())?, unix_time(last.to_datetime(Time::MAX))?])
+}
+
 pub(super) fn check(
     set: &Wayfold,
     count: usize,
@@ -66,9 +73,7 @@ pub(super) fn check(
         return Ok(Vec::new());
     };
     let places = Places::of(transit);
-    let [first, last] = transit.built_for;
-    let start = transit.clock.unix_time(When::Local(first.into()))?;
-    let end = transit.clock.unix_time(When::Local(last.to_datetime(Time::MAX)))?;
+    let [start, end] = period(transit)?;
     let horizon =
         transit.transfers.as_ref().map_or(0, |transfers| i64::from(transfers.horizon.get()));
     let both = [Engine::Patterns, Engine::Raptor];

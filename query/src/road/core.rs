@@ -7,7 +7,10 @@ use wayfold_format::transit::{Direction, StopId};
 
 use super::ch::Unpacker;
 use super::labels::Front;
-use super::{Roads, Route, Seed, Snap, path};
+use super::{Roads, Seed, Snap, path};
+
+/// The milliseconds that two searches spread before they first look for each other.
+const FIRST_RADIUS: u32 = 120_000;
 
 /// A core with the roads that it was made from.
 #[derive(Clone, Copy)]
@@ -31,6 +34,42 @@ impl Cored<'_> {
     /// Where a stop is linked to the roads, if it is.
     pub fn anchor(self, stop: StopId) -> Option<Snap> {
         self.roads.anchored(self.core.anchors.get(stop))
+    }
+
+    /// Visits the arcs that a search follows from a node: upward, or within the core.
+    #[inline(always)]
+    pub(crate) fn arcs(
+        self,
+        node: NodeId,
+        direction: Direction,
+        mut visit: impl FnMut(NodeId, Cost),
+    ) {
+        if let Some(place) = self.core.place(node) {
+            for arc in self.core.arcs[direction as usize].get(place) {
+                visit(arc.other, arc.cost.into());
+            }
+        } else {
+            for arc in self.core.shortcuts.reader().arcs(node)[direction as usize].clone() {
+                visit(arc.other, arc.cost);
+            }
+        }
+    }
+
+    /// Visits the stops that a way from or to a point reaches without passing a junction.
+    pub(crate) fn beside(
+        self,
+        snap: &Snap,
+        direction: Direction,
+        mut visit: impl FnMut(StopId, Cost),
+    ) {
+        for &stop in self.roads.edges_at(*snap).flat_map(|edge| self.core.stops_on(edge)) {
+            let Some(anchor) = &self.anchor(stop) else { continue };
+            let [from, to] =
+                if direction == Direction::Forward { [snap, anchor] } else { [anchor, snap] };
+            if let Some((cost, _)) = self.roads.direct(from, to) {
+                visit(stop, cost);
+            }
+        }
     }
 }
 
@@ -56,28 +95,42 @@ impl CoreSearch {
     }
 
     /// Goes on until all that takes at most so long is known.
-    pub fn spread(&mut self, Cored { core, .. }: Cored, milliseconds: u32) {
+    pub fn spread(&mut self, cored: Cored, milliseconds: u32) {
         let Some((_, direction)) = self.origin else { return };
-        let (front, shortcuts) = (&mut self.front, core.shortcuts.reader());
+        let front = &mut self.front;
         while front.queue.floor().milliseconds() <= milliseconds
             && let Some((node, cost)) = front.settle()
         {
             self.seen.push(node);
-            if let Some(place) = core.place(node) {
-                for arc in core.arcs[direction as usize].get(place) {
-                    front.reach(arc.other, cost + arc.cost.into(), node);
-                }
-            } else {
-                for arc in shortcuts.arcs(node)[direction as usize].clone() {
-                    front.reach(arc.other, cost + arc.cost, node);
-                }
+            cored.arcs(node, direction, |other, arc| front.reach(other, cost + arc, node));
+        }
+    }
+
+    /// Goes up to the core by every way, however long, and not yet along it.
+    fn climb(&mut self, cored: Cored) {
+        let Some((_, direction)) = self.origin else { return };
+        let (front, known) = (&mut self.front, self.seen.len());
+        let is_below = |node| cored.core.place(node).is_none();
+        while let Some((node, cost)) = front.settle() {
+            self.seen.push(node);
+            if is_below(node) {
+                cored.arcs(node, direction, |other, arc| front.reach(other, cost + arc, node));
             }
         }
+        for &node in self.seen[known..].iter().filter(|&&node| !is_below(node)) {
+            front.queue.push(node, front.labels.cost(node));
+        }
+    }
+
+    /// The cost of the best way to a node that has been found.
+    #[inline]
+    pub(crate) fn cost(&self, node: NodeId) -> Cost {
+        self.front.labels.cost(node)
     }
 
     /// Lists the stops that have been reached, in order of id, each with the cost to or from its
     /// anchor. One that takes longer than the search has spread may have too high a cost.
-    pub fn stops(&self, cored @ Cored { roads, core }: Cored, stops: &mut Vec<(StopId, Cost)>) {
+    pub fn stops(&self, cored @ Cored { core, .. }: Cored, stops: &mut Vec<(StopId, Cost)>) {
         stops.clear();
         let Some((snap, direction)) = &self.origin else { return };
         for &node in &self.seen {
@@ -87,14 +140,7 @@ impl CoreSearch {
                 links.unwrap_or_default().iter().map(|link| (link.stop, cost + link.cost.into())),
             );
         }
-        for edge in roads.edges_at(*snap) {
-            stops.extend(core.stops_on(edge).iter().filter_map(|&stop| {
-                let anchor = &cored.anchor(stop)?;
-                let [from, to] =
-                    if *direction == Direction::Forward { [snap, anchor] } else { [anchor, snap] };
-                Some((stop, roads.direct(from, to)?.0))
-            }));
-        }
+        cored.beside(snap, *direction, |stop, cost| stops.push((stop, cost)));
         stops.sort_unstable();
         stops.dedup_by_key(|reached| reached.0);
     }
@@ -123,6 +169,24 @@ impl<'a> Meeting<'a> {
         Some(Self { cost, searches, at })
     }
 
+    /// The best of all, by spreading two searches that have just started until that is certain.
+    pub(crate) fn find(cored: Cored, [forward, backward]: [&'a mut CoreSearch; 2]) -> Option<Self> {
+        forward.climb(cored);
+        backward.climb(cored);
+        let mut radius = FIRST_RADIUS;
+        loop {
+            forward.spread(cored, radius);
+            backward.spread(cored, radius);
+            let best = Meeting::of(cored, [forward, backward]).map_or(Cost::INFINITE, |it| it.cost);
+            if best <= forward.front.queue.floor() + backward.front.queue.floor() {
+                return Self::of(cored, [forward, backward]);
+            }
+            radius = radius
+                .saturating_add(radius / 2)
+                .min(best.milliseconds().div_ceil(2).max(radius.saturating_add(1)));
+        }
+    }
+
     /// Appends its points.
     pub fn draw(self, cored: Cored, pen: &mut Pen, points: &mut Vec<Point>) -> Option<()> {
         let ([forward, backward], Pen { nodes, edges, unpacker }) = (self.searches, pen);
@@ -145,10 +209,7 @@ impl<'a> Meeting<'a> {
             }
         }
         edges.retain(|&edge| edge != DirectedEdge::NONE);
-        let (ends, mut route) = ([&forward.origin?.0, &backward.origin?.0], Route::default());
-        path::draw(cored.roads.network, ends, edges, &mut route);
-        points
-            .extend(route.geometry.iter().filter_map(|&[lon, lat]| Point::from_degrees(lat, lon)));
+        path::points(cored.roads.network, [&forward.origin?.0, &backward.origin?.0], edges, points);
         Some(())
     }
 }

@@ -5,8 +5,9 @@ use wayfold_format::road::{Cost, DirectedEdge, StateId};
 use super::labels::Front;
 use super::{Found, Roads, Seed, Snap};
 
+/// Its working memory.
 #[derive(Default)]
-pub(crate) struct Dijkstra(Front);
+pub struct Dijkstra(Front);
 
 impl Dijkstra {
     /// The best path that costs less than `bound`. Its edges are appended to `path`.
@@ -81,7 +82,7 @@ impl Dijkstra {
 
 impl Roads<'_> {
     /// The edge of the cheapest arc from one state to another.
-    pub(super) fn edge_between(self, from: StateId, to: StateId) -> DirectedEdge {
+    pub(crate) fn edge_between(self, from: StateId, to: StateId) -> DirectedEdge {
         let arcs = self.graph.turns.get(from).filter(|turn| turn.to == to);
         let cheaper = |a, b| if self.arc_cost(b) < self.arc_cost(a) { b } else { a };
         arcs.reduce(cheaper).map_or(DirectedEdge::NONE, |turn| turn.onto)

@@ -20,7 +20,7 @@ pub struct Seed {
 
 impl Seed {
     /// The cheapest of some seeds at a state that passes the test.
-    pub(super) fn cheapest(seeds: &[Self], is_at: impl Fn(StateId) -> bool) -> Option<Self> {
+    pub(crate) fn cheapest(seeds: &[Self], is_at: impl Fn(StateId) -> bool) -> Option<Self> {
         seeds.iter().filter(|seed| is_at(seed.state)).min_by_key(|seed| seed.cost).copied()
     }
 }
@@ -95,7 +95,7 @@ impl Roads<'_> {
     }
 
     /// The way from one point to another that reaches no junction, if there is one.
-    pub(super) fn direct(self, from: &Snap, to: &Snap) -> Option<(Cost, DirectedEdge)> {
+    pub(crate) fn direct(self, from: &Snap, to: &Snap) -> Option<(Cost, DirectedEdge)> {
         if to.junction.is_some() {
             return (from.junction == to.junction).then_some((Cost::ZERO, DirectedEdge::NONE));
         }

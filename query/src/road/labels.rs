@@ -106,7 +106,7 @@ impl Queue {
 
 /// One direction of a search.
 #[derive(Default)]
-pub(super) struct Front {
+pub(crate) struct Front {
     pub labels: Labels,
     pub queue: Queue,
 }

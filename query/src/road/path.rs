@@ -63,6 +63,18 @@ pub(super) fn draw<'a>(
     }
 }
 
+/// Appends the points alone.
+pub(crate) fn points(
+    network: &ArchivedNetwork,
+    ends: [&Snap; 2],
+    edges: &[DirectedEdge],
+    points: &mut Vec<Point>,
+) {
+    let mut route = Route::default();
+    draw(network, ends, edges, &mut route);
+    points.extend(route.geometry.iter().filter_map(|&[lon, lat]| Point::from_degrees(lat, lon)));
+}
+
 /// Rounds a drawn route's lengths, and makes a line of one that goes nowhere.
 pub(super) fn finish(route: &mut Route) {
     if let [only] = route.geometry[..] {

@@ -46,12 +46,34 @@ struct Candidate {
 impl Roads<'_> {
     /// The point nearest to `place`, however far that is.
     pub(crate) fn snap(self, place: Point) -> Option<Snap> {
-        self.snap_within(place, f64::MAX)
+        self.snap_within(place, f64::MAX, |edge| self.graph.snappable.get(edge))
     }
 
     /// The point at which a stop or the end of a walk joins the roads, if it is near one.
     pub fn link(self, place: Point) -> Option<Snap> {
-        self.snap_within(place, LINK_METRES * LINK_METRES)
+        self.kerb(place, LINK_METRES)
+    }
+
+    /// The nearest point at which one may stop, if there is one within so many metres.
+    pub(crate) fn kerb(self, place: Point, metres: f64) -> Option<Snap> {
+        self.snap_within(place, metres * metres, |edge| self.graph.stoppable.get(edge))
+    }
+
+    /// A point on each edge that passes through it, as roads may lie on top of each other.
+    pub(crate) fn snaps_at(self, point: Point) -> Vec<Snap> {
+        let mut snaps = Vec::<Snap>::new();
+        while let Some(snap) = self.snap_within(point, SAME_POINT_METRES.powi(2), |edge| {
+            self.graph.snappable.get(edge) && snaps.iter().all(|known| known.edge != edge)
+        }) {
+            snaps.push(snap);
+        }
+        snaps
+    }
+
+    /// A junction as the start or the end of a search.
+    pub(crate) fn at_junction(self, junction: JunctionId) -> Snap {
+        let (edge, point) = (EdgeId::NONE, self.network.point(junction));
+        Snap { edge, segment: 0, share: 0.0, point, along: 0.0, junction: Some(junction) }
     }
 
     /// A point that has been stored.
@@ -62,19 +84,24 @@ impl Roads<'_> {
     }
 
     /// `reach` is in square metres.
-    fn snap_within(self, place: Point, mut reach: f64) -> Option<Snap> {
+    fn snap_within(
+        self,
+        place: Point,
+        mut reach: f64,
+        admits: impl Fn(EdgeId) -> bool,
+    ) -> Option<Snap> {
         let (plane, network) = (Plane::around(place), self.network);
         let mut best = None;
         let point = |position| network.points.items().get(position);
         network.index.search(plane, reach, |leaf| {
             let leaf_points = leaf * POINTS_PER_LEAF..(leaf + 1) * POINTS_PER_LEAF;
-            let edges = (network.leaf_edges.get(leaf).index()..).map(EdgeId::at);
-            for edge in edges.take(POINTS_PER_LEAF) {
+            let near = (network.leaf_edges.get(leaf).index()..).map(EdgeId::at);
+            for edge in near.take(POINTS_PER_LEAF) {
                 let positions = network.points.range(edge);
                 if positions.start >= leaf_points.end {
                     break;
                 }
-                if !self.graph.snappable.get(edge) {
+                if !admits(edge) {
                     continue;
                 }
                 let first = positions.start.max(leaf_points.start);

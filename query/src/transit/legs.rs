@@ -108,6 +108,35 @@ impl LegWriter {
         }
     }
 
+    /// Appends the legs of one ride.
+    pub fn ride<'a>(
+        &mut self,
+        transit: &'a Transit,
+        question: &Question,
+        (direction, passage): (Direction, Passage),
+        legs: &mut Vec<Leg<'a>>,
+    ) {
+        let (context, lines) = (Context { transit, question }, question.lines(direction));
+        self.stretches.clear();
+        self.split(question.timetable, lines, passage, 0);
+        if direction == Direction::Backward {
+            self.stretches.reverse();
+        }
+        let stretches = self.stretches.iter().enumerate();
+        legs.extend(stretches.map(|(number, stretch)| context.ride(lines, stretch, number > 0)));
+    }
+
+    /// One of the walks that `plan` knows. No stop stands for the question's coordinate.
+    pub fn walk<'a>(
+        &mut self,
+        transit: &'a Transit,
+        question: &Question,
+        stops: [StopId; 2],
+        times: [Seconds; 2],
+    ) -> Option<Leg<'a>> {
+        Context { transit, question }.walk(&mut self.sketch, stops, times)
+    }
+
     /// Appends one stretch for each trip of a ride, in the order of the search.
     fn split(
         &mut self,

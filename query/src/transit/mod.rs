@@ -3,15 +3,17 @@
 //! Every search runs forward in its own time. For `arrive_by`, and to find the latest departure
 //! for an arrival, it is given the timetable's mirrored schedule.
 
+mod carpool;
 mod days;
 mod earliest;
 mod ends;
-
+mod floors;
 mod geometry;
 mod legs;
 mod line;
 mod lines;
 mod lookup;
+mod mixed;
 mod options;
 mod patterns;
 mod planner;
@@ -24,12 +26,16 @@ mod streets;
 mod trail;
 mod walking;
 
+pub(crate) use carpool::Pooler;
+pub use carpool::{Area, Carpool, CarpoolRequest, Dominance, MeetingPoint, Traveller};
 pub use days::Days;
 pub use ends::Access;
 pub use line::Times;
 pub(crate) use line::{Line, Run};
 pub use lines::Lines;
 pub(crate) use lookup::{find_stops, point_of};
+pub(crate) use mixed::Mixer;
+pub use mixed::{JourneyType, Minutes, Mix, MixRequest, MixedJourney};
 pub(crate) use options::{Chooser, TimesFrom};
 pub(crate) use planner::Planner;
 

@@ -64,13 +64,15 @@ pub enum Mode {
     Ride,
     /// On foot.
     Walk,
+    /// By car or taxi.
+    Car,
 }
 
-/// A ride on one trip, or a walk.
+/// A ride on one trip, a walk or a drive.
 #[derive(Clone, Debug, Serialize)]
 #[non_exhaustive]
 pub struct Leg<'a> {
-    /// Which of the two.
+    /// Which of those.
     pub mode: Mode,
     /// The trip, for a ride. In JSON its fields are the leg's.
     #[serde(flatten)]
@@ -83,7 +85,7 @@ pub struct Leg<'a> {
     pub depart: Moment,
     /// When it ends.
     pub arrive: Moment,
-    /// Metres, for a walk.
+    /// Metres, for a walk or a drive.
     #[serde(skip_serializing_if = "Option::is_none")]
     pub distance: Option<f64>,
     /// Its line on a map: along the streets or the trip's shape where the set has them.

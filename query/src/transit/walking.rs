@@ -15,7 +15,7 @@ pub struct Walking {
 }
 
 impl Walking {
-    pub(super) fn of(transfers: &ArchivedTransfers) -> Self {
+    pub(crate) fn of(transfers: &ArchivedTransfers) -> Self {
         Self {
             speed: transfers.walk_speed.to_native(),
             detour: transfers.walk_detour.to_native(),

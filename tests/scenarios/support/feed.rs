@@ -227,6 +227,10 @@ impl Journeys {
         Self { realtime: Some(realtime), ..self }
     }
 
+    pub fn is_live(&self) -> bool {
+        self.realtime.is_some()
+    }
+
     pub fn realtime(&self) -> &Realtime {
         self.realtime.as_ref().unwrap()
     }

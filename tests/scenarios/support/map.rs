@@ -6,7 +6,7 @@ use wayfold_format::{METRES_PER_DEGREE, Point};
 use wayfold_pipeline::internal::{Member, PbfWriter};
 use wayfold_query::{Engine, Place, Route, RouteRequest, TableRequest, Wayfold};
 
-use super::Project;
+use super::{Feed, Project};
 
 const ENGINES: [Engine; 3] = [Engine::Dijkstra, Engine::Crp, Engine::Ch];
 
@@ -122,6 +122,16 @@ impl Map {
             .zip(&self.speeds)
             .map(|(number, rows)| project.write(&format!("speeds{number}.csv"), rows))
             .collect();
+        project
+    }
+
+    /// With a feed, of which the stops of these names lie at the map's points.
+    pub fn with_stops(&self, mut feed: Feed, stops: &str) -> Project {
+        for stop in stops.chars() {
+            feed = feed.put(&stop.to_string(), self.point(stop));
+        }
+        let mut project = self.project();
+        feed.add_to(&mut project, "feed");
         project
     }
 

@@ -86,8 +86,11 @@ impl Shard {
         let built =
             pool.install(|| workshop.make(self.recipe(&task), |job| task.build(&clusters, job)));
         let published = built.and_then(|built| {
-            let mut manifest =
-                Manifest::new(set.manifest.settings.clone(), set.manifest.alternatives);
+            let mut manifest = Manifest::new(
+                set.manifest.settings.clone(),
+                set.manifest.alternatives,
+                set.manifest.mix,
+            );
             manifest.artifacts.push(built.entry);
             workshop.publish(&manifest)
         });

@@ -1,7 +1,7 @@
 //! Turns picked routes and a graph into results.
 
-use wayfold_format::road::{DirectedEdge, JunctionId, NameId};
-use wayfold_format::{Id, Lists};
+use wayfold_format::road::{DirectedEdge, NameId};
+use wayfold_format::{Lists, limits};
 
 use super::graph::Graph;
 use super::overlap::Extent;
@@ -15,7 +15,8 @@ pub(super) struct Pen {
     used: Marks,
     edges: Vec<DirectedEdge>,
     steps: Vec<Step>,
-    names: Vec<(NameId, u64)>,
+    /// Each part of a street, with its route and its length.
+    names: Vec<(NameId, usize, u64)>,
     knots: Vec<usize>,
 }
 
@@ -29,7 +30,6 @@ impl Pen {
         let (all, fastest) = ((0..paths.len()).map(|path| paths.get(path)), paths.get(0));
         let length = Extent::of(trip, fastest, true).decimetres;
         let mut routes: Vec<_> = all
-            .clone()
             .map(|steps| {
                 let mut route = self.draw(trip, &trip.ends, steps, true);
                 let shared = Extent::shared(trip, [fastest, steps], &mut self.used).decimetres;
@@ -39,45 +39,39 @@ impl Pen {
             })
             .collect();
 
-        self.used.reset(trip.roads.graph.milliseconds.len());
-        for step in paths.items() {
-            self.used.set(step.edge, self.used.get(step.edge).unwrap_or(0) + 1);
-        }
-        for (position, steps) in all.enumerate() {
-            let (earlier, [route, ..]) = routes.split_at_mut(position) else { break };
-            let is_free = |name: &str| earlier.iter().all(|other| other.main_street != Some(name));
-            route.main_street = Some(self.main_street(trip, steps, paths.len(), is_free));
-        }
+        self.name_main_streets(trip, paths, &mut routes);
         routes.sort_by(|a, b| a.duration.total_cmp(&b.duration));
         routes
     }
 
-    /// The name of the street that a route follows longest where the other routes do not.
-    fn main_street<'a>(
+    /// Gives each route the street along which it goes furthest beyond any other route.
+    fn name_main_streets<'a>(
         &mut self,
         trip: &Trip<'a, '_>,
-        steps: &[Step],
-        routes: usize,
-        is_free: impl Fn(&str) -> bool,
-    ) -> &'a str {
+        paths: &Lists<usize, Step>,
+        routes: &mut [Route<'a>],
+    ) {
         let network = trip.roads.network;
         self.names.clear();
-        for (step, length) in steps.iter().zip(trip.lengths(steps, true)) {
-            // What it shares with some routes counts only where it has hardly a street of its own.
-            let weight = match self.used.get(step.edge).unwrap_or(0) as usize {
-                1 => 20,
-                users => u64::from(users < routes),
-            };
-            self.names.push((network.edges.get(step.edge.edge()).name, weight * u64::from(length)));
+        for route in 0..routes.len() {
+            let name = |step: &Step| network.edges.get(step.edge.edge()).name;
+            let parts = paths.get(route).iter().zip(trip.lengths(paths.get(route), true));
+            self.names.extend(parts.map(|(step, length)| (name(step), route, u64::from(length))));
         }
         self.names.sort_unstable();
-        let totals = self.names.chunk_by(|a, b| a.0 == b.0).map(|parts| {
-            (parts.iter().map(|part| part.1).sum::<u64>(), network.names.get(parts[0].0))
-        });
-        totals
-            .filter(|&(total, name)| total > 0 && !name.is_empty() && is_free(name))
-            .max()
-            .map_or("", |best| best.1)
+        let mut leads = [(0, ""); limits::ALTERNATIVES as usize + 1];
+        for street in self.names.chunk_by(|a, b| a.0 == b.0) {
+            let lengths = street
+                .chunk_by(|a, b| a.1 == b.1)
+                .map(|parts| (parts.iter().map(|part| part.2).sum::<u64>(), parts[0].1));
+            let Some((longest, route)) = lengths.clone().max() else { continue };
+            let next = lengths.filter(|other| other.1 != route).max().map_or(0, |other| other.0);
+            let (lead, name) = (longest - next, network.names.get(street[0].0));
+            if lead > leads[route].0 && !name.is_empty() {
+                leads[route] = (lead, name);
+            }
+        }
+        routes.iter_mut().zip(leads).for_each(|(route, lead)| route.main_street = Some(lead.1));
     }
 
     pub fn graph<'a>(
@@ -94,7 +88,7 @@ impl Pen {
             if !self.knots.contains(&branch.from) {
                 self.knots.push(branch.from);
                 let edge = web.outset(graph.branch_pieces.get(number)[0]).edge;
-                places.push(at_junction(trip, network.tail(edge)));
+                places.push(trip.roads.at_junction(network.tail(edge)));
             }
         }
         let edges = graph.branches.iter().enumerate().map(|(number, branch)| {
@@ -140,11 +134,6 @@ impl Pen {
         path::finish(&mut route);
         route
     }
-}
-
-fn at_junction(trip: &Trip, junction: JunctionId) -> Snap {
-    let point = trip.roads.network.point(junction);
-    Snap { edge: Id::at(0), segment: 0, share: 0.0, point, along: 0.0, junction: Some(junction) }
 }
 
 fn ratio(part: u32, whole: u32) -> f64 {

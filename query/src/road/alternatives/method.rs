@@ -12,12 +12,12 @@ use crate::{Error, ErrorKind};
 #[serde(try_from = "String")]
 #[non_exhaustive]
 pub enum AlternativeMethod {
-    /// Along stretches that are the best way both from the start and to the end.
+    /// Along roads that are the best way both from the start and to the end.
     #[default]
     Plateau,
     /// By making each route that is found slower, and searching again.
     Penalty,
-    /// Both, which takes longest and gives the richest graph.
+    /// Both, which takes longest.
     Combined,
 }
 

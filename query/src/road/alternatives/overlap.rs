@@ -3,7 +3,7 @@
 use std::iter::Sum;
 use std::ops::Add;
 
-use super::trip::{Step, Trip};
+use super::trip::{Step, Trip, duration};
 use crate::scratch::Marks;
 
 /// The size of a path, or of some parts of one.
@@ -65,4 +65,33 @@ pub(super) fn are_distinct(
     f64::from(shared.decimetres) <= trip.thresholds.max_sharing * f64::from(shortest)
         && one.max(other) <= trip.thresholds.max_bypass * one.min(other)
         && one.min(other) > 0.0
+}
+
+/// Whether a route anywhere leaves the fastest, and takes too long for what it avoids there.
+pub(super) fn has_slow_bypass(
+    trip: &Trip,
+    [fastest, route]: [&[Step]; 2],
+    marks: &mut [Marks; 2],
+) -> bool {
+    // When a path gets on each edge, and off it.
+    fn clock(steps: &[Step]) -> impl Iterator<Item = (&Step, [u32; 2])> {
+        steps.iter().scan(0, |now: &mut u32, step| {
+            let on = now.saturating_add(step.turn);
+            *now = on.saturating_add(step.travel);
+            Some((step, [on, *now]))
+        })
+    }
+    marks.iter_mut().for_each(|marks| marks.reset(trip.roads.graph.milliseconds.len()));
+    for (step, times) in clock(fastest) {
+        marks.iter_mut().zip(times).for_each(|(marks, time)| marks.set(step.edge, time));
+    }
+    let shared = clock(route).filter_map(|(step, own)| {
+        Some([own, [marks[0].get(step.edge)?, marks[1].get(step.edge)?]])
+    });
+    let mut parted = [0; 2];
+    shared.chain([[[duration(route); 2], [trip.fastest; 2]]]).any(|[own, usual]| {
+        let left = std::mem::replace(&mut parted, [own[1], usual[1]]);
+        let [spent, avoided] = [own[0].saturating_sub(left[0]), usual[0].saturating_sub(left[1])];
+        avoided > 0 && f64::from(spent) > trip.thresholds.max_bypass * f64::from(avoided)
+    })
 }

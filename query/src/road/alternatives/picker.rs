@@ -4,7 +4,7 @@
 use wayfold_format::Lists;
 
 use super::graph::Graph;
-use super::overlap::{Extent, are_distinct};
+use super::overlap::{Extent, are_distinct, has_slow_bypass};
 use super::trip::{Step, Trip};
 use super::vicinity::Vicinity;
 use super::web::{END, START, Web};
@@ -33,7 +33,7 @@ pub(super) struct Picker {
     /// Of each branch.
     extents: Vec<Extent>,
     steps: Vec<Step>,
-    used: Marks,
+    used: [Marks; 2],
     /// Of each route. Those past the last are left over.
     vicinities: Vec<Vicinity>,
 }
@@ -142,11 +142,13 @@ impl Picker {
 
     /// Goes by edges, since two branches may follow one in different states, and then by the ground.
     fn differs(&mut self, trip: &Trip, own: Extent, fastest: Extent) -> bool {
+        if has_slow_bypass(trip, [self.routes.get(0), &self.steps], &mut self.used) {
+            return false;
+        }
         let metres = trip.least_deviation() * f64::from(own.decimetres) / 10.0;
         self.vicinities[..self.routes.len()].iter_mut().enumerate().all(|(route, vicinity)| {
             let other = self.routes.get(route);
-            let shared = Extent::shared(trip, [other, &self.steps], &mut self.used);
-
+            let shared = Extent::shared(trip, [other, &self.steps], &mut self.used[0]);
             are_distinct(trip, [own, Extent::of(trip, other, true)], shared, fastest)
                 && vicinity.is_left_by(trip, &self.steps, true, metres)
         })

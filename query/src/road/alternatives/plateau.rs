@@ -1,6 +1,6 @@
 //! The plateau method (Camvit, 2005), with the ranking of Paraskevopoulos and Zaroliagis (2013).
 //!
-//! A plateau is a stretch that lies in both the tree from the start and the tree to the end. The
+//! A plateau is a path that lies in both the tree from the start and the tree to the end. The
 //! forward tree grows in order of the whole trip's time through each state. That time is the same
 //! all along a plateau, so each one is walked in one go, and nothing past the stretch is touched.
 

@@ -5,6 +5,7 @@ use wayfold_format::transit::{BayId, Direction, LineId, Seconds};
 
 use super::Reached;
 use crate::scratch::IdMap;
+use crate::transit::floors::Floors;
 use crate::transit::question::Question;
 use crate::transit::{Access, Lines};
 
@@ -21,40 +22,22 @@ pub(in crate::transit) struct Goal {
     /// The lines that call near the goal.
     pub(super) lines: Vec<LineId>,
     walks: Vec<Access>,
-    /// The least minutes from each bay.
-    floors: Vec<u8>,
-    /// The regions of the walks, each with the minutes of its shortest.
-    regions: Vec<(usize, u8)>,
+    floors: Floors,
 }
 
 impl Goal {
     /// Aims at the far end of a search in `direction`.
     pub fn load(&mut self, question: &Question, direction: Direction) {
-        let (stops, floors) = (&question.timetable.stops, &question.transfers.floors);
         let lines = question.lines(direction);
         question.ends.access(direction.opposite()).clone_into(&mut self.walks);
         self.lines.clear();
         self.routes.clear();
-        self.regions.clear();
         for walk in &self.walks {
             self.lines.extend(lines.visits(walk.bay).map(|visit| visit.line));
-            let minutes = (walk.time.get() / 60).clamp(0, u8::MAX.into()) as u8;
-            self.regions.push((floors.region(stops.bay_stops.get(walk.bay)), minutes));
         }
-        self.regions.sort_unstable();
-        self.regions.dedup_by_key(|region| region.0);
-        let bays = lines.schedule.visits.len();
-        self.floors.clear();
-        if lines.overlay.is_some_and(|overlay| !overlay.keeps_floors) {
-            return;
-        }
-        self.floors.resize(bays, u8::MAX);
-        for &(region, walk) in &self.regions {
-            for (least, minutes) in self.floors.iter_mut().zip(floors.row(direction, region, bays))
-            {
-                *least = minutes.saturating_add(walk).min(*least);
-            }
-        }
+        let stops = &question.timetable.stops;
+        let walks = self.walks.iter().map(|walk| (stops.bay_stops.get(walk.bay), walk.time));
+        self.floors.load(question, direction, walks);
     }
 
     /// Whether a line may be boarded. One that follows none of the timetable's always may.
@@ -69,8 +52,7 @@ impl Goal {
     /// Whether one who is at a bay at that time might still arrive before the bound.
     #[inline]
     pub(super) fn is_in_reach(&self, bay: BayId, time: Seconds) -> bool {
-        let minutes = self.floors.get(bay.index()).copied().unwrap_or(0);
-        time + Seconds::new(60 * i32::from(minutes)) < self.bound
+        time + self.floors.get(bay) < self.bound
     }
 
     /// Lowers the bound by the arrivals near the goal. Those of earlier rounds already have.

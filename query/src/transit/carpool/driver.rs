@@ -1,0 +1,388 @@
+//! The driver's three searches: alone to the pick-ups, with the passenger to the drop-offs, and back
+//! from the destination, which leads the other two as in A*.
+//!
+//! The car keeps its state through a meeting point, so turn restrictions hold there too. Times are
+//! milliseconds from its departure. A label has twice that, since two people's time is passing.
+
+use wayfold_format::road::{Cost, DirectedEdge, JunctionId, StateId};
+use wayfold_format::transit::Direction;
+use wayfold_format::{Id, Point};
+
+use super::zone::Zone;
+use crate::road::{Cored, Field, Front, Seed, Snap, path};
+
+const ALONE: usize = 0;
+const SHARED: usize = 1;
+
+/// A meeting point, as the car comes to it.
+#[derive(Clone, Copy)]
+pub(super) struct Halt {
+    /// The last label before it; none at the very start.
+    before: Option<usize>,
+    /// A junction, or else the edge on which it passes the passenger's door.
+    pub spot: Result<JunctionId, DirectedEdge>,
+    pub time: u32,
+}
+
+#[derive(Clone, Copy)]
+pub(super) struct DropOff {
+    pub halt: Halt,
+    /// The driver's arrival.
+    pub arrival: u32,
+}
+
+/// What the driver's searches know of a question.
+#[derive(Clone, Copy)]
+pub(super) struct Trip<'a> {
+    pub cored: Cored<'a>,
+    pub ends: [Snap; 2],
+    /// Of the pick-up and of the drop-off.
+    pub zones: &'a [Zone; 2],
+}
+
+impl Trip<'_> {
+    /// Whether to aim at all drop-offs of the network. That takes a sweep over it, which a very large
+    /// one does not repay.
+    pub fn sweeps(self) -> bool {
+        !self.zones[1].is_confined && self.cored.roads.graph.turns.len() <= 2_000_000
+    }
+}
+
+/// The soonest that the passenger can be at a junction, or at the door.
+pub(super) trait Ready: FnMut(Option<JunctionId>) -> Option<u32> {}
+impl<F: FnMut(Option<JunctionId>) -> Option<u32>> Ready for F {}
+
+#[derive(Default)]
+pub(super) struct Driver {
+    /// Two nodes for each state: alone, and shared.
+    front: Front,
+    ahead: Ahead,
+    /// Each with the state in which the car passes it, if any, and the time at which it goes on. A
+    /// label's parent may be one of these, numbered after the nodes.
+    pick_ups: Vec<(Halt, Option<StateId>, u32)>,
+    pub drop_offs: Vec<DropOff>,
+    /// Of the origin and of the destination.
+    seeds: [Vec<Seed>; 2],
+    /// The last states before each door.
+    doors: [Vec<Seed>; 2],
+    /// The latest that the driver may arrive.
+    latest: u32,
+    nodes: usize,
+}
+
+/// Lower bounds on what is still to come.
+#[derive(Default)]
+struct Ahead {
+    /// The time to the destination.
+    home: Field,
+    /// For each zone that is aimed at: the least sum of both times by way of it.
+    via: [Field; 2],
+    is_aimed: [bool; 2],
+}
+
+impl Ahead {
+    #[inline]
+    fn of(&mut self, cored: Cored, node: usize) -> u32 {
+        let zone = (node % 2..2).find(|&zone| self.is_aimed[zone]);
+        zone.map_or(&mut self.home, |zone| &mut self.via[zone])
+            .at_state(cored, StateId::at(node / 2))
+    }
+}
+
+impl Driver {
+    /// Gives the time of going alone.
+    pub fn load(&mut self, Trip { cored, ends, zones }: Trip) -> Option<u32> {
+        let (roads, home) = (cored.roads, &mut self.ahead.home);
+        for side in 0..2 {
+            roads.seeds(&ends[side], Direction::BOTH[side], &mut self.seeds[side]);
+            self.doors[side].clear();
+            if let Some((door, _)) = &zones[side].door {
+                roads.seeds(door, Direction::Backward, &mut self.doors[side]);
+            }
+        }
+        home.reset(cored);
+        for seed in &self.seeds[1] {
+            home.add(cored.core.nodes.get(seed.state), seed.cost.milliseconds());
+        }
+        home.spread(cored, Direction::Backward, 1, Field::NEVER);
+        let by =
+            |seed: &Seed| seed.cost.milliseconds().saturating_add(home.at_state(cored, seed.state));
+        let direct = roads.direct(&ends[0], &ends[1]).map(|way| way.0.milliseconds());
+        self.seeds[0].iter().map(by).chain(direct).min().filter(|&time| time != Field::NEVER)
+    }
+
+    /// Aims the search at the zones. `walk` is the passenger's least time from a drop-off.
+    fn aim(&mut self, trip @ Trip { cored, zones, .. }: Trip, mut walk: impl Ready) {
+        self.ahead.is_aimed = [false; 2];
+        if trip.sweeps() {
+            self.ahead.home.sweep(cored);
+        }
+        for side in [1, 0]
+            .into_iter()
+            .filter(|&side| zones[side].is_confined || (side == 1 && trip.sweeps()))
+        {
+            let mut via = std::mem::take(&mut self.ahead.via[side]);
+            let mut rest = |spot| if side == 0 { 0 } else { walk(spot).unwrap_or(Field::NEVER) };
+            via.reset(cored);
+            let mut add = |state: StateId, rest: u32| {
+                let onward = self.ahead.of(cored, 2 * state.index() + SHARED);
+                via.add(cored.core.nodes.get(state), onward.saturating_add(rest));
+            };
+            for junction in zones[side].junctions(cored.roads) {
+                let rest = rest(Some(junction));
+                cored.roads.graph.states_at(junction).for_each(|state| add(state, rest));
+            }
+            self.doors[side].iter().for_each(|seed| add(seed.state, rest(None)));
+            via.spread(cored, Direction::Backward, 2, Field::NEVER);
+            (self.ahead.via[side], self.ahead.is_aimed[side]) = (via, true);
+        }
+    }
+
+    pub fn start(&mut self, trip: Trip, latest: u32, mut ready: impl Ready, walk: impl Ready) {
+        let (Trip { cored, ends: [origin, _], zones }, roads) = (trip, trip.cored.roads);
+        self.aim(trip, walk);
+        (self.latest, self.nodes) = (latest, 2 * roads.graph.turns.len());
+        self.front.start::<usize>(self.nodes, std::iter::empty());
+        self.pick_ups.clear();
+        self.drop_offs.clear();
+        let here = origin.junction.filter(|&junction| zones[0].has(roads, junction));
+        let door = zones[0].door.and_then(|(door, _)| roads.direct(&origin, &door));
+        for position in 0..self.seeds[0].len() {
+            let Seed { state, cost, edge } = self.seeds[0][position];
+            self.reach(cored, 2 * state.index(), cost.milliseconds(), 2 * state.index());
+            let door = door.filter(|way| way.1 == edge).map(|(to_door, _)| (Err(edge), to_door));
+            for (spot, to_spot) in
+                here.map(|junction| (Ok(junction), Cost::ZERO)).into_iter().chain(door)
+            {
+                let halt = Halt { before: None, spot, time: to_spot.milliseconds() };
+                self.pick_up_on_edge(cored, halt, &mut ready, state, cost - to_spot);
+            }
+        }
+    }
+
+    /// No drop-off that is still to come has a lower sum of both times.
+    pub fn floor(&self) -> u32 {
+        self.front.queue.floor().milliseconds()
+    }
+
+    /// Goes on while the sum of both times may be under `limit`, and lists the drop-offs on the way.
+    pub fn advance(&mut self, trip: Trip, limit: u32, mut ready: impl Ready) {
+        let (cored, roads) = (trip.cored, trip.cored.roads);
+        while self.floor() < limit
+            && let Some((node, cost)) =
+                self.front.settle_toward(&mut |node| self.ahead.of(cored, node))
+        {
+            let (state, layer, time) = (StateId::at(node / 2), node % 2, cost.milliseconds() / 2);
+            self.drive_on(trip, state, layer, time, node);
+            let junction =
+                roads.graph.turns.get(state).next().map(|turn| roads.network.tail(turn.onto));
+            let junction = junction
+                .or(trip.ends[1].junction.filter(|_| self.ahead.home.at_state(cored, state) == 0));
+            if let Some(junction) =
+                junction.filter(|&junction| trip.zones[layer].has(roads, junction))
+            {
+                let halt = Halt { before: Some(node), spot: Ok(junction), time };
+                if layer == SHARED {
+                    let arrival = time.saturating_add(self.ahead.home.at_state(cored, state));
+                    self.drop_offs.push(DropOff { halt, arrival });
+                } else if let Some(leaves) = ready(Some(junction)).map(|ready| ready.max(time)) {
+                    self.pick_ups.push((halt, Some(state), leaves));
+                    self.drive_on(
+                        trip,
+                        state,
+                        SHARED,
+                        leaves,
+                        self.nodes + self.pick_ups.len() - 1,
+                    );
+                }
+            }
+            for position in 0..self.doors[0].len() * usize::from(layer == ALONE) {
+                let seed = self.doors[0][position];
+                if let Some((next, rest)) = past_door(cored, state, seed) {
+                    let time = time.saturating_add(seed.cost.milliseconds());
+                    let halt = Halt { before: Some(node), spot: Err(seed.edge), time };
+                    self.pick_up_on_edge(cored, halt, &mut ready, next, rest);
+                }
+            }
+        }
+    }
+
+    /// Takes every turn from a state, and sets the passenger down at the door if that is on the way.
+    #[inline]
+    fn drive_on(
+        &mut self,
+        Trip { cored, ends, zones }: Trip,
+        state: StateId,
+        layer: usize,
+        time: u32,
+        parent: usize,
+    ) {
+        let roads = cored.roads;
+        for turn in roads.graph.turns.get(state) {
+            let time = time.saturating_add(roads.arc_cost(turn).milliseconds());
+            self.reach(cored, 2 * turn.to.index() + layer, time, parent);
+        }
+        for &seed in self.doors[1].iter().filter(|_| layer == SHARED) {
+            let Some(((next, rest), (door, _))) = past_door(cored, state, seed).zip(zones[1].door)
+            else {
+                continue;
+            };
+            let direct = roads.direct(&door, &ends[1]).filter(|way| way.1 == seed.edge);
+            let onward =
+                || rest.milliseconds().saturating_add(self.ahead.home.at_state(cored, next));
+            let (time, onward) = (
+                time.saturating_add(seed.cost.milliseconds()),
+                direct.map(|way| way.0.milliseconds()).unwrap_or_else(onward),
+            );
+            let (halt, arrival) = (
+                Halt { before: Some(parent), spot: Err(seed.edge), time },
+                time.saturating_add(onward),
+            );
+            self.drop_offs.extend((arrival <= self.latest).then_some(DropOff { halt, arrival }));
+        }
+    }
+
+    /// Picks the passenger up, with `rest` of an edge to go to the next state.
+    fn pick_up_on_edge(
+        &mut self,
+        cored: Cored,
+        halt: Halt,
+        ready: &mut impl Ready,
+        next: StateId,
+        rest: Cost,
+    ) {
+        let Some(leaves) = ready(halt.spot.ok()).map(|ready| ready.max(halt.time)) else { return };
+        self.pick_ups.push((halt, None, leaves));
+        let (time, parent) =
+            (leaves.saturating_add(rest.milliseconds()), self.nodes + self.pick_ups.len() - 1);
+        self.reach(cored, 2 * next.index() + SHARED, time, parent);
+    }
+
+    #[inline]
+    fn reach(&mut self, cored: Cored, node: usize, time: u32, parent: usize) {
+        let cost = Cost::new(time.saturating_mul(2), 0);
+        if cost >= self.front.labels.cost(node) {
+            return;
+        }
+        let ahead = self.ahead.of(cored, node);
+        if cost.milliseconds().saturating_add(ahead) != Field::NEVER
+            && time.saturating_add(self.ahead.home.at_state(cored, StateId::at(node / 2)))
+                <= self.latest
+        {
+            self.front.reach_toward(node, cost, parent, &mut |_| ahead);
+        }
+    }
+}
+
+/// The state after a door, and the cost from the door to it, if the seed is this state's.
+#[inline]
+fn past_door(cored: Cored, state: StateId, seed: Seed) -> Option<(StateId, Cost)> {
+    let turn = cored
+        .roads
+        .graph
+        .turns
+        .get(Some(state).filter(|&it| it == seed.state)?)
+        .find(|turn| turn.onto == seed.edge)?;
+    Some((turn.to, cored.roads.arc_cost(turn) - seed.cost))
+}
+
+/// The drive to the pick-up, the shared one, and the one from the drop-off.
+pub(super) struct Drives {
+    pub pick_up: Halt,
+    /// When the car goes on from there.
+    pub leaves: u32,
+    /// The origin, the two meeting points and the destination.
+    pub snaps: [Snap; 4],
+    pub lines: [Vec<Point>; 3],
+}
+
+impl Driver {
+    /// Reads back the way of a drop-off. Only a damaged file gives none.
+    pub fn drives(&mut self, trip: Trip, drop_off: Halt) -> Option<Drives> {
+        let (roads, mut edges) = (trip.cored.roads, <[Vec<DirectedEdge>; 3]>::default());
+        let state = |node: usize| StateId::at(node / 2);
+        let source =
+            |node: usize| Some(Seed::cheapest(&self.seeds[0], |it| it == state(node))?.edge);
+        // Each list of edges is gathered from its end.
+        edges[1].extend(drop_off.spot.err());
+        let mut last = drop_off.before?;
+        let mut before_drop = Some(last).filter(|&node| node < self.nodes).map(state);
+        for (parent, child) in self.front.labels.steps(last) {
+            let edge = match parent.checked_sub(self.nodes).map(|number| self.pick_ups[number]) {
+                None => roads.edge_between(state(parent), state(child)),
+                Some((_, Some(at), _)) => roads.edge_between(at, state(child)),
+                Some((halt, None, _)) => halt.spot.err().or_else(|| source(child))?,
+            };
+            edges[1].push(edge);
+            last = parent;
+        }
+        let (pick_up, at, leaves) = *self.pick_ups.get(last.checked_sub(self.nodes)?)?;
+        before_drop = before_drop.or(at);
+        edges[0].extend(pick_up.spot.err());
+        if let Some(mut first) = pick_up.before {
+            for (parent, child) in self.front.labels.steps(first) {
+                edges[0].push(roads.edge_between(state(parent), state(child)));
+                first = parent;
+            }
+            edges[0].push(source(first)?);
+        }
+        edges[..2].iter_mut().for_each(|edges| edges.reverse());
+        self.way_home(trip, drop_off, before_drop?, &mut edges[2])?;
+
+        let snap = |halt: Halt, zone: &Zone| {
+            halt.spot.ok().map(|at| roads.at_junction(at)).or(zone.door.map(|door| door.0))
+        };
+        let snaps = [
+            trip.ends[0],
+            snap(pick_up, &trip.zones[0])?,
+            snap(drop_off, &trip.zones[1])?,
+            trip.ends[1],
+        ];
+        let lines = [0, 1, 2].map(|part| {
+            let mut points = Vec::new();
+            path::points(
+                roads.network,
+                [&snaps[part], &snaps[part + 1]],
+                &edges[part],
+                &mut points,
+            );
+            points
+        });
+        Some(Drives { pick_up, leaves, snaps, lines })
+    }
+
+    /// Follows the times to the destination downhill.
+    fn way_home(
+        &mut self,
+        trip: Trip,
+        drop_off: Halt,
+        mut state: StateId,
+        edges: &mut Vec<DirectedEdge>,
+    ) -> Option<()> {
+        let (cored, roads, home) = (trip.cored, trip.cored.roads, &mut self.ahead.home);
+        if let Err(edge) = drop_off.spot {
+            edges.push(edge);
+            if roads.direct(&trip.zones[1].door?.0, &trip.ends[1]).is_some_and(|way| way.1 == edge)
+            {
+                return Some(());
+            }
+            state = roads.graph.turns.get(state).find(|turn| turn.onto == edge)?.to;
+        }
+        for _ in 0..self.nodes {
+            let left = home.at_state(cored, state);
+            if let Some(seed) =
+                self.seeds[1].iter().find(|it| it.state == state && it.cost.milliseconds() == left)
+            {
+                edges.extend(Some(seed.edge).filter(|&edge| edge != DirectedEdge::NONE));
+                return Some(());
+            }
+            let turn = roads.graph.turns.get(state).find(|&turn| {
+                roads.arc_cost(turn).milliseconds().saturating_add(home.at_state(cored, turn.to))
+                    == left
+            })?;
+            edges.push(turn.onto);
+            state = turn.to;
+        }
+        None
+    }
+}

@@ -1,0 +1,161 @@
+//! Journeys on foot, by transit and by car, by Types and Thresholds (Bast, Brodesser and Storandt, 2013).
+//!
+//! Each type has a search of its own, which must beat the types with less of a car.
+
+pub(super) mod bags;
+pub(super) mod guides;
+pub(super) mod kit;
+pub(super) mod legs;
+mod result;
+mod ride;
+mod roam;
+pub(super) mod search;
+pub(super) mod streets;
+pub(super) mod terminal;
+
+use wayfold_format::transit::{Direction, Little};
+
+use self::bags::{Score, Slack, UNLIMITED};
+use self::guides::Earliest;
+use self::kit::{Kit, all_the_way, listed_walk, seconds};
+use self::legs::Page;
+pub use self::result::{JourneyType, Minutes, Mix, MixRequest, MixedJourney};
+use self::search::{Net, Search};
+use self::streets::{Means, Streets};
+use self::terminal::Terminal;
+use super::question::Resolver;
+use crate::realtime::Overlay;
+use crate::{Engine, Error, Wayfold};
+
+/// What the default search does not tell apart in journeys with a little car.
+const COARSE: Slack = Slack { car: 15, walk: 180 };
+
+/// The working memory of `mix`.
+#[derive(Default)]
+pub(crate) struct Mixer {
+    resolver: Resolver,
+    kit: Kit,
+    terminals: [Terminal; 2],
+    forward: Search,
+}
+
+impl Mixer {
+    pub fn mix<'a>(
+        &mut self,
+        set: &'a Wayfold,
+        overlay: Option<&Overlay>,
+        request: &MixRequest,
+    ) -> Result<Mix<'a>, Error> {
+        let Self { resolver, kit, terminals, forward } = self;
+        let (cores, transit) = (streets::cores(set, "mix")?, &**set.transit()?);
+        let (little, places) =
+            (request.thresholds(set.files.manifest.mix)?, [&request.from, &request.to]);
+        let asked =
+            resolver.resolve(transit, set.streets(), places, request.at, Direction::Forward)?;
+        let question = &resolver.question(asked, overlay);
+        let (page, streets @ [foot, car]) =
+            (Page { transit, question }, Streets::both(question, cores));
+        let (little_walk, horizon) =
+            (seconds(little.little_walk), question.transfers.horizon.get());
+        kit.load(page, streets);
+        for (terminal, direction) in terminals.iter_mut().zip(Direction::BOTH) {
+            terminal.load(question, direction);
+            terminal.link(foot, direction, horizon);
+            terminal.link(car, direction, little_walk);
+        }
+        let walk = listed_walk(page).or_else(|| all_the_way(foot, terminals));
+        let drive = all_the_way(car, terminals).filter(|drive| drive.1.car > 0);
+        let little_car = little_car(little, drive.map(|drive| drive.1.car));
+
+        let mut journeys = Vec::new();
+        for (passing, _) in walk.into_iter().chain(drive).filter(|way| way.1.time <= horizon) {
+            let mut legs = Vec::new();
+            let written =
+                kit.writer.pass(page, streets, terminals.each_ref(), passing, 0, &mut legs);
+            journeys.extend(written.map(|()| MixedJourney::new(page.journey(0, legs))));
+        }
+        let longest = walk.map_or(horizon, |walk| walk.1.time.min(horizon));
+        let mut earliest = Earliest::new(
+            question.max_rides(),
+            horizon.saturating_add(1),
+            [0, UNLIMITED],
+            Slack::ANY,
+        );
+        walk.iter().for_each(|walk| earliest.tighten(walk.1));
+        for (streets, limits) in [(foot, [longest, 0]), (car, [little_car, car.change])] {
+            let has_car = streets.means == Means::Car;
+            if has_car && little_car == 0 {
+                break;
+            } else if has_car {
+                (earliest.budget, earliest.slack) = ([little_car, little_walk], COARSE);
+                drive
+                    .iter()
+                    .filter(|drive| drive.1.car <= little_car)
+                    .for_each(|drive| earliest.tighten(drive.1));
+            }
+            if request.exact {
+                earliest.slack = Slack::NONE;
+            }
+            for terminal in terminals.iter_mut() {
+                terminal.reach(question, streets, &kit.links[streets.means as usize], limits);
+            }
+            let net = Net {
+                question,
+                streets: [foot, car],
+                between_rides: [true, has_car],
+                direction: Direction::Forward,
+            };
+            let terminals = terminals.each_ref();
+            forward.run(net, &mut kit.links, &mut earliest, terminals, 0);
+            for ending in earliest.take() {
+                let ([car, walk], mut legs) = (earliest.budget, Vec::new());
+                let limits = Score { time: 0, car, walk, ..ending.score };
+                let written = match kit.easiest(net, terminals, forward, limits, ending.score.time)
+                {
+                    Some(easiest) => kit.write_easiest(page, net, terminals, easiest, &mut legs),
+                    None => kit.writer.journey(page, net, terminals, (forward, ending), &mut legs),
+                };
+                journeys.extend(written.map(|()| MixedJourney::new(page.journey(0, legs))));
+            }
+        }
+        let drive_is_little = drive.is_some_and(|drive| drive.1.car <= little_car);
+        keep_unbeaten(&mut journeys, drive_is_little);
+        drop_long_walks(&mut journeys, little.long_walk);
+        Ok(Mix { engine: Engine::Cores, micros: 0.0, journeys, warnings: streets::warnings(set) })
+    }
+}
+
+/// The seconds that count as a little driving, where driving all the way takes so many.
+fn little_car(little: Little, drive: Option<i32>) -> i32 {
+    match drive {
+        Some(drive) if drive < seconds(little.short_drive) => 0,
+        _ => seconds(little.little_car)
+            .max((little.little_car_share * f64::from(drive.unwrap_or(0))) as i32),
+    }
+}
+
+/// The paper's second filter: by arrival, boardings, and whether there is no car, a little or much.
+fn keep_unbeaten(journeys: &mut Vec<MixedJourney>, drive_is_little: bool) {
+    let criteria = |it: &MixedJourney| {
+        let car = if drive_is_little { it.kind.min(JourneyType::LittleCar) } else { it.kind };
+        (it.journey.arrive, it.boardings, car)
+    };
+    journeys.sort_by_key(criteria);
+    let mut kept = Vec::<(u32, JourneyType)>::new();
+    journeys.retain(|journey| {
+        let (_, boardings, car) = criteria(journey);
+        let is_new = !kept.iter().any(|sooner| sooner.0 <= boardings && sooner.1 <= car);
+        kept.extend(is_new.then_some((boardings, car)));
+        is_new
+    });
+}
+
+/// Nobody walks for hours to save a change. The fastest journey without a car always stays.
+fn drop_long_walks(journeys: &mut Vec<MixedJourney>, minutes: f64) {
+    let mut is_fastest = true;
+    journeys.retain(|journey| {
+        journey.kind != JourneyType::NoCar
+            || std::mem::take(&mut is_fastest)
+            || journey.minutes.walk <= minutes
+    });
+}

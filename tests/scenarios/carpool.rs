@@ -1,0 +1,260 @@
+//! Pick-ups and drop-offs. Every answer here also passes the checker.
+
+use proptest::collection::vec;
+use proptest::prelude::*;
+use serde_json::Value;
+use wayfold_query::internal::audit_carpool;
+use wayfold_query::{Carpool, CarpoolRequest, Dominance, Place, RouteRequest, Wayfold, When};
+
+use crate::command::{fails, succeeds, wayfold};
+use crate::mix::{JUNCTIONS, front, random_town, spell, tuesday};
+use crate::support::{Journeys, Map, feed, map, says, seeded};
+
+/// The driver goes from `s` to `t`. The passenger lives at `p`, and works at `q`.
+fn side_streets(main_road: &str, side_road: &str) -> Map {
+    map("s         a                                       b         t\n\n\n          p                                       q\n\nA                                                 B")
+        .ways("sa ab bt", main_road)
+        .ways("ap bq", side_road)
+        .ways("qB", "highway=footway")
+        .set("profile.car.turns.u_turn=0")
+}
+
+struct Town(Map, Journeys);
+
+impl Town {
+    fn new(town: Map, trips: &str) -> Self {
+        let journeys = Journeys::of(town.with_stops(feed(trips), "ABpq"));
+        Self(town, journeys)
+    }
+
+    /// The passenger's ends, and then the driver's.
+    fn request(&self, ends: &str) -> CarpoolRequest {
+        request(&self.0, ends, "08:00")
+    }
+
+    #[track_caller]
+    fn ask(&self, ends: &str, change: impl FnOnce(&mut CarpoolRequest)) -> Carpool<'_> {
+        let mut request = self.request(ends);
+        change(&mut request);
+        audited(&self.1.set, &request)
+    }
+
+    #[track_caller]
+    fn passenger(&self, ends: &str, change: impl FnOnce(&mut CarpoolRequest)) -> String {
+        spell(&self.0, &self.ask(ends, change).passenger.legs)
+    }
+}
+
+fn request(town: &Map, ends: &str, at: &str) -> CarpoolRequest {
+    let place = |end: usize| Place::from(town.point(ends.as_bytes()[end].into()));
+    CarpoolRequest::new([0, 1].map(place), [2, 3].map(place), tuesday(at))
+}
+
+#[track_caller]
+fn audited<'a>(set: &'a Wayfold, request: &CarpoolRequest) -> Carpool<'a> {
+    let carpool = set.searcher().carpool(request).unwrap();
+    assert_eq!(audit_carpool(set, request, &carpool), Ok(()), "{request:?}");
+    carpool
+}
+
+const NIGHT_BUS: &str = "night: A 23:00, B 23:10";
+
+#[test]
+fn they_meet_where_footpaths_reach_the_road() {
+    let town = Town::new(side_streets("name=High~Street", "highway=footway"), NIGHT_BUS);
+    let carpool = town.ask("pqst", |_| ());
+    assert_eq!(spell(&town.0, &carpool.passenger.legs), "walk pa, car ab, walk bq");
+    assert_eq!(spell(&town.0, &carpool.driver.legs), "car sa, car ab, car bt");
+    assert_eq!(carpool.pick_up.unwrap().streets, ["High Street"]);
+    // The car is at `a` after 150 s and the passenger after 226, rounded up. The shared drive takes 600.
+    let times = [carpool.driver, carpool.passenger]
+        .map(|it| (it.duration.unwrap(), it.alone.unwrap(), it.wait));
+    assert_eq!(times, [(976.0, 900.0, 76.0), (1052.0, 3451.0, 0.0)]);
+    assert_eq!((carpool.pays, carpool.saving), (true, Some(2323.0)));
+
+    let later = town.ask("pqst", |it| it.driver_at = Some(tuesday("08:10")));
+    assert_eq!(
+        (later.driver.wait, later.driver.duration, later.passenger.duration),
+        (0.0, Some(900.0), Some(1576.0))
+    );
+}
+
+#[test]
+fn limits_move_the_meeting_points() {
+    let town = Town::new(side_streets("", ""), NIGHT_BUS);
+    assert_eq!(town.passenger("pqst", |_| ()), "walk pa, car abq");
+    let area = |name| format!("{},50", town.0.coordinate(name)).parse().ok();
+    assert_eq!(town.passenger("pqst", |it| it.pick_up_area = area('p')), "car pabq");
+    assert_eq!(
+        town.passenger("pqst", |it| it.drop_off_area = area('b')),
+        "walk pa, car ab, walk bq"
+    );
+    assert_eq!(
+        town.passenger("pqst", |it| it.driver_detour = Some(1.4)),
+        "walk pa, car ab, walk bq"
+    );
+    let hurried =
+        |it: &mut CarpoolRequest| (it.driver_detour, it.pick_up_walk) = (Some(1.4), Some(3.0));
+    assert!(town.ask("pqst", hurried).pick_up.is_none());
+}
+
+#[test]
+fn nobody_gets_in_on_a_motorway() {
+    let town = Town::new(side_streets("highway=motorway", "highway=footway"), NIGHT_BUS);
+    let carpool = town.ask("pqst", |_| ());
+    assert!(
+        !carpool.pays && carpool.pick_up.is_none() && carpool.driver.alone.is_some(),
+        "{carpool:?}"
+    );
+}
+
+#[test]
+fn the_passenger_rides_on_from_the_drop_off() {
+    let town = Town::new(
+        side_streets("", "highway=footway"),
+        "soon: q 08:20, A 08:25 | late: q 09:20, A 09:25",
+    );
+    assert_eq!(town.passenger("pAst", |_| ()), "walk pa, car ab, walk bq, soon qA");
+}
+
+#[test]
+fn the_checker_sees_what_is_wrong() {
+    let town = Town::new(side_streets("", "highway=footway"), NIGHT_BUS);
+    let spoilers: [(fn(&mut Carpool), &str); 3] = [
+        (|it| it.passenger.duration = Some(1.0), "passenger"),
+        (|it| it.driver.legs[0].arrive = it.driver.legs[1].depart, "driver"),
+        (|it| it.pick_up = None, "without a pick-up"),
+    ];
+    for (spoil, fault) in spoilers {
+        let mut carpool = town.ask("pqst", |_| ());
+        spoil(&mut carpool);
+        says(audit_carpool(&town.1.set, &town.request("pqst"), &carpool).unwrap_err(), &[fault]);
+    }
+}
+
+#[test]
+fn the_command_says_whether_sharing_pays() {
+    let town = side_streets("", "highway=footway");
+    let project = town.with_stops(feed("fast: p 09:00, q 09:02"), "pq");
+    project.run();
+    let [p, q, s, t] = ['p', 'q', 's', 't'].map(|end| town.coordinate(end));
+    let line = |at: &str| {
+        format!(
+            "carpool set --from {p} --to {q} --driver-from {s} --driver-to {t} --at 2027-03-02T{at}"
+        )
+    };
+    says(
+        succeeds(&project, &line("08:00")),
+        &["Sharing saves 39 min", "Driver: 16 min, against 15 min alone; waits"],
+    );
+    says(succeeds(&project, &line("09:00")), &["does not pay", "Alone, the passenger takes 2 min"]);
+    assert_eq!(wayfold(&project, &line("08:00 --pick-up-walk 1"), b"").status, 3);
+    fails(&project, &line("08:00 --pick-up-area 0,0"), &["LAT,LON,METRES"]);
+    fails(&project, &line("08:00 --driver-at 2027-03-05T08:00"), &["driver_at", "horizon"]);
+
+    let json = |text: String| serde_json::from_str::<Value>(&text).unwrap();
+    let drawn = json(succeeds(&project, &line("08:00 --format geojson")));
+    let is_point = |feature: &&Value| feature["geometry"]["type"] == "Point";
+    assert_eq!(drawn["features"].as_array().unwrap().iter().filter(is_point).count(), 2);
+    let request = format!(
+        r#"{{"cmd":"carpool","from":"{p}","to":"{q}","driver_from":"{s}","driver_to":"{t}","at":"2027-03-02T08:00"}}"#
+    );
+    assert_eq!(json(wayfold(&project, "batch set", request.as_bytes()).out)["saving"], 2323.0);
+}
+
+/// The least sum of both times over every pair of junctions, from `route` and `plan` alone.
+fn by_every_pair(set: &Wayfold, town: &Map, request: &CarpoolRequest) -> Option<f64> {
+    let seconds =
+        |at: When| format!("{at}+01:00").parse::<jiff::Timestamp>().unwrap().as_second() as f64;
+    let [start, driver_start] = [request.at, request.driver_at.unwrap()].map(seconds);
+    let drive = |from: &Place, to: &Place| {
+        let routes =
+            set.searcher().route(&RouteRequest::new(from.clone(), to.clone())).unwrap().routes;
+        routes.first().map(|route| route.duration)
+    };
+    let travel = |from: &Place, to: &Place, at: f64| {
+        let at =
+            jiff::Timestamp::from_second(at.ceil() as i64).unwrap().to_string().parse().unwrap();
+        front(set, from.clone(), to.clone(), at)
+            .iter()
+            .map(|journey| journey.0)
+            .min()
+            .map(|it| it as f64)
+    };
+    let places: Vec<Place> = JUNCTIONS.chars().map(|name| town.point(name).into()).collect();
+    let pairs = places.iter().flat_map(|on| places.iter().map(move |off| (on, off)));
+    // Where the two points are one, the car goes round the shortest loop.
+    let shared = |on: &Place, off: &Place| {
+        let vias = places.iter().filter(|&via| via != on);
+        vias.filter_map(|via| Some(drive(on, via)? + drive(via, off)?)).min_by(f64::total_cmp)
+    };
+    let totals = pairs.filter_map(|(on, off)| {
+        let leaves = (driver_start + drive(&request.driver_from, on)?).max(travel(
+            &request.from,
+            on,
+            start,
+        )?);
+        let drops = leaves + shared(on, off)?;
+        let home = (drops + drive(off, &request.driver_to)?).ceil();
+        Some(home - driver_start + travel(off, &request.to, drops)? - start)
+    });
+    totals.min_by(f64::total_cmp)
+}
+
+const FREE_TURNS: [&str; 6] = [
+    "profile.car.turns.near_side=0",
+    "profile.car.turns.far_side=0",
+    "profile.car.turns.u_turn=0",
+    "profile.car.turns.u_turn_anywhere=true",
+    "transit.change_time=0",
+    "transit.access_radius=3000",
+];
+
+fn questions() -> impl Strategy<Value = Vec<(String, u32, u32)>> {
+    let ends = vec(proptest::sample::select(Vec::from_iter(JUNCTIONS.chars())), 4)
+        .prop_map(String::from_iter);
+    vec((ends, 0..15u32, 0..15u32), 6)
+}
+
+fn asked(town: &Map, (ends, at, driver_at): &(String, u32, u32)) -> CarpoolRequest {
+    let mut request = request(town, ends, &format!("08:{at:02}"));
+    request.driver_at = Some(tuesday(&format!("08:{driver_at:02}")));
+    request
+}
+
+fn total(carpool: &Carpool) -> Option<f64> {
+    Some(carpool.driver.duration? + carpool.passenger.duration?)
+}
+
+proptest! {
+    #![proptest_config(seeded(12))]
+
+    /// Where turning costs nothing, a drive can be put together from three routes.
+    #[test]
+    fn the_exact_search_is_as_good_as_trying_every_pair(
+        mut town in random_town(&["", "", "oneway=yes", "highway=primary"]),
+        questions in questions(),
+    ) {
+        town.bans.clear();
+        let (project, town) = (town.project(&FREE_TURNS), town.map());
+        let set = project.open();
+        for request in questions.iter().map(|question| asked(&town, question)) {
+            prop_assert_eq!(total(&audited(&set, &request)), by_every_pair(&set, &town, &request), "{:?}", request);
+        }
+    }
+
+    #[test]
+    fn cores_change_nothing_and_the_heuristic_never_wins(
+        town in random_town(&["", "", "oneway=yes", "highway=footway", "highway=motorway"]),
+        questions in questions(),
+    ) {
+        let projects = ["true", "false"].map(|it| town.project(&[&format!("road.contract_cores={it}")]));
+        let [set, whole] = projects.each_ref().map(|project| project.open());
+        for mut request in questions.iter().map(|question| asked(&town.map(), question)) {
+            let exact = total(&audited(&set, &request));
+            prop_assert_eq!(exact, total(&audited(&whole, &request)), "{:?}", request);
+            request.dominance = Dominance::Heuristic;
+            prop_assert!(exact <= total(&audited(&set, &request)));
+        }
+    }
+}

@@ -1,0 +1,303 @@
+//! Journeys on foot, by transit and by car. Every answer without live times also passes the checker.
+
+use proptest::collection::vec;
+use proptest::prelude::*;
+use proptest::sample::select;
+use serde_json::Value;
+use wayfold_query::internal::audit_mix;
+use wayfold_query::{JourneyType, Leg, Mix, MixRequest, Mode, Place, PlanRequest, Wayfold, When};
+
+use crate::command::{fails, succeeds, wayfold};
+use crate::support::{Feed, Journeys, Map, Project, feed, map, says, seeded};
+
+pub fn tuesday(clock: &str) -> When {
+    format!("2027-03-02T{clock}").parse().unwrap()
+}
+
+/// Each leg that goes anywhere as its trip, `walk` or `car`, and the letters of its line.
+pub fn spell(town: &Map, legs: &[Leg]) -> String {
+    let legs = legs.iter().filter(|leg| leg.distance != Some(0.0)).map(|leg| {
+        let how = if leg.mode == Mode::Car { "car" } else { "walk" };
+        let how = leg.ride.as_ref().map_or(how, |ride| &ride.trip_id);
+        format!("{how} {}", town.spell(leg.geometry.points()))
+    });
+    legs.collect::<Vec<_>>().join(", ")
+}
+
+/// One street of 20 km. A car takes 15 s for 100 m, and a walker 75 s.
+fn valley() -> Map {
+    let gap = " ".repeat(69);
+    map(&format!(
+        "s                   A{gap}B                   C{gap}D                   t\n\nx y"
+    ))
+    .ways("sA AB BC CD Dt", "")
+}
+
+struct Town(Map, Journeys);
+
+impl Town {
+    fn new(town: Map, trips: Feed) -> Self {
+        let journeys = Journeys::of(town.with_stops(trips, "ABCD"));
+        Self(town, journeys)
+    }
+
+    fn request(&self, from: char, to: char) -> MixRequest {
+        MixRequest::new(self.0.point(from).into(), self.0.point(to).into(), tuesday("08:00"))
+    }
+
+    /// The default search and the exact one must agree.
+    #[track_caller]
+    fn answers(&self, request: &MixRequest) -> Vec<String> {
+        let [usual, exact] = [false, true].map(|exact| {
+            let mut request = request.clone();
+            request.exact = exact;
+            let mix = self.1.searcher().mix(&request).unwrap();
+            if !self.1.is_live() {
+                assert_eq!(audit_mix(&self.1.set, &request, &mix), Ok(()));
+            }
+            mix.journeys.iter().map(|it| spell(&self.0, &it.journey.legs)).collect::<Vec<_>>()
+        });
+        assert_eq!(usual, exact);
+        usual
+    }
+
+    #[track_caller]
+    fn offers(&self, from: char, to: char) -> Vec<String> {
+        self.answers(&self.request(from, to))
+    }
+}
+
+fn express() -> Feed {
+    feed("soon: A 08:10, B 08:12, C 08:14, D 08:16 | late: A 08:40, B 08:42, C 08:44, D 08:46")
+}
+
+fn two_lines() -> Feed {
+    feed("in: A 08:01, B 08:05 | soon: C 08:16, D 08:20 | late: C 08:50, D 08:54")
+}
+
+#[test]
+fn each_type_has_its_best_journey() {
+    let town = Town::new(valley(), express());
+    let expected = ["car sA, soon ABCD, car Dt", "car sABCDt", "walk sA, late ABCD, walk Dt"];
+    assert_eq!(town.offers('s', 't'), expected);
+
+    let mix = town.1.searcher().mix(&town.request('s', 't')).unwrap();
+    let figures = mix.journeys.iter().map(|it| {
+        let minutes = [it.minutes.walk, it.minutes.ride, it.minutes.car].map(f64::round);
+        (it.kind, it.boardings, minutes)
+    });
+    let expected = [
+        (JourneyType::LittleCar, 3, [0.0, 6.0, 10.0]),
+        (JourneyType::OnlyCar, 1, [0.0, 0.0, 50.0]),
+        (JourneyType::NoCar, 1, [50.0, 6.0, 0.0]),
+    ];
+    assert_eq!(figures.collect::<Vec<_>>(), expected);
+}
+
+#[test]
+fn each_threshold_changes_the_answer() {
+    let town = Town::new(valley(), express());
+    let with = |change: fn(&mut MixRequest)| {
+        let mut request = town.request('s', 't');
+        change(&mut request);
+        town.answers(&request)
+    };
+    let unmixed = ["car sABCDt", "walk sA, late ABCD, walk Dt"];
+    assert_eq!(with(|it| it.short_drive = Some(51.0)), unmixed);
+    assert_eq!(with(|it| (it.little_car, it.little_car_share) = (Some(9.0), Some(0.1))), unmixed);
+    assert_eq!(with(|it| it.little_car = Some(0.0)).len(), 3, "a quarter of 50 minutes is enough");
+    assert_eq!(with(|it| it.little_walk = Some(26.0))[1], "car sA, soon ABCD, walk Dt");
+    assert_eq!(with(|it| it.long_walk = Some(300.0))[3], "walk sABCDt");
+
+    let town = Town::new(valley().set("mix.short_drive=51"), express());
+    assert_eq!(town.offers('s', 't'), unmixed);
+}
+
+#[test]
+fn a_car_or_a_long_walk_joins_two_rides() {
+    let expected = ["in AB, car BC, soon CD", "car ABCD", "in AB, walk BC, late CD"];
+    assert_eq!(Town::new(valley(), two_lines()).offers('A', 'D'), expected);
+}
+
+#[test]
+fn a_car_keeps_to_one_way_streets_and_bans() {
+    let town = map(&format!("A{0}B   m   C{0}D\n\n{0}     n   o", " ".repeat(69)))
+        .ways("AB Bm mn no oC CD", "");
+    let drive = |town: Map| Town::new(town, two_lines()).offers('A', 'D').remove(0);
+    assert_eq!(drive(town.clone().ways("mC", "")), "in AB, car BmC, soon CD");
+    let round = "in AB, car BmnoC, soon CD";
+    assert_eq!(drive(town.clone().ways("mC", "oneway=-1")), round);
+    let banned = town.ways("mC", "").restriction("Bm m mC", "restriction=no_straight_on");
+    assert_eq!(drive(banned.set("profile.car.turns.u_turn=600")), round);
+}
+
+#[test]
+fn transfer_rules_bind_a_change_by_the_streets() {
+    let has_change = |rule: &str, change: &str| {
+        let offered = Town::new(valley(), two_lines().transfers(rule)).offers('A', 'D');
+        offered.iter().any(|journey| journey.contains(change))
+    };
+    assert!(has_change("C,B,3,", "in AB, car BC, soon"));
+    assert!(!has_change("B,C,3,", "in AB, car BC,") && !has_change("B,C,3,", "in AB, walk BC,"));
+    assert!(!has_change("B,C,2,900", "in AB, car BC, soon"));
+}
+
+#[test]
+fn live_times_are_followed() {
+    let Town(town, journeys) = Town::new(valley(), express());
+    let delayed = Town(town, journeys.live("soon: A +1200 | late cancelled"));
+    let expected = ["car sA, soon ABCD, car Dt", "car sABCDt", "walk sA, soon ABCD, walk Dt"];
+    assert_eq!(delayed.offers('s', 't'), expected);
+}
+
+#[test]
+fn the_checker_sees_what_is_wrong() {
+    let town = Town::new(valley(), express());
+    let request = town.request('s', 't');
+    let mix = town.1.searcher().mix(&request).unwrap();
+    let spoilers: [(fn(&mut Mix), &str); 4] = [
+        (|it| it.journeys[0].minutes.car += 1.0, "minutes"),
+        (|it| it.journeys[2].kind = JourneyType::LittleCar, "filtered"),
+        (|it| it.journeys[0].journey.legs[0].arrive = it.journeys[0].journey.depart, "journey 1"),
+        (|it| it.journeys[2].journey.legs[1] = it.journeys[0].journey.legs[1].clone(), "journey 3"),
+    ];
+    for (spoil, fault) in spoilers {
+        let mut spoiled = mix.clone();
+        spoil(&mut spoiled);
+        says(audit_mix(&town.1.set, &request, &spoiled).unwrap_err(), &[fault]);
+    }
+}
+
+#[test]
+fn a_set_that_lacks_an_input_says_which() {
+    let without_car = valley().set("road.profiles=foot").with_stops(express(), "ABCD");
+    let cases =
+        [(valley().project(), "--gtfs"), (express().project(), "--osm"), (without_car, "car")];
+    for (project, cure) in cases {
+        project.run();
+        fails(&project, "mix set --from 0,0 --to 0,0.1", &[cure]);
+        fails(
+            &project,
+            "carpool set --from 0,0 --to 0,0.1 --driver-from 0,0 --driver-to 0,0.1",
+            &[cure],
+        );
+    }
+}
+
+#[test]
+fn speed_files_are_said_to_be_left_out() {
+    let town = Town::new(valley().speeds("sA=5"), express());
+    says(town.1.searcher().mix(&town.request('s', 't')).unwrap().warnings.concat(), &["speed"]);
+}
+
+#[test]
+fn the_command_prints_text_json_and_geojson() {
+    let (town, project) = (valley(), valley().with_stops(express(), "ABCD"));
+    project.run();
+    let [from, to] = ['s', 't'].map(|end| town.coordinate(end));
+    let line = format!("mix set --from {from} --to {to} --at 2027-03-02T08:00");
+    says(succeeds(&project, &line), &["1 ride: 6 min riding, 10 min by car", "50 min on foot"]);
+    fails(&project, &format!("{line} --little-walk -1"), &["little_walk", "0", "60"]);
+
+    let json = |text: String| serde_json::from_str::<Value>(&text).unwrap();
+    let drawn = json(succeeds(&project, &format!("{line} --format geojson")));
+    assert_eq!(drawn["features"][0]["properties"]["mode"], "car");
+    let request = format!(r#"{{"cmd":"mix","from":"{from}","to":"{to}","at":"2027-03-02T08:00"}}"#);
+    let batched = json(wayfold(&project, "batch set", request.as_bytes()).out);
+    assert_eq!(
+        batched["journeys"],
+        json(succeeds(&project, &format!("{line} --format json")))["journeys"]
+    );
+    assert_eq!(
+        (&batched["engine"], &batched["journeys"][0]["type"]),
+        (&"cores".into(), &"little_car".into())
+    );
+}
+
+const GRID: &str = "A   a   B   b\n\n\nc   C   d   D\n\n\nE   e   F   f";
+const WAYS: &str = "Aa aB Bb cC Cd dD Ee eF Ff Ac cE aC Ce Bd dF bD Df";
+pub const JUNCTIONS: &str = "AaBbcCdDEeFf";
+
+/// A small grid with a stop at each capital, and a quick line between any of them.
+#[derive(Clone, Debug)]
+pub struct RandomTown {
+    tags: Vec<&'static str>,
+    /// Each one's stops, and its first departure in minutes after eight.
+    lines: Vec<(Vec<char>, u32)>,
+    pub bans: Vec<&'static str>,
+}
+
+pub fn random_town(tags: &'static [&'static str]) -> impl Strategy<Value = RandomTown> {
+    let stops =
+        proptest::sample::subsequence(Vec::from_iter("ABCDEF".chars()), 2..4).prop_shuffle();
+    let bans = vec!["Aa a aB", "aC C Cd", "Cd d dF", "dD d Bd", "Ce C cC", "eF F dF", "cC Cd dD"];
+    let bans = proptest::sample::subsequence(bans, 0..5);
+    (vec(select(tags), 17), vec((stops, 0..8u32), 1..5), bans)
+        .prop_map(|(tags, lines, bans)| RandomTown { tags, lines, bans })
+}
+
+impl RandomTown {
+    pub fn map(&self) -> Map {
+        let town = WAYS
+            .split(' ')
+            .zip(&self.tags)
+            .fold(map(GRID), |town, (way, tags)| town.ways(way, tags));
+        self.bans.iter().fold(town, |town, ban| town.restriction(ban, "restriction=no_entry"))
+    }
+
+    pub fn project(&self, settings: &[&str]) -> Project {
+        let runs = self.lines.iter().enumerate().flat_map(|(line, (stops, first))| {
+            (0..6).map(move |run| {
+                let call =
+                    |(position, stop)| format!("{stop} 08:{:02}", first + 7 * run + position);
+                let calls: Vec<_> = (0..).zip(stops).map(call).collect();
+                format!("t{line}{run} route=r{line}: {}", calls.join(", "))
+            })
+        });
+        let trips = feed(&runs.collect::<Vec<_>>().join(" | "));
+        let town = settings.iter().fold(self.map(), |town, setting| town.set(setting));
+        town.with_stops(trips, "ABCDEF")
+    }
+}
+
+/// The earliest arrival for each number of rides, in Unix seconds, the earliest first.
+pub fn front(set: &Wayfold, from: Place, to: Place, at: When) -> Vec<(i64, u32)> {
+    let plan = set.searcher().plan(&PlanRequest::new(from, to, at)).unwrap();
+    plan.journeys.iter().map(|it| (it.arrive.timestamp().as_second(), it.rides)).collect()
+}
+
+const TAGS: [&str; 6] = ["", "", "oneway=yes", "oneway=-1", "highway=footway", "highway=primary"];
+
+proptest! {
+    #![proptest_config(seeded(16))]
+
+    /// With radii that span the town, `plan` has every walk that `mix` has.
+    #[test]
+    fn mix_agrees_with_plan_and_with_the_full_networks(
+        town in random_town(&TAGS),
+        questions in vec((0..12usize, 0..12usize, 0..20), 12),
+    ) {
+        let slow = ["profile.car.speeds.residential=12", "transit.change_time=30", "transit.horizon=7200"];
+        let wide = ["transit.transfer_radius=3000", "transit.access_radius=3000"];
+        let projects = [&[][..], &["road.contract_cores=false"], &wide].map(|more| town.project(&[&slow, more].concat()));
+        let [set, whole, wide] = projects.each_ref().map(Project::open);
+        for (from, to, minute) in questions {
+            let [from, to] = [from, to].map(|end| Place::from(town.map().point(JUNCTIONS.as_bytes()[end].into())));
+            let mut request = MixRequest::new(from.clone(), to.clone(), tuesday(&format!("08:{minute:02}")));
+            (request.short_drive, request.little_car, request.little_walk) = (Some(0.0), Some(2.5), Some(6.0));
+            let [usual, exact, twin] = [(&set, false), (&set, true), (&whole, true)].map(|(set, exact)| {
+                request.exact = exact;
+                let mix = set.searcher().mix(&request).unwrap();
+                assert_eq!(audit_mix(set, &request, &mix), Ok(()), "{request:?}");
+                Vec::from_iter(mix.journeys.iter().map(|it| (it.journey.arrive.timestamp().as_second(), it.boardings, it.kind)))
+            });
+            prop_assert_eq!(&exact, &twin, "{:?}", request);
+            for found in [usual, exact] {
+                let found = found.iter().filter(|it| it.2 == JourneyType::NoCar).map(|it| (it.0, it.1));
+                let mut planned = front(&wide, from.clone(), to.clone(), request.at);
+                planned.sort();
+                prop_assert_eq!(found.collect::<Vec<_>>(), planned, "{:?}", request);
+            }
+        }
+    }
+}
