@@ -4,6 +4,7 @@
 OSM :=
 GTFS :=
 SPEEDS :=
+HISTORY :=
 CONFIG :=
 FROM :=
 DAYS :=
@@ -38,7 +39,7 @@ SAMPLE := $(if $(OSM)$(GTFS)$(CONFIG),,artifacts/sample-input)
 # GTFS is one path, which may hold spaces, or several that do not.
 FEEDS := $(if $(shell test -e $(call quote,$(GTFS)) && echo one),$(call flag,gtfs,$(GTFS)),$(foreach feed,$(GTFS),$(call flag,gtfs,$(feed))))
 INPUTS := $(strip $(call flag,osm,$(OSM)) $(FEEDS) $(call flag,from,$(FROM)) $(call flag,days,$(DAYS)))
-SOURCES := $(call flag,config,$(if $(SAMPLE),$(SAMPLE)/wayfold.toml,$(CONFIG))) $(INPUTS)
+SOURCES := $(call flag,config,$(if $(SAMPLE),$(SAMPLE)/wayfold.toml,$(CONFIG))) $(INPUTS) $(call flag,history,$(HISTORY))
 BUILD := $(COMMAND) build $(SOURCES)
 ROOTS := $(foreach root,$(TO),$(call quote,$(root)))
 DELIVERY := $(call flag,ssh,$(SSH)) $(call flag,remote-wayfold,$(REMOTE_WAYFOLD))
@@ -54,7 +55,7 @@ set: $(if $(SHARDS),shards,inputs) ## Build a set in OUT from OSM, GTFS or CONFI
 	$(BUILD) --out $(call quote,$(OUT)) $(call flag,speeds,$(SPEEDS)) $(if $(SHARDS),$(call flag,merge,$(WORK)) $(call flag,shards,$(SHARDS))) $(FLAGS)
 
 inputs: binary
-	$(if $(SAMPLE),$(COMMAND) sample $(SAMPLE))
+	$(if $(SAMPLE),$(COMMAND) sample $(SAMPLE) --history 10)
 
 # A launcher gets all shards at once and queues them itself. One that fails stops no other.
 shards: inputs ## Build the patterns in WORK as SHARDS jobs, each started by LAUNCH
@@ -106,5 +107,5 @@ clean: ## Remove the compiled code, and the sample
 
 help: ## List the targets and variables
 	@sed -n 's/^\([a-z-]*\):.*## /\1\t/p' Makefile | expand -t 12
-	@echo; echo 'OSM=city.osm.pbf GTFS="a.zip b.zip" SPEEDS=now.csv CONFIG=wayfold.toml FROM=YYYY-MM-DD DAYS=7 OUT=DIR SHARDS=8 LAUNCH=srun WORK=DIR FLAGS="more flags"'
+	@echo; echo 'OSM=city.osm.pbf GTFS="a.zip b.zip" SPEEDS=now.csv HISTORY=recordings CONFIG=wayfold.toml FROM=YYYY-MM-DD DAYS=7 OUT=DIR SHARDS=8 LAUNCH=srun WORK=DIR FLAGS="more flags"'
 	@echo 'JOB=DIR TO="/srv/wayfold host:/srv/wayfold" SSH="ssh -p 2222" REMOTE_WAYFOLD=PATH FORCE=1 WAYFOLD=/usr/local/bin/wayfold'

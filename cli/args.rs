@@ -77,6 +77,7 @@ pub enum Format {
     Json,
     Geojson,
     Csv,
+    Html,
 }
 
 /// Accepts the formats that make sense for one command.

@@ -20,6 +20,9 @@ pub struct SampleArgs {
     /// Decides the details
     #[arg(long, default_value_t = Sample::default().seed)]
     seed: u64,
+    /// Generate recordings of delays for this many days too
+    #[arg(long, value_name = "DAYS", default_value_t = 0)]
+    history: u32,
 }
 
 #[derive(clap::Args)]
@@ -39,6 +42,9 @@ pub struct BuildArgs {
     /// A file of from_osm_id,to_osm_id,km/h for the car; of several, the later wins. Given alone, it updates the set in --out
     #[arg(long, value_name = "CSV", num_args = 1..)]
     speeds: Vec<PathBuf>,
+    /// Recordings of delays: CSV files, or folders of those or of GTFS Realtime snapshots
+    #[arg(long, value_name = "PATH", num_args = 1..)]
+    history: Vec<PathBuf>,
     /// The first date that transfer patterns cover, as YYYY-MM-DD [default: today]
     #[arg(long, value_name = "DATE")]
     from: Option<Date>,
@@ -89,7 +95,7 @@ pub fn shard(args: &ShardArgs) -> Result<(), Error> {
 
 pub fn sample(args: &SampleArgs) -> Result<(), Error> {
     let mut sample = Sample::default();
-    (sample.scale, sample.seed) = (args.scale, args.seed);
+    (sample.scale, sample.seed, sample.history) = (args.scale, args.seed, args.history);
     sample.write(&args.out)?;
     note(&format!("Generated an invented region in {}", args.out.display()));
     Ok(())
@@ -121,6 +127,7 @@ impl From<BuildArgs> for Build {
             (args.only, args.threads.map(usize::from), args.set, args.strict);
         (build.speeds, build.merge, build.cache) =
             (args.speeds, args.merge.zip(args.shards), !args.no_cache);
+        build.history = args.history;
         build
     }
 }

@@ -5,6 +5,7 @@ mod batch;
 #[cfg(feature = "build")]
 mod build;
 mod check;
+mod delays;
 #[cfg(feature = "build")]
 mod display;
 mod live;
@@ -101,10 +102,11 @@ fn ask(
     out: &mut impl Write,
 ) -> Result<Status> {
     let answer = searcher.answer(request)?;
-    print::answer(out, request, &answer, format)?;
+    print::answer(out, set, request, &answer, format)?;
     let warnings = match &answer {
         Answer::Mix(mix) => &mix.warnings[..],
         Answer::Carpool(carpool) => &carpool.warnings,
+        Answer::Policy(policy) => &policy.warnings,
         _ => &[],
     };
     warnings.iter().for_each(|warning| print::note(&format!("warning: {warning}")));
@@ -129,6 +131,17 @@ fn ask(
         (Answer::Carpool(carpool), _) if carpool.pick_up.is_none() => {
             "They cannot share: no pick-up and drop-off are within reach of both, and within the limits.".into()
         }
+        (Answer::Robust(robust), _) if robust.journeys.is_empty() && robust.plain.is_some() => {
+            "No journey keeps that bound in every scenario; leave it out to see those that there are.".into()
+        }
+        (Answer::Robust(robust), _) if robust.journeys.is_empty() => {
+            "No journey joins them within the horizon of that time.".into()
+        }
+        (Answer::Policy(policy), _) if policy.depart.is_none() => match policy.deadline {
+            Some(_) => "There is no chance of being there by then.".into(),
+            None => "No lines that run at that time join them, within the cap on changes; `plan` may find a journey.".into(),
+        },
+        (Answer::Audit(audit), _) if audit.journeys == 0 => "No question has a journey with a ride.".into(),
         (Answer::Stops(answer), _) if answer.stops.is_empty() => {
             print::note("No stop matches.");
             return Ok(Status::Done);

@@ -9,6 +9,7 @@ use wayfold_query::{
 };
 
 use crate::args::{Format, formats};
+use crate::delays::{Audit, Policy, Robust};
 use crate::live::Live;
 use crate::mixed::{Carpool, Mix};
 
@@ -104,6 +105,8 @@ pub enum Question {
         #[arg(long, default_value = "auto")]
         engine: Engine,
         #[command(flatten)]
+        rating: Rating,
+        #[command(flatten)]
         live: Live,
         /// How to print them
         #[arg(long, default_value = "text", value_parser = formats(MAPPABLE))]
@@ -148,6 +151,49 @@ pub enum Question {
         #[arg(long, default_value = "text", value_parser = formats(MAPPABLE))]
         format: Format,
     },
+    /// Find transit journeys that hold up when vehicles are late
+    Robust {
+        /// The artifact set
+        dir: PathBuf,
+        #[command(flatten)]
+        robust: Robust,
+        /// How to print them
+        #[arg(long, default_value = "text", value_parser = formats(MAPPABLE))]
+        format: Format,
+    },
+    /// Advise which vehicles to take at each stop, whichever comes first
+    Policy {
+        /// The artifact set
+        dir: PathBuf,
+        #[command(flatten)]
+        policy: Policy,
+        /// How to print it
+        #[arg(long, default_value = "text", value_parser = formats(&["text", "json"]))]
+        format: Format,
+    },
+    /// Replay the timetable's journeys on the recorded days
+    Audit {
+        /// The artifact set, built with --history
+        dir: PathBuf,
+        #[command(flatten)]
+        audit: Audit,
+        /// How to print it
+        #[arg(long, default_value = "text", value_parser = formats(&["text", "json", "csv", "html"]))]
+        format: Format,
+    },
+}
+
+#[derive(clap::Args)]
+pub struct Rating {
+    /// Tell how often each journey is on time, on recorded or generated days
+    #[arg(long)]
+    reliability: bool,
+    /// How late is still on time [default: 5 or, after --at with --arrive-by, 0]
+    #[arg(long, value_name = "MINUTES", allow_negative_numbers = true)]
+    grace: Option<f64>,
+    /// Generate days with this mean delay, in place of any history [default without one: 2]
+    #[arg(long, value_name = "MINUTES", allow_negative_numbers = true)]
+    mean_delay: Option<f64>,
 }
 
 #[derive(clap::Args)]
@@ -213,7 +259,7 @@ impl Question {
         }
     }
 
-    pub fn into_request(self) -> Result<(PathBuf, Request, Format), Error> {
+    pub fn into_request(self) -> crate::Result<(PathBuf, Request, Format)> {
         Ok(match self {
             Self::Route { dir, from, to, via, road, choices, format } => {
                 let mut request = RouteRequest::new(from.parse()?, to.parse()?);
@@ -251,8 +297,12 @@ impl Question {
             }
             Self::Mix { dir, mix, format, .. } => (dir, mix.request()?, format),
             Self::Carpool { dir, carpool, format, .. } => (dir, carpool.request()?, format),
+            Self::Robust { dir, robust, format } => (dir, robust.request()?, format),
+            Self::Policy { dir, policy, format } => (dir, policy.request()?, format),
+            Self::Audit { dir, audit, format } => (dir, audit.request(format)?, format),
             Self::Plan {
                 dir,
+                rating,
                 trip: Trip { from, to, at },
                 arrive_by,
                 window,
@@ -262,6 +312,8 @@ impl Question {
             } => {
                 let mut request = PlanRequest::new(from.parse()?, to.parse()?, at.parse()?);
                 (request.arrive_by, request.window, request.engine) = (arrive_by, window, engine);
+                (request.reliability, request.grace, request.mean_delay) =
+                    (rating.reliability, rating.grace, rating.mean_delay);
                 (dir, Request::Plan(request), format)
             }
         })

@@ -3,7 +3,9 @@
 mod alternatives;
 mod bare;
 mod building;
+mod delays;
 mod growth;
+mod holdout;
 mod live;
 mod mixed;
 mod nights;
@@ -45,6 +47,15 @@ struct Args {
     /// A snapshot of trip updates for the part live; without one, delays are generated
     #[arg(long)]
     realtime: Option<PathBuf>,
+    /// For the part holdout: the recordings to learn from
+    #[arg(long, num_args = 1.., required_if_eq("parts", "holdout"))]
+    learn: Vec<PathBuf>,
+    /// Those to be judged on
+    #[arg(long, num_args = 1.., required_if_eq("parts", "holdout"))]
+    judge: Vec<PathBuf>,
+    /// The settings for reading them, as KEY=VALUE
+    #[arg(long)]
+    set: Vec<String>,
     /// The date of the transit questions, and the first of the build
     #[arg(long)]
     from: Option<Date>,
@@ -116,6 +127,10 @@ enum Part {
     Options,
     /// Mixed journeys and carpools
     Mixed,
+    /// Robust journeys, policies and reliability, and simulated travellers
+    Delays,
+    /// Robust journeys beside fixed buffers, on recorded days that they have not learned from
+    Holdout,
     /// Building all stages with one thread and with two
     Threads,
     /// Rebuilding, installing beside zstd, and swapping sets under questions
@@ -172,6 +187,12 @@ fn run(mut args: Args) -> Result<()> {
     }
     if wants(Part::Mixed) {
         mixed::run(&args)?;
+    }
+    if wants(Part::Delays) {
+        delays::run(&args)?;
+    }
+    if wants(Part::Holdout) {
+        holdout::run(&args)?;
     }
     if wants(Part::Threads) {
         building::threads(&args)?;

@@ -27,6 +27,15 @@ pub fn features(answer: &Answer) -> Value {
             });
             each.collect()
         }
+        Answer::Robust(robust) => {
+            let each = robust.journeys.iter().enumerate().flat_map(|(number, found)| {
+                legs(
+                    &found.journey.legs,
+                    json!({ "journey": number, "worst_arrive": found.worst_arrive }),
+                )
+            });
+            each.collect()
+        }
         Answer::Carpool(carpool) => return sharing(carpool),
         _ => Vec::new(),
     };

@@ -4,10 +4,13 @@ use std::io::{self, Write};
 
 use wayfold_query::{Journey, Leg, Location, Mode, Moment, Options, Plan, Ride, Stops};
 
+use super::robust::{basis, reliability};
 use super::words::{columns, counted, distance, duration, printable};
 
 pub fn plan(out: &mut impl Write, plan: &Plan) -> io::Result<()> {
-    list(out, &plan.journeys, &format!("{}, {:.0} µs", plan.engine, plan.micros))
+    list(out, &plan.journeys, &format!("{}, {:.0} µs", plan.engine, plan.micros))?;
+    let mut delays = plan.delays.iter().filter(|_| !plan.journeys.is_empty());
+    delays.try_for_each(|delays| writeln!(out, "\nDelays: {}", basis(delays)))
 }
 
 pub fn options(out: &mut impl Write, options: &Options) -> io::Result<()> {
@@ -23,11 +26,12 @@ fn list(out: &mut impl Write, journeys: &[Journey], footnote: &str) -> io::Resul
             _ => writeln!(out, "\n{}", headline(journey))?,
         }
         legs(out, &journey.legs)?;
+        journey.reliability.iter().try_for_each(|it| writeln!(out, "  {}", reliability(it)))?;
     }
     Ok(())
 }
 
-fn headline(journey: &Journey) -> String {
+pub fn headline(journey: &Journey) -> String {
     let rides = if journey.rides == 0 { "on foot".into() } else { counted(journey.rides, "ride") };
     format!("{}, {rides}", span(journey))
 }
@@ -117,9 +121,14 @@ fn seconds(from: Moment, to: Moment) -> f64 {
     (if to - from < 60 { to - from } else { 60 * (to.div_euclid(60) - from.div_euclid(60)) }) as f64
 }
 
-fn place(location: &Location) -> String {
+pub fn name(location: &Location) -> String {
     let name = location.name.filter(|name| !name.is_empty()).or(location.stop_id);
-    let name = name.map_or_else(|| format!("{},{}", location.lat, location.lon), printable);
+    name.map_or_else(|| format!("{},{}", location.lat, location.lon), printable)
+}
+
+/// With its platform.
+pub fn place(location: &Location) -> String {
+    let name = name(location);
     location
         .platform
         .map_or(name.clone(), |platform| format!("{name}, platform {}", printable(platform)))

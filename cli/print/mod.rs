@@ -1,17 +1,21 @@
 //! Results for people and for programs.
 
+mod audit;
+mod audit_page;
 mod geojson;
 mod journeys;
 mod live;
 mod mixed;
+mod policy;
 mod roads;
+mod robust;
 mod sets;
 mod words;
 
 use std::io::{self, Write};
 
 use serde::Serialize;
-use wayfold_query::{Answer, Request};
+use wayfold_query::{Answer, Request, Wayfold};
 
 pub use self::live::{robustness, summary};
 #[cfg(feature = "build")]
@@ -28,6 +32,7 @@ pub fn note(text: &str) {
 
 pub fn answer(
     out: &mut impl Write,
+    set: &Wayfold,
     request: &Request,
     answer: &Answer,
     format: Format,
@@ -45,6 +50,11 @@ pub fn answer(
         (Format::Text, _, Answer::Options(options)) => journeys::options(out, options),
         (Format::Text, _, Answer::Mix(mix)) => mixed::mix(out, mix),
         (Format::Text, _, Answer::Carpool(carpool)) => mixed::carpool(out, carpool),
+        (Format::Text, _, Answer::Robust(robust)) => robust::robust(out, robust),
+        (Format::Text, _, Answer::Policy(policy)) => policy::policy(out, policy),
+        (Format::Text, _, Answer::Audit(audit)) => audit::text(out, audit),
+        (Format::Csv, _, Answer::Audit(audit)) => audit::csv(out, audit),
+        (Format::Html, _, Answer::Audit(audit)) => audit_page::page(out, audit, set.attribution()),
         _ => json(out, answer),
     }
 }

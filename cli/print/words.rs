@@ -30,6 +30,16 @@ pub fn size(bytes: u64) -> String {
     }
 }
 
+/// A share that is not quite all or nothing is not rounded to that.
+pub fn percent(share: f64) -> String {
+    match 100.0 * share {
+        percent if (0.0 < percent && percent < 0.95) || (99.0 < percent && percent < 100.0) => {
+            format!("{:.1}%", percent.clamp(0.1, 99.9))
+        }
+        percent => format!("{percent:.0}%"),
+    }
+}
+
 pub fn counted(count: u32, noun: &str) -> String {
     format!("{count} {noun}{}", if count == 1 { "" } else { "s" })
 }

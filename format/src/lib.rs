@@ -44,6 +44,6 @@ pub use packed::{
     ArchivedPacked, ArchivedPackedLists, ArchivedStarts, Fields, Packed, PackedLists, Starts,
 };
 pub use record::{Id, Record};
-pub use rkyv::rend::{i32_le, i64_le, u16_le, u32_le, u64_le};
+pub use rkyv::rend::{i16_le, i32_le, i64_le, u16_le, u32_le, u64_le};
 pub use set::Set;
 pub use writer::{ArtifactWriter, Streamed, Writable};

@@ -33,6 +33,8 @@ pub const RUNS: usize = 100_000_000;
 pub const YEARS: [i16; 2] = [1970, 2099];
 /// The days that patterns are built for.
 pub const DAYS: u32 = 366;
+/// The calls of all runs on all recorded days.
+pub const RECORDED_CALLS: usize = 1_000_000_000;
 /// The strands of the path table, which has an entry for each pair.
 pub const STRANDS: usize = 30_000;
 /// The shards of the patterns.
@@ -62,3 +64,9 @@ pub const VIA_POINTS: usize = 1_000;
 pub const ALTERNATIVES: u32 = 10;
 /// The options of one question.
 pub const OPTIONS: usize = 50;
+/// The scenarios of one question.
+pub const SCENARIOS: u32 = 1_000;
+/// The journeys of an audit.
+pub const AUDITED_JOURNEYS: usize = 100_000;
+/// The points of a utility function.
+pub const UTILITY_POINTS: usize = 100;

@@ -2,7 +2,7 @@
 
 use rkyv::Portable;
 
-use crate::{i32_le, i64_le, u16_le, u32_le, u64_le};
+use crate::{i16_le, i32_le, i64_le, u16_le, u32_le, u64_le};
 
 /// A value that is the same in memory and in a file.
 ///
@@ -18,7 +18,7 @@ macro_rules! plain {
         unsafe impl<$($generics)*> Record for $type {}
     )+};
 }
-plain!([] u8, [] u16_le, [] u32_le, [] u64_le, [] i32_le, [] i64_le, [T: Record] [T; 2]);
+plain!([] u8, [] i16_le, [] u16_le, [] u32_le, [] u64_le, [] i32_le, [] i64_le, [T: Record] [T; 2]);
 
 /// A position in the arrays of one kind of thing.
 pub trait Id: Copy {

@@ -43,10 +43,18 @@ pub fn timetable() -> Feed {
         .rows("shapes", "shape_id,shape_pt_lat,shape_pt_lon,shape_pt_sequence | s,0.001,0,1 | s,0,0.004,2")
 }
 
+/// A table by stop, and one by trip.
+pub const RECORDINGS: [&str; 2] = [
+    "date,trip_id,start_time,stop_id,stop_sequence,event,delay,actual,status\n20270301,t1,,A,,departure,60,,\n\
+     20270301,t2,,,2,,,08:40,\n2027-03-02,t2,,E,,,,,skipped\n20270302,t3,06:15,D,,arrival,,1803966000,\n20270302,t1,,,,,-30,,\n",
+    "timestamp_utc;trip_id;delay;status\n2027-03-02T07:05:00Z;t1;120;\n2027-03-02 07:20;t2;0;\n2027-03-02 07:25;t2;;CANCELED\n",
+];
+
 /// The town with all stages built.
 pub fn town() -> Project {
     let mut project = streets().speeds("ab=20 be=0").set("road.profiles=car,foot").project();
     timetable().add_to(&mut project, "feed");
+    project.build.history.push(project.write("delays.csv", RECORDINGS[0]));
     project.build.threads = Some(1);
     project.run();
     project
@@ -96,7 +104,7 @@ pub fn question_live(set: &Wayfold, snapshot: &[u8]) {
 }
 
 /// One request of each kind.
-pub const REQUESTS: [&str; 12] = [
+pub const REQUESTS: [&str; 19] = [
     r#"{"cmd":"route","from":"0,0","to":"-0.002,0.003","alternatives":3,"graph":true,"method":"combined","max_stretch":2}"#,
     r#"{"cmd":"route","from":"0,0","to":"-0.002,0.003","via":["stop:B"],"profile":"foot","engine":"ch"}"#,
     r#"{"cmd":"table","places":["0,0","stop:C"],"engine":"crp"}"#,
@@ -109,6 +117,13 @@ pub const REQUESTS: [&str; 12] = [
     r#"{"cmd":"mix","from":"0,0","to":"stop:D","at":"2027-03-02T06:00","short_drive":0}"#,
     r#"{"cmd":"carpool","from":"0,0.0005","to":"stop:D","at":"2027-03-02T06:00","driver_from":"0,0","driver_to":"-0.002,0.003"}"#,
     r#"{"cmd":"carpool","from":"stop:A","to":"-0.002,0.002","at":"2027-03-02T06:00","driver_from":"0,0","driver_to":"-0.002,0.003","pick_up_area":"0,0,500","drop_off_walk":9,"driver_detour":30,"dominance":"heuristic"}"#,
+    r#"{"cmd":"plan","from":"stop:A","to":"stop:D","at":"2027-03-02T06:00","reliability":true,"grace":9,"mean_delay":3}"#,
+    r#"{"cmd":"robust","from":"0,0","to":"stop:D","at":"2027-03-03T07:00","arrive_by":true,"margin":90}"#,
+    r#"{"cmd":"robust","from":"stop:A","to":"stop:D","at":"2027-03-02T06:00","scenarios":3,"worst_by":"09:00"}"#,
+    r#"{"cmd":"robust","from":"stop:A","to":"stop:D","at":"2027-03-02T06:00","scenarios":3,"late_share":1,"hold":9,"seed":2}"#,
+    r#"{"cmd":"policy","from":"stop:C","to":"stop:D","at":"2027-03-02T06:00","model":"uniform","max_lines":2,"max_changes":1}"#,
+    r#"{"cmd":"policy","from":"0,0","to":"stop:D","at":"2027-03-02T06:00","deadline":"06:50","utility":["06:40=2","07:30=0"],"confidence":0.5}"#,
+    r#"{"cmd":"audit","count":2,"seed":3,"replays":true}"#,
 ];
 
 /// Answers a line of `batch`, down to its JSON.

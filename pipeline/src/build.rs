@@ -27,6 +27,8 @@ pub struct Build {
     /// Speed files for the car, in place of the config's; a later one wins. With no other input,
     /// they update the set that is in `out`.
     pub speeds: Vec<PathBuf>,
+    /// Recordings of delays, as files or folders, in place of the config's.
+    pub history: Vec<PathBuf>,
     /// The first date that patterns cover; by default today, where the first feed is.
     pub from: Option<Date>,
     /// How many dates they cover.
@@ -55,6 +57,7 @@ impl Build {
             osm,
             gtfs,
             speeds,
+            history: Vec::new(),
             from,
             days: 7,
             only,
@@ -81,9 +84,11 @@ impl Build {
     pub(crate) fn settings(&self) -> Result<Settings> {
         let mut settings = Settings::load(self.config.as_deref(), &self.set)?;
         settings.osm = self.osm.clone().or(settings.osm);
-        for (paths, given) in
-            [(&mut settings.gtfs, &self.gtfs), (&mut settings.speeds, &self.speeds)]
-        {
+        for (paths, given) in [
+            (&mut settings.gtfs, &self.gtfs),
+            (&mut settings.speeds, &self.speeds),
+            (&mut settings.history.recordings, &self.history),
+        ] {
             if !given.is_empty() {
                 paths.clone_from(given);
             }
@@ -92,8 +97,10 @@ impl Build {
     }
 
     pub(crate) fn run_with(&self, settings: &Settings, progress: &dyn Progress) -> Result<()> {
-        let only_speeds =
-            settings.osm.is_none() && settings.gtfs.is_empty() && !settings.speeds.is_empty();
+        let only_speeds = settings.osm.is_none()
+            && settings.gtfs.is_empty()
+            && !settings.speeds.is_empty()
+            && self.history.is_empty();
         if !only_speeds {
             self.check(settings)?;
         } else if !self.set.is_empty()
@@ -139,6 +146,14 @@ impl Build {
             let cure = "Give --osm, keep car in road.profiles, and keep metric in --only";
             return Err(Error::new("--speeds", "this build makes no metric for the car", cure));
         }
+        let has_history = !settings.history.recordings.is_empty();
+        if has_history && !has_gtfs {
+            return Err(Error::new(
+                "--history",
+                "there is no timetable to match it to",
+                "Give --gtfs",
+            ));
+        }
         if !has_osm && !has_gtfs {
             return Err(Error::new(
                 "build",
@@ -147,7 +162,11 @@ impl Build {
             ));
         }
         for stage in &self.only {
-            let inputs = [(Stage::Roads, "--osm", has_osm), (Stage::Timetable, "--gtfs", has_gtfs)];
+            let inputs = [
+                (Stage::Roads, "--osm", has_osm),
+                (Stage::Timetable, "--gtfs", has_gtfs),
+                (Stage::History, "--history", has_history),
+            ];
             if let Some((_, flag, _)) = inputs.iter().find(|input| stage.needs(input.0) && !input.2)
             {
                 return Err(Error::new(

@@ -15,6 +15,7 @@ mod build;
 mod error;
 mod gate;
 mod gtfs;
+mod history;
 mod input;
 mod nightly;
 mod osm;
@@ -41,8 +42,9 @@ pub use shipment::Shipment;
 pub use stage::Stage;
 pub use transit::Shard;
 
-/// For Wayfold's own tests. Not a stable interface.
+/// For Wayfold's own tests and benchmarks. Not a stable interface.
 #[doc(hidden)]
 pub mod internal {
     pub use crate::osm::{Member, PbfWriter};
+    pub use crate::sample::generate_recordings;
 }

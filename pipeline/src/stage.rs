@@ -27,6 +27,8 @@ pub enum Stage {
     Patterns,
     /// The path lookup table.
     Paths,
+    /// The delays of recorded days, and their distributions.
+    History,
 }
 
 impl Stage {
@@ -37,11 +39,12 @@ impl Stage {
         (Self::Partition, "partition", &[Self::Roads], 1),
         (Self::Metric, "metric", &[Self::Partition], 1),
         (Self::Hierarchy, "hierarchy", &[Self::Roads], 1),
-        (Self::Timetable, "timetable", &[], 2),
+        (Self::Timetable, "timetable", &[], 3),
         (Self::Cores, "cores", &[Self::Roads, Self::Timetable], 1),
         (Self::Transfers, "transfers", &[Self::Timetable], 2),
         (Self::Patterns, "patterns", &[Self::Transfers], 1),
         (Self::Paths, "paths", &[Self::Transfers], 1),
+        (Self::History, "history", &[Self::Timetable], 1),
     ];
 
     pub(crate) fn revision(self) -> u32 {

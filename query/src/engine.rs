@@ -31,6 +31,14 @@ pub enum Engine {
     Paths,
     /// Searches on the contracted cores; what `mix` and `carpool` report.
     Cores,
+    /// Replays on recorded or generated days; what `audit` reports, and `robust` with `arrive_by`.
+    Days,
+    /// Recovery labels; what `robust` reports otherwise.
+    Scenarios,
+    /// A policy by headway.
+    Headways,
+    /// A policy by the clock.
+    Clock,
 }
 
 impl Engine {
@@ -48,6 +56,10 @@ impl Engine {
             Self::Index => "index",
             Self::Paths => "paths",
             Self::Cores => "cores",
+            Self::Days => "days",
+            Self::Scenarios => "scenarios",
+            Self::Headways => "headways",
+            Self::Clock => "clock",
         }
     }
 

@@ -46,9 +46,11 @@ pub use searcher::Searcher;
 pub use set::Wayfold;
 pub use time::{Moment, When};
 pub use transit::{
-    Area, Carpool, CarpoolRequest, Dominance, Geometry, Journey, JourneyType, Leg, Location,
-    MeetingPoint, Minutes, Mix, MixRequest, MixedJourney, Mode, Options, Plan, Ride, Stops,
-    Traveller,
+    Advice, Area, Audit, AuditRequest, AuditedQuestion, Carpool, CarpoolRequest, Choice,
+    DelayBasis, DelaySource, Departure, Dominance, Fallback, Geometry, Group, Journey, JourneyType,
+    Leg, Location, MeetingPoint, Minutes, Mix, MixRequest, MixedJourney, Mode, Options, Plan,
+    Policy, PolicyModel, PolicyRequest, Reliability, Replay, Ride, Robust, RobustJourney,
+    RobustRequest, RouteRecord, Stops, Timing, TransferRecord, Traveller, UtilityPoint,
 };
 
 /// The searches themselves, for Wayfold's own pipeline and benchmarks. Not a stable interface.
@@ -59,12 +61,15 @@ pub mod internal {
     pub use crate::check::mixed::{audit_carpool, audit_mix};
     pub use crate::dice::Dice;
     pub use crate::instructions::{Instructions, Vector};
+    pub use crate::realtime::update;
     pub use crate::road::{
         ChSearch, Cored, CrpSearch, Customizer, Dijkstra, Labels, Pen, Queue, Roads, Seed, Weighted,
     };
     pub use crate::set::{CAR, FOOT, opens};
     pub use crate::time::{built_for, covered_period};
-    pub use crate::transit::{Access, Days, Ground, Lines, Reach, Stroll, Times, Walking};
+    pub use crate::transit::{
+        Access, Days, Ground, Lines, Reach, Stroll, Times, Walking, arrivals, busy_stop,
+    };
 }
 
 /// Compiles the README's example.

@@ -4,8 +4,9 @@ use serde::{Deserialize, Serialize};
 use wayfold_format::road::Thresholds;
 
 use crate::{
-    AlternativeMethod, Carpool, CarpoolRequest, Engine, Error, ErrorKind, Mix, MixRequest, Nearest,
-    Options, Place, Plan, Routes, Stops, Table, When, limits,
+    AlternativeMethod, Audit, AuditRequest, Carpool, CarpoolRequest, Engine, Error, ErrorKind, Mix,
+    MixRequest, Nearest, Options, Place, Plan, Policy, PolicyRequest, Robust, RobustRequest,
+    Routes, Stops, Table, When, limits,
 };
 
 /// Any question. In JSON, `cmd` names the variant.
@@ -29,6 +30,12 @@ pub enum Request {
     Mix(MixRequest),
     /// Where a driver should pick up and drop off a passenger.
     Carpool(CarpoolRequest),
+    /// Journeys that hold up when vehicles are late.
+    Robust(RobustRequest),
+    /// Which vehicles to take at each stop.
+    Policy(PolicyRequest),
+    /// How the timetable's journeys fared on recorded days.
+    Audit(AuditRequest),
 }
 
 /// The answer to a [`Request`]. Its strings are borrowed from the set.
@@ -52,6 +59,12 @@ pub enum Answer<'a> {
     Mix(Mix<'a>),
     /// To [`Request::Carpool`].
     Carpool(Box<Carpool<'a>>),
+    /// To [`Request::Robust`].
+    Robust(Box<Robust<'a>>),
+    /// To [`Request::Policy`].
+    Policy(Box<Policy<'a>>),
+    /// To [`Request::Audit`].
+    Audit(Box<Audit<'a>>),
 }
 
 /// Asks for the fastest road route, and perhaps for alternatives.
@@ -239,12 +252,23 @@ pub struct PlanRequest {
     /// The engine; `auto` by default.
     #[serde(default)]
     pub engine: Engine,
+    /// Whether to give each journey its reliability.
+    #[serde(default)]
+    pub reliability: bool,
+    /// With `reliability`: the minutes that a journey may be late; 5 by default. With `arrive_by`
+    /// they count from `at`, and are 0 by default.
+    #[serde(default)]
+    pub grace: Option<f64>,
+    /// With `reliability`: generates days with this mean delay in minutes, in place of any history.
+    #[serde(default)]
+    pub mean_delay: Option<f64>,
 }
 
 impl PlanRequest {
     /// Leaving at or after `at`.
     pub fn new(from: Place, to: Place, at: When) -> Self {
-        Self { from, to, at, arrive_by: false, window: None, engine: Engine::Auto }
+        let (arrive_by, window, engine, reliability, grace, mean_delay) = Default::default();
+        Self { from, to, at, arrive_by, window, engine, reliability, grace, mean_delay }
     }
 }
 
@@ -282,6 +306,20 @@ pub(crate) fn within(name: &str, value: f64, [least, most]: [f64; 2]) -> Result<
     }
     let message = format!("{name} is {value}; give a number from {least} to {most}");
     Err(Error::new(ErrorKind::Request, message))
+}
+
+/// Refuses the first of some fields that is given, unless they apply. `company` is what they go with.
+pub(crate) fn only_with(
+    fields: &[(&str, bool)],
+    applies: bool,
+    company: &str,
+) -> Result<(), Error> {
+    match fields.iter().find(|field| field.1 && !applies) {
+        Some((name, _)) => {
+            Err(Error::new(ErrorKind::Request, format!("{name} goes only with {company}")))
+        }
+        None => Ok(()),
+    }
 }
 
 fn options() -> usize {

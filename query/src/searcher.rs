@@ -3,12 +3,15 @@
 use std::time::Instant;
 
 use crate::realtime::{Predictions, Realtime};
+use crate::request::only_with;
 use crate::road::Router;
-use crate::transit::{self, Chooser, Mixer, Planner, Pooler, TimesFrom};
+use crate::transit::{
+    self, Adviser, Auditor, Chooser, Hedger, Mixer, Planner, Pooler, Rater, TimesFrom,
+};
 use crate::{
-    Answer, Carpool, CarpoolRequest, Engine, Error, Mix, MixRequest, Nearest, NearestRequest,
-    Options, OptionsRequest, Plan, PlanRequest, Request, RouteRequest, Routes, Stops, StopsRequest,
-    Table, TableRequest, Wayfold,
+    Answer, Audit, AuditRequest, Carpool, CarpoolRequest, Engine, Error, Mix, MixRequest, Nearest,
+    NearestRequest, Options, OptionsRequest, Plan, PlanRequest, Policy, PolicyRequest, Request,
+    Robust, RobustRequest, RouteRequest, Routes, Stops, StopsRequest, Table, TableRequest, Wayfold,
 };
 
 /// One thread's working memory. Once warm, a search allocates nothing but its result.
@@ -20,12 +23,29 @@ pub struct Searcher<'a> {
     chooser: Option<Box<Chooser>>,
     mixer: Option<Box<Mixer>>,
     pooler: Option<Box<Pooler>>,
+    rater: Rater,
+    hedger: Option<Box<Hedger>>,
+    adviser: Option<Box<Adviser>>,
+    auditor: Option<Box<Auditor>>,
 }
 
 impl<'a> Searcher<'a> {
     pub(crate) fn new(set: &'a Wayfold) -> Self {
         let (realtime, router, planner, chooser, mixer, pooler) = Default::default();
-        Self { set, realtime, router, planner, chooser, mixer, pooler }
+        let (rater, hedger, adviser, auditor) = Default::default();
+        Self {
+            set,
+            realtime,
+            router,
+            planner,
+            chooser,
+            mixer,
+            pooler,
+            rater,
+            hedger,
+            adviser,
+            auditor,
+        }
     }
 
     /// Makes transit questions use whichever live times `realtime` has when they are asked. Those
@@ -46,6 +66,9 @@ impl<'a> Searcher<'a> {
             Request::Options(request) => self.options(request).map(Answer::Options),
             Request::Mix(request) => self.mix(request).map(Answer::Mix),
             Request::Carpool(request) => self.carpool(request).map(Box::new).map(Answer::Carpool),
+            Request::Robust(request) => self.robust(request).map(Box::new).map(Answer::Robust),
+            Request::Policy(request) => self.policy(request).map(Box::new).map(Answer::Policy),
+            Request::Audit(request) => self.audit(request).map(Box::new).map(Answer::Audit),
         }
     }
 
@@ -83,9 +106,13 @@ impl<'a> Searcher<'a> {
         let transit = self.set.transit()?;
         let planner = self.planner.get_or_insert_default();
         let overlay = self.realtime.as_ref().and_then(Realtime::current);
-        let (engine, journeys) =
+        let fields =
+            [("grace", request.grace.is_some()), ("mean_delay", request.mean_delay.is_some())];
+        only_with(&fields, request.reliability, "reliability")?;
+        let (engine, mut journeys) =
             planner.plan(transit, self.set.streets(), overlay.as_deref(), request)?;
-        Ok(Plan { engine, journeys, micros: micros(start) })
+        let delays = request.reliability.then(|| self.rater.rate(transit, request, &mut journeys));
+        Ok(Plan { engine, journeys, delays: delays.transpose()?, micros: micros(start) })
     }
 
     /// The fastest journeys by different sequences of routes, with up to four transfers.
@@ -117,6 +144,27 @@ impl<'a> Searcher<'a> {
         let pooler = self.pooler.get_or_insert_default();
         let carpool = pooler.carpool(self.set, overlay.as_deref(), request)?;
         Ok(Carpool { micros: micros(start), ..carpool })
+    }
+
+    /// Journeys that hold up on recorded days or under delay scenarios. It takes no live times.
+    pub fn robust(&mut self, request: &RobustRequest) -> Result<Robust<'a>, Error> {
+        let start = Instant::now();
+        let robust = self.hedger.get_or_insert_default().robust(self.set, request)?;
+        Ok(Robust { micros: micros(start), ..robust })
+    }
+
+    /// Which vehicles to take at each stop, whichever comes first. It takes no live times.
+    pub fn policy(&mut self, request: &PolicyRequest) -> Result<Policy<'a>, Error> {
+        let start = Instant::now();
+        let policy = self.adviser.get_or_insert_default().policy(self.set, request)?;
+        Ok(Policy { micros: micros(start), ..policy })
+    }
+
+    /// How the timetable's journeys fared on the set's recorded days.
+    pub fn audit(&mut self, request: &AuditRequest) -> Result<Audit<'a>, Error> {
+        let start = Instant::now();
+        let audit = self.auditor.get_or_insert_default().audit(self.set, request)?;
+        Ok(Audit { micros: micros(start), ..audit })
     }
 
     fn choose(&mut self, request: &OptionsRequest, times: TimesFrom) -> Result<Options<'a>, Error> {

@@ -9,9 +9,10 @@ use jiff::{SignedDuration, Timestamp};
 use wayfold_format::road::{
     ArchivedSpeeds, Core, Graph, Hierarchy, Metric, Network, Overlay, Partition,
 };
+use wayfold_format::transit::history::History;
 use wayfold_format::transit::paths::Paths;
 use wayfold_format::transit::patterns::Patterns;
-use wayfold_format::transit::{Timetable, Transfers};
+use wayfold_format::transit::{ArchivedTransfers, Timetable, Transfers};
 use wayfold_format::{Hash, Mapped, Set};
 
 use crate::road::{Cored, Roads};
@@ -68,6 +69,7 @@ pub(crate) struct Transit {
     pub transfers: Option<Mapped<Transfers>>,
     pub patterns: Option<Mapped<Patterns>>,
     pub paths: Option<Mapped<Paths>>,
+    pub history: Option<Mapped<History>>,
     pub clock: Clock,
     /// The first and last date that the set was built for.
     pub built_for: [Date; 2],
@@ -181,6 +183,12 @@ pub fn opens(directory: &Path) -> Result<(), String> {
 }
 
 impl Transit {
+    pub fn transfers(&self) -> Result<&ArchivedTransfers, Error> {
+        self.transfers.as_deref().ok_or_else(|| {
+            Error::new(ErrorKind::NotBuilt, "this set has no transfers; build that stage too")
+        })
+    }
+
     fn open(files: &Set, timetable: Mapped<Timetable>) -> Result<Self, Error> {
         let calendar = &timetable.calendar;
         let zone = TimeZone::tzif("feed", calendar.tzif.items()).map_err(|cause| {
@@ -202,6 +210,7 @@ impl Transit {
             transfers: files.map("transfers")?,
             patterns: files.map("patterns")?,
             paths: files.map("paths")?,
+            history: files.map("history")?,
             clock: Clock { zone, dates: [built_for[0], service[1]] },
             timetable,
             built_for,

@@ -146,6 +146,14 @@ impl Clock {
         instant.map(Timestamp::as_second).map_err(out_of_range)
     }
 
+    /// The same for a time that follows `base`: one of the clock alone is the next such.
+    pub fn from(&self, base: i64, when: When) -> Result<i64, Error> {
+        let When::Clock(time) = when else { return self.unix_time(when) };
+        let start = self.moment(base).local();
+        let date = if time >= start.time() { Ok(start.date()) } else { start.date().tomorrow() };
+        self.unix_time(When::Local(date.unwrap_or(start.date()).to_datetime(time)))
+    }
+
     pub fn moment(&self, unix_time: i64) -> Moment {
         let timestamp = Timestamp::from_second(unix_time).unwrap_or(Timestamp::MAX);
         Moment { timestamp, offset: self.zone.to_offset(timestamp) }

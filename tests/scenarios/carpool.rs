@@ -72,7 +72,7 @@ fn they_meet_where_footpaths_reach_the_road() {
     assert_eq!(times, [(976.0, 900.0, 76.0), (1052.0, 3451.0, 0.0)]);
     assert_eq!((carpool.pays, carpool.saving), (true, Some(2323.0)));
 
-    let later = town.ask("pqst", |it| it.driver_at = Some(tuesday("08:10")));
+    let later = town.ask("pqst", |it| it.driver_at = "08:10".parse().ok());
     assert_eq!(
         (later.driver.wait, later.driver.duration, later.passenger.duration),
         (0.0, Some(900.0), Some(1576.0))
@@ -120,7 +120,8 @@ fn the_passenger_rides_on_from_the_drop_off() {
 #[test]
 fn the_checker_sees_what_is_wrong() {
     let town = Town::new(side_streets("", "highway=footway"), NIGHT_BUS);
-    let spoilers: [(fn(&mut Carpool), &str); 3] = [
+    type Spoiler = fn(&mut Carpool);
+    let spoilers: [(Spoiler, &str); 3] = [
         (|it| it.passenger.duration = Some(1.0), "passenger"),
         (|it| it.driver.legs[0].arrive = it.driver.legs[1].depart, "driver"),
         (|it| it.pick_up = None, "without a pick-up"),

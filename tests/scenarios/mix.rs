@@ -155,7 +155,8 @@ fn the_checker_sees_what_is_wrong() {
     let town = Town::new(valley(), express());
     let request = town.request('s', 't');
     let mix = town.1.searcher().mix(&request).unwrap();
-    let spoilers: [(fn(&mut Mix), &str); 4] = [
+    type Spoiler = fn(&mut Mix);
+    let spoilers: [(Spoiler, &str); 4] = [
         (|it| it.journeys[0].minutes.car += 1.0, "minutes"),
         (|it| it.journeys[2].kind = JourneyType::LittleCar, "filtered"),
         (|it| it.journeys[0].journey.legs[0].arrive = it.journeys[0].journey.depart, "journey 1"),

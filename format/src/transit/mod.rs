@@ -1,6 +1,7 @@
-//! The transit artifacts: the timetable, the transfers between its stops, transfer patterns and the path table.
+//! The transit artifacts: the timetable, the transfers between its stops, transfer patterns, the path table and the history.
 
 mod calendar;
+pub mod history;
 mod little;
 pub mod paths;
 pub mod patterns;
@@ -13,7 +14,7 @@ mod transfers;
 
 pub use calendar::{ArchivedCalendar, Calendar, DayClass, ZoneId};
 pub use little::Little;
-pub use roster::{ArchivedRoster, Marks, NumberingId, Roster};
+pub use roster::{ArchivedRoster, Marks, NumberingId, Period, Roster};
 pub use schedule::{
     ArchivedSchedule, Call, Entrance, Line, LineId, LineStop, Link, RunId, Schedule, Through,
     Timing, Visit,

@@ -1,8 +1,8 @@
-//! What it takes to find the run and the call that a live update means. No search reads it.
+//! What it takes to find the run and the call that a live update means, and a trip's headway.
 
 use rkyv::{Archive, Serialize};
 
-use super::{RunId, TripId};
+use super::{RunId, Seconds, TripId};
 use crate::{Array, IdTable, Lists, u16_le, u32_le};
 
 ids! {
@@ -27,6 +27,18 @@ impl Marks {
     pub const NO_DIRECTION: u16 = u16::MAX;
 }
 
+record! {
+    /// A row of `frequencies.txt`.
+    pub struct Period {
+        /// Its first start.
+        pub start: Seconds,
+        /// Just past its last.
+        pub end: Seconds,
+        /// The time between two.
+        pub headway: Seconds,
+    }
+}
+
 /// The trips of all feeds.
 #[derive(Archive, Serialize)]
 pub struct Roster {
@@ -38,6 +50,8 @@ pub struct Roster {
     pub numberings: Lists<NumberingId, u32_le>,
     /// The runs of each in the forward schedule, in order of their starts.
     pub runs: Lists<TripId, RunId>,
+    /// The frequencies of each.
+    pub periods: Lists<TripId, Period>,
     /// For each direction, what its runs are called in the other.
     pub mirrors: [Array<RunId, RunId>; 2],
 }

@@ -1,6 +1,7 @@
 //! `stop_times.txt` and `frequencies.txt`: when each trip is where.
 
 use gtfs_structures::{PickupDropOffType, RawFrequency, RawStopTime};
+use wayfold_format::transit::{Period, Seconds};
 
 use super::feed::{Call, Feed, Index, Stop, TRIPS};
 use super::table::{Reader, Table};
@@ -95,6 +96,9 @@ fn read_frequencies(reader: &mut Reader, index: &Index, feed: &mut Feed) -> Resu
                 limits::FREQUENCY_RUNS
             ));
         }
+        let [start, end, headway] =
+            [row.start_time, row.end_time, row.headway_secs].map(|it| Seconds::new(it as i32));
+        feed.trips[trip].periods.push(Period { start, end, headway });
         rows.push((
             trip,
             (row.start_time as i32..row.end_time as i32).step_by(row.headway_secs as usize),

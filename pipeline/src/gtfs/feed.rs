@@ -8,6 +8,7 @@ use jiff::tz::TimeZone;
 use rustc_hash::FxHashMap;
 use serde::Deserialize;
 use wayfold_format::Point;
+use wayfold_format::transit::Period;
 
 use super::services::{self, Service};
 use super::table::{Reader, Table, Verdict};
@@ -42,6 +43,7 @@ pub(super) const TRIPS: Table = Table {
     required: &[("trip_id", Id), ("route_id", Id), ("service_id", Id)],
     optional: &[
         ("trip_headsign", Text),
+        ("trip_short_name", Text),
         ("block_id", Text),
         ("shape_id", Text),
         ("direction_id", Side),
@@ -87,6 +89,7 @@ pub(crate) struct Call {
 pub(crate) struct Trip {
     pub id: String,
     pub headsign: String,
+    pub short_name: String,
     pub block: Option<String>,
     pub shape: Option<String>,
     pub direction: Option<u16>,
@@ -96,6 +99,7 @@ pub(crate) struct Trip {
     pub calls: Vec<Call>,
     /// The start of each run, if it has frequencies.
     pub starts: Option<Vec<i32>>,
+    pub periods: Vec<Period>,
     pub(super) line: u64,
 }
 
@@ -173,6 +177,7 @@ impl Feed {
             feed.trips.push(Trip {
                 id: trip.id,
                 headsign,
+                short_name: trip.trip_short_name.unwrap_or_default(),
                 block,
                 shape: trip.shape_id,
                 direction: trip.direction_id.map(|way| u16::from(way == DirectionType::Inbound)),
@@ -180,6 +185,7 @@ impl Feed {
                 service,
                 calls: Vec::new(),
                 starts: None,
+                periods: Vec::new(),
                 line,
             });
             Ok(())

@@ -13,3 +13,4 @@ pub(crate) use feed::{Call, Feed, Trip, zone_rules};
 pub(crate) use services::{date_of_day, day_number};
 pub(crate) use source::Source;
 pub(crate) use transfers::{SeatedRule, Side};
+pub(crate) use values::Kind;

@@ -13,7 +13,7 @@ use super::Source;
 use super::values::Kind;
 use crate::Error;
 use crate::error::Result;
-use crate::text::{self, DELIMITERS, Lines, Tally};
+use crate::text::{self, Lines, Tally, column_name};
 
 /// How much of each table with names is shown to the guesser of code pages.
 const SAMPLE_BYTES: u64 = 1 << 20;
@@ -148,21 +148,11 @@ impl<'a> Reader<'a> {
     }
 }
 
-fn column_name(text: &str) -> String {
-    text.trim().trim_matches(['"', '\'', '\u{feff}']).trim().to_lowercase().replace([' ', '-'], "_")
-}
-
 /// The index of the header among the opening lines, and its delimiter; none for an empty file.
 fn find_header(lines: &Lines, table: &Table, label: &str) -> Result<Option<(usize, char)>> {
     let is_known =
         |name: &String| table.required.iter().chain(table.optional).any(|column| column.0 == name);
-    let header = lines.opening().enumerate().find_map(|(index, line)| {
-        let known =
-            |delimiter: char| line.split(delimiter).map(column_name).filter(is_known).count();
-        let delimiter = DELIMITERS.into_iter().rev().max_by_key(|&delimiter| known(delimiter))?;
-        (known(delimiter) > 0).then_some((index, delimiter))
-    });
-    match (header, lines.opening().find(|line| !line.trim().is_empty())) {
+    match (lines.header(is_known), lines.opening().find(|line| !line.trim().is_empty())) {
         (None, Some(line)) => {
             let (expected, found) = (
                 table.required.iter().chain(table.optional).next().map_or("", |column| column.0),
@@ -174,7 +164,7 @@ fn find_header(lines: &Lines, table: &Table, label: &str) -> Result<Option<(usiz
                 "Begin the file with its column names",
             ))
         }
-        _ => Ok(header),
+        (header, _) => Ok(header),
     }
 }
 

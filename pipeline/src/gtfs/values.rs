@@ -7,7 +7,7 @@ use crate::text::without_point_zero;
 
 /// What a column holds.
 #[derive(Clone, Copy, PartialEq, Eq)]
-pub(super) enum Kind {
+pub(crate) enum Kind {
     Text,
     /// Text that may not be empty.
     Id,

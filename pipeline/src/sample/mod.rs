@@ -5,6 +5,7 @@
 //! and column, so that a large region has the hierarchy that real roads have.
 
 mod feed;
+mod recordings;
 mod region;
 mod roads;
 
@@ -12,6 +13,9 @@ use std::fs::{self, File};
 use std::io::{self, BufWriter};
 use std::path::Path;
 
+use jiff::civil::{Date, date};
+
+pub use self::recordings::generate_recordings;
 use self::region::Region;
 use crate::{Error, limits};
 
@@ -30,6 +34,10 @@ access_radius = 800
 max_rides = 8
 ";
 
+const WITH_HISTORY: &str = "\n[history]\nrecordings = [\"generated-delays.csv.gz\"]\n";
+/// A Monday.
+const FIRST_RECORDED: Date = date(2026, 6, 1);
+
 /// Generates `roads.osm.pbf`, `gtfs.zip` and `wayfold.toml`. Equal settings give equal bytes.
 #[derive(Clone, Copy, Debug)]
 #[non_exhaustive]
@@ -38,16 +46,18 @@ pub struct Sample {
     pub scale: u32,
     /// Decides the details.
     pub seed: u64,
+    /// For how many days to generate recordings, in `generated-delays.csv.gz`.
+    pub history: u32,
 }
 
 impl Default for Sample {
     fn default() -> Self {
-        Self { scale: 1, seed: 1 }
+        Self { scale: 1, seed: 1, history: 0 }
     }
 }
 
 impl Sample {
-    /// Writes the three files into `folder`. It replaces an earlier sample and nothing else.
+    /// Writes the files into `folder`. It replaces an earlier sample and nothing else.
     pub fn write(&self, folder: impl AsRef<Path>) -> Result<(), Error> {
         if !(1..=limits::SAMPLE_SCALE).contains(&self.scale) {
             return Err(Error::new(
@@ -56,12 +66,18 @@ impl Sample {
                 format!("Give 1 to {}", limits::SAMPLE_SCALE),
             ));
         }
+        if self.history > limits::DAYS {
+            let cure = format!("Give 0 to {}", limits::DAYS);
+            return Err(Error::new(format!("--history {}", self.history), "out of range", cure));
+        }
         let folder = folder.as_ref();
-        let [config, osm, gtfs] =
-            ["wayfold.toml", "roads.osm.pbf", "gtfs.zip"].map(|name| folder.join(name));
-        let is_sample = fs::read(&config).is_ok_and(|text| text == CONFIG.as_bytes());
+        let [config, osm, gtfs, delays] =
+            ["wayfold.toml", "roads.osm.pbf", "gtfs.zip", "generated-delays.csv.gz"]
+                .map(|name| folder.join(name));
+        let configs = [CONFIG.into(), [CONFIG, WITH_HISTORY].concat()];
+        let is_sample = fs::read_to_string(&config).is_ok_and(|text| configs.contains(&text));
         if let Some(file) =
-            [&config, &osm, &gtfs].into_iter().find(|file| !is_sample && file.exists())
+            [&config, &osm, &gtfs, &delays].into_iter().find(|file| !is_sample && file.exists())
         {
             return Err(Error::new(
                 file.display(),
@@ -70,7 +86,7 @@ impl Sample {
             ));
         }
         fs::create_dir_all(folder)
-            .and_then(|()| fs::write(&config, CONFIG))
+            .and_then(|()| fs::write(&config, &configs[usize::from(self.history > 0)]))
             .map_err(Error::writing(&config))?;
         let region = Region::new(self.scale as usize, self.seed);
         let write = |path: &Path, content: fn(&Region, BufWriter<File>) -> io::Result<()>| {
@@ -78,6 +94,10 @@ impl Sample {
                 .and_then(|file| content(&region, BufWriter::new(file)))
                 .map_err(Error::writing(path))
         };
-        write(&osm, roads::write).and_then(|()| write(&gtfs, feed::write))
+        write(&osm, roads::write).and_then(|()| write(&gtfs, feed::write))?;
+        if self.history > 0 {
+            generate_recordings(&gtfs, (FIRST_RECORDED, self.history), self.seed, &delays)?;
+        }
+        Ok(())
     }
 }

@@ -58,9 +58,12 @@ impl Layers {
                 *value = folder.join(path).to_string_lossy().as_ref().into();
             }
         };
-        for (_, value) in
-            table.iter_mut().filter(|(key, _)| ["osm", "gtfs", "speeds"].contains(&key.as_str()))
-        {
+        let lists = table.iter_mut().filter_map(|(key, value)| match key.as_str() {
+            "osm" | "gtfs" | "speeds" => Some(value),
+            "history" => value.get_mut("recordings"),
+            _ => None,
+        });
+        for value in lists {
             match value {
                 Value::Array(paths) => paths.iter_mut().for_each(anchor),
                 path => anchor(path),

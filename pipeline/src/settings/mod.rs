@@ -15,6 +15,7 @@ use self::layers::Layers;
 use crate::error::Result;
 use crate::gate::{PinnedJourney, PinnedRoute};
 use crate::road::Profile;
+use crate::text::without_point_zero;
 
 /// What the manifest records leaves out the paths, which differ from machine to machine, all that
 /// has no bearing on a set, and what has a field of its own there.
@@ -36,6 +37,8 @@ pub(crate) struct Settings {
     pub alternatives: Thresholds,
     #[serde(skip_serializing)]
     pub mix: Little,
+    #[serde(skip_serializing)]
+    pub history: HistorySettings,
     pub road: RoadSettings,
     pub transit: TransitSettings,
     profile: BTreeMap<String, Profile>,
@@ -59,6 +62,38 @@ pub(crate) struct TransitSettings {
     pub walk_speed: f64,
     pub walk_detour: f64,
     pub encoding: String,
+}
+
+#[derive(Debug, Deserialize, Serialize)]
+pub(crate) struct HistorySettings {
+    #[serde(skip_serializing)]
+    pub recordings: Vec<PathBuf>,
+    pub match_on: Key,
+    /// The seconds that a 1 in a column of delays stands for.
+    pub delay_unit: u32,
+    /// The statuses of a run that did not go, or of a stop that it passed by.
+    pub cancelled: Vec<String>,
+    /// The names that each column may have.
+    pub columns: BTreeMap<String, Vec<String>>,
+}
+
+/// The column of `trips.txt` by which recordings name a trip.
+#[derive(Clone, Copy, Debug, PartialEq, Eq, Deserialize, Serialize)]
+#[serde(rename_all = "snake_case")]
+pub(crate) enum Key {
+    TripId,
+    TripShortName,
+}
+
+impl Key {
+    pub fn name(self) -> &'static str {
+        if self == Self::TripId { "trip_id" } else { "trip_short_name" }
+    }
+
+    /// A spreadsheet takes the zeros off the front of a train's number.
+    pub fn plain(self, value: &str) -> &str {
+        if self == Self::TripId { value } else { without_point_zero(value).trim_start_matches('0') }
+    }
 }
 
 #[derive(Debug, Deserialize)]
@@ -88,6 +123,7 @@ fn range(key: &[String]) -> [f64; 2] {
     match key[..] {
         ["alternatives", name] => Thresholds::range(name),
         ["mix", name] => Little::range(name),
+        ["history", _] => [1.0, 3600.0],
         ["fetch", "retries"] => [0.0, 20.0],
         ["fetch", _] => [1.0, 86_400.0],
         ["gate", "questions"] => [1.0, 1_000_000.0],

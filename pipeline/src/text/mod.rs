@@ -5,7 +5,7 @@ mod rows;
 mod tally;
 
 pub(crate) use decode::{guess_code_page, read_small};
-pub(crate) use rows::{DELIMITERS, Lines};
+pub(crate) use rows::{DELIMITERS, Lines, Rows, column_name};
 pub(crate) use tally::Tally;
 
 /// Data frames write a whole number as `12.0` once its column has had a gap.

@@ -39,6 +39,16 @@ impl<'a> Lines<'a> {
         self.opening.iter().map(|line| String::from_utf8_lossy(line))
     }
 
+    /// The index of the first line that names a known column, and its delimiter.
+    pub fn header(&self, is_known: impl Fn(&String) -> bool) -> Option<(usize, char)> {
+        self.opening().enumerate().find_map(|(index, line)| {
+            let known =
+                |delimiter: char| line.split(delimiter).map(column_name).filter(&is_known).count();
+            let delimiter = DELIMITERS.into_iter().rev().max_by_key(|&it| known(it))?;
+            (known(delimiter) > 0).then_some((index, delimiter))
+        })
+    }
+
     /// The rows from the opening line of that index on.
     pub fn rows(self, first: usize, delimiter: char, code_page: &'static Encoding) -> Rows<'a> {
         let text: Box<dyn Read> =
@@ -127,6 +137,11 @@ impl Rows<'_> {
             }
         }
     }
+}
+
+/// A name of a header in the form in which it is looked up.
+pub(crate) fn column_name(text: &str) -> String {
+    text.trim().trim_matches(['"', '\'', '\u{feff}']).trim().to_lowercase().replace([' ', '-'], "_")
 }
 
 /// Quotes behind padding are not seen as quotes by a CSV reader, so they go here.

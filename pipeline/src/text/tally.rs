@@ -35,9 +35,20 @@ impl Tally {
         line: u64,
         problem: impl Display,
     ) -> Result<()> {
+        self.leave_out_at(unit, file, format_args!("line {line}"), problem)
+    }
+
+    /// The same at any place within an input.
+    pub fn leave_out_at(
+        &mut self,
+        unit: &'static str,
+        file: &str,
+        place: impl Display,
+        problem: impl Display,
+    ) -> Result<()> {
         if self.strict {
             let cure = format!("Correct it, or build without --strict to leave the {unit} out");
-            return Err(Error::new(format!("{file}, line {line}"), problem, cure));
+            return Err(Error::new(format!("{file}, {place}"), problem, cure));
         }
         let known = self.kinds.iter().position(|kind| kind.file == file && kind.unit == unit);
         let position = known.unwrap_or(self.kinds.len());
@@ -50,7 +61,7 @@ impl Tally {
         let Kind { count, examples, .. } = &mut self.kinds[position];
         *count += 1;
         if examples.len() < EXAMPLES {
-            examples.push(format!("line {line}: {problem}"));
+            examples.push(format!("{place}: {problem}"));
         }
         Ok(())
     }

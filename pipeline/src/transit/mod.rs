@@ -24,13 +24,14 @@ use wayfold_format::{Id, Input, Manifest};
 use wayfold_query::internal::FOOT;
 
 pub use self::patterns::Shard;
+pub(crate) use self::patterns::zone;
 use crate::error::Result;
 use crate::gtfs::{Feed, Source, date_of_day, day_number};
 use crate::recipe::Recipe;
 use crate::road::RoadArtifacts;
 use crate::settings::{Settings, TransitSettings};
 use crate::workshop::{Built, Workshop};
-use crate::{Build, Error, Stage};
+use crate::{Build, Error, Stage, history};
 
 /// The artifact of the `timetable` stage.
 pub(crate) struct TimetableArtifact {
@@ -61,7 +62,7 @@ pub(crate) fn read(
         timetable::build(&feeds, &names, job)
     })?;
 
-    let dates @ [first, last] = build.dates(&patterns::zone(&timetable));
+    let dates @ [first, last] = build.dates(&zone(&timetable));
     for (feed, path) in paths.iter().enumerate() {
         let days = timetable.feed_days.get(Id::at(feed));
         let next = days.partition_point(|day| day.to_native() < day_number(first));
@@ -114,6 +115,11 @@ impl TimetableArtifact {
         let credits = (0..timetable.credits.len()).map(|feed| timetable.credits.get(Id::at(feed)));
         manifest.attribution.extend(credits.map(String::from));
         manifest.artifacts.push(timetable.entry.clone());
+        if build.wants(Stage::History) && !settings.history.recordings.is_empty() {
+            let (entry, inputs) = history::build(workshop, settings, build.strict, &timetable)?;
+            manifest.artifacts.push(entry);
+            manifest.inputs.extend(inputs);
+        }
         let cores = roads.filter(|_| build.wants(Stage::Cores) || build.wants(Stage::Transfers));
         let cores = cores
             .map(|roads| roads.cores(workshop, settings, &timetable))

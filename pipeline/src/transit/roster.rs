@@ -27,6 +27,7 @@ pub(super) fn build(trips: &[SetTrip], [forward, backward]: &[Schedule; 2]) -> R
         marks: marks.collect(),
         numberings: numberings.iter().map(|numbers| numbers.iter().map(Into::into)).collect(),
         runs,
+        periods: trips.iter().map(|trip| trip.source.periods.iter().copied()).collect(),
         mirrors: mirrors.map(Into::into),
     }
 }

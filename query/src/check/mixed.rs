@@ -177,8 +177,10 @@ impl World<'_> {
             return require(!carpool.pays, || "it pays without a pick-up".into());
         };
         let Carpool { driver, passenger, .. } = carpool;
-        let [start, driver_start] =
-            [request.at, request.driver_at.unwrap_or(request.at)].map(|at| moment(set, at));
+        let (start, clock) =
+            (moment(set, request.at)?, &set.transit().map_err(|it| it.to_string())?.clock);
+        let driver_start = request.driver_start(clock, start.timestamp().as_second());
+        let driver_start = clock.moment(driver_start.map_err(|error| error.to_string())?);
         let [on, off] = [pick_up, drop_off].map(|&MeetingPoint { lat, lon, .. }| {
             Point::from_degrees(lat, lon).unwrap_or_default()
         });
@@ -192,7 +194,6 @@ impl World<'_> {
                 "its duration or its shared drive is wrong".into()
             })
         };
-        let (start, driver_start) = (start?, driver_start?);
         let passengers = self
             .replay(&passenger.legs, start, |leg| self.drive(leg, false))
             .and(adds_up(passenger, start));

@@ -68,7 +68,7 @@ impl Replay<'_> {
                 self.ways_on(here).into_iter().filter(|next| next.time <= most + TOLERANCE)
             {
                 let drawn = self.drawn(passage.edge, here.is_none(), passage.state.is_none());
-                if !line[position..].starts_with(&drawn) {
+                if drawn.is_empty() || !line[position..].starts_with(&drawn) {
                     continue;
                 }
                 let position = position + drawn.len() - 1;

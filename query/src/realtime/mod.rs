@@ -13,7 +13,8 @@ mod scenario;
 mod snapshot;
 mod summary;
 mod times;
-mod update;
+#[doc(hidden)]
+pub mod update;
 
 use std::sync::{Arc, Mutex, PoisonError, RwLock};
 use std::time::Duration;
@@ -26,7 +27,7 @@ use wayfold_format::transit::FeedId;
 pub(crate) use self::overlay::{Layer, LiveLink, Overlay};
 pub(crate) use self::predictions::consult;
 pub use self::predictions::{Inquiry, Prediction, Predictions, Status, StopRef};
-pub(crate) use self::run::LiveRun;
+pub(crate) use self::run::{LiveRun, line_of};
 pub use self::scenario::Scenario;
 pub use self::summary::{Outcome, Problem, Summary};
 use crate::set::Transit;

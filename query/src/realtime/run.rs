@@ -101,7 +101,7 @@ impl Planned {
 }
 
 /// The line of a run, in either direction's schedule.
-pub(super) fn line_of(timetable: &ArchivedTimetable, run: RunId) -> LineId {
+pub(crate) fn line_of(timetable: &ArchivedTimetable, run: RunId) -> LineId {
     let lines = timetable.schedule(Direction::Forward).lines.items();
     LineId::at(lines.partition_point(|line| line.end_run <= run))
 }

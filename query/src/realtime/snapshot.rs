@@ -39,6 +39,19 @@ impl Realtime {
     }
 }
 
+/// Hands each trip update of a message to `take`, with what to call it. `now` stands in for missing timestamps.
+pub fn each_update(
+    message: &[u8],
+    now: i64,
+    mut take: impl FnMut(&str, Result<&Update, &str>),
+) -> Result<(), String> {
+    let message = FeedMessage::read(message)?;
+    message
+        .updates(now)
+        .for_each(|(label, update)| take(label, update.as_ref().map_err(|it| it.1)));
+    Ok(())
+}
+
 fn choose(
     timetable: &ArchivedTimetable,
     name: Option<&str>,

@@ -3,10 +3,12 @@
 use jiff::civil::Date;
 use wayfold_format::transit::Seconds;
 
+#[cfg(feature = "realtime")]
+pub use super::snapshot::each_update;
+
 /// What has become of a trip.
 #[derive(Clone, Copy, Debug, Default, PartialEq, Eq)]
-#[cfg_attr(not(feature = "realtime"), expect(dead_code, reason = "only messages have all kinds"))]
-pub(super) enum Relation {
+pub enum Relation {
     #[default]
     Scheduled,
     Cancelled,
@@ -20,13 +22,13 @@ pub(super) enum Relation {
 
 /// A date and a time at which a trip starts.
 #[derive(Clone, Copy, Debug, Default)]
-pub(super) struct Start {
+pub struct Start {
     pub date: Option<Date>,
     pub time: Option<Seconds>,
 }
 
 #[derive(Clone, Debug, Default)]
-pub(super) struct Update<'a> {
+pub struct Update<'a> {
     pub relation: Relation,
     /// Texts are empty where they are not given.
     pub trip_id: &'a str,
@@ -46,8 +48,7 @@ pub(super) struct Update<'a> {
 }
 
 #[derive(Clone, Copy, Debug, Default, PartialEq, Eq)]
-#[cfg_attr(not(feature = "realtime"), expect(dead_code, reason = "only messages have all kinds"))]
-pub(super) enum StopState {
+pub enum StopState {
     #[default]
     Served,
     Skipped,
@@ -55,7 +56,7 @@ pub(super) enum StopState {
 }
 
 #[derive(Clone, Copy, Debug, Default)]
-pub(super) struct StopUpdate<'a> {
+pub struct StopUpdate<'a> {
     pub sequence: Option<u32>,
     pub stop_id: &'a str,
     pub state: StopState,
@@ -64,7 +65,7 @@ pub(super) struct StopUpdate<'a> {
 }
 
 #[derive(Clone, Copy, Debug)]
-pub(super) enum Estimate {
+pub enum Estimate {
     /// A Unix time.
     At(i64),
     /// Seconds.

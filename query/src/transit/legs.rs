@@ -60,6 +60,7 @@ impl LegWriter {
             depart,
             arrive,
             rides: 0,
+            reliability: None,
             legs: context.walk(&mut self.sketch, stops, times).into_iter().collect(),
         }
     }
@@ -105,6 +106,7 @@ impl LegWriter {
             arrive: context.moment(time + last.time),
             rides,
             legs,
+            reliability: None,
         }
     }
 

@@ -3,6 +3,7 @@
 //! Every search runs forward in its own time. For `arrive_by`, and to find the latest departure
 //! for an arrival, it is given the timetable's mirrored schedule.
 
+mod audit;
 mod carpool;
 mod days;
 mod earliest;
@@ -17,15 +18,23 @@ mod mixed;
 mod options;
 mod patterns;
 mod planner;
+mod policy;
 mod polish;
 mod question;
 mod raptor;
+mod reality;
 mod result;
+mod robust;
 mod seated;
 mod streets;
 mod trail;
 mod walking;
 
+pub(crate) use audit::Auditor;
+pub use audit::{
+    Audit, AuditRequest, AuditedQuestion, Group, Replay, RouteRecord, TransferRecord, arrivals,
+    busy_stop,
+};
 pub(crate) use carpool::Pooler;
 pub use carpool::{Area, Carpool, CarpoolRequest, Dominance, MeetingPoint, Traveller};
 pub use days::Days;
@@ -38,6 +47,14 @@ pub(crate) use mixed::Mixer;
 pub use mixed::{JourneyType, Minutes, Mix, MixRequest, MixedJourney};
 pub(crate) use options::{Chooser, TimesFrom};
 pub(crate) use planner::Planner;
+pub(crate) use policy::Adviser;
+pub use policy::{
+    Advice, Choice, Departure, Policy, PolicyModel, PolicyRequest, Timing, UtilityPoint,
+};
+pub(crate) use reality::Rater;
+pub use reality::{DelayBasis, DelaySource, Reliability};
+pub(crate) use robust::Hedger;
+pub use robust::{Fallback, Robust, RobustJourney, RobustRequest};
 
 pub use geometry::Geometry;
 pub use result::{Journey, Leg, Location, Mode, Options, Plan, Ride, Stops};

@@ -9,7 +9,7 @@ use super::{Access, Days, Ground, Lines, Walking};
 use crate::realtime::Overlay;
 use crate::road::Cored;
 use crate::set::Transit;
-use crate::{Error, ErrorKind, Place, When};
+use crate::{Error, Place, When};
 
 pub(super) const SECOND: Seconds = Seconds::new(1);
 
@@ -57,9 +57,7 @@ impl Resolver {
         direction: Direction,
     ) -> Result<Asked<'a>, Error> {
         let timetable = &*transit.timetable;
-        let transfers = transit.transfers.as_deref().ok_or_else(|| {
-            Error::new(ErrorKind::NotBuilt, "this set has no transfers; build that stage too")
-        })?;
+        let transfers = transit.transfers()?;
         let base = transit.clock.unix_time(at)?;
         let ground = Ground { stops: &timetable.stops, walking: Walking::of(transfers), streets };
         self.ends.load(timetable, transfers, ground, places)?;

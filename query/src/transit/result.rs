@@ -7,7 +7,7 @@ use wayfold_format::Point;
 use wayfold_format::transit::{ArchivedTimetable, StopId};
 
 use super::Geometry;
-use crate::{Engine, Moment};
+use crate::{DelayBasis, Engine, Moment, Reliability};
 
 /// The answer to a [`PlanRequest`](crate::PlanRequest).
 #[derive(Clone, Debug, Serialize)]
@@ -20,6 +20,9 @@ pub struct Plan<'a> {
     /// The earliest arrival first or, with `arrive_by`, the latest departure. With a window, in
     /// order of departure.
     pub journeys: Vec<Journey<'a>>,
+    /// The delays behind their reliability, if that was asked for.
+    #[serde(skip_serializing_if = "Option::is_none")]
+    pub delays: Option<DelayBasis>,
 }
 
 /// The answer to an [`OptionsRequest`](crate::OptionsRequest).
@@ -53,6 +56,9 @@ pub struct Journey<'a> {
     pub rides: u32,
     /// The legs, in order. None if both ends are one place.
     pub legs: Vec<Leg<'a>>,
+    /// How it fares under delays, if that was asked for and all its trips are in the timetable.
+    #[serde(skip_serializing_if = "Option::is_none")]
+    pub reliability: Option<Reliability>,
 }
 
 /// How a leg is travelled.

@@ -197,6 +197,14 @@ impl Feed {
         project
     }
 
+    /// With a table of recordings, whose rows are separated by `|`.
+    pub fn recorded(&self, rows: &str) -> Project {
+        let mut project = self.project();
+        let rows: String = rows.split('|').map(|row| format!("{}\n", row.trim())).collect();
+        project.build.history.push(project.write("delays.csv", rows));
+        project
+    }
+
     pub fn build(self) -> Journeys {
         Journeys::of(self.project())
     }

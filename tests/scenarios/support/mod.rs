@@ -112,6 +112,16 @@ impl Project {
     }
 }
 
+/// Answers a request of `batch`, in which `~` stands for Tuesday's date and `'` for `"`.
+#[track_caller]
+pub fn ask(set: &Wayfold, request: &str) -> serde_json::Value {
+    let request = format!("{{{request}}}").replace('\'', "\"").replace('~', "2027-03-02T");
+    match set.searcher().answer(&serde_json::from_str(&request).unwrap()) {
+        Ok(answer) => serde_json::json!(answer),
+        Err(error) => serde_json::json!({ "error": error.to_string() }),
+    }
+}
+
 #[track_caller]
 pub fn says(message: impl ToString, parts: &[&str]) {
     let message = message.to_string();

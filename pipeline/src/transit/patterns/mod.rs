@@ -43,7 +43,7 @@ const ENDINGS: [(Ending, u32); 2] = [(Ending::AnyWay, 8), (Ending::ByRide, u32::
 const LONG: Duration = Duration::from_secs(120);
 
 /// The zone in which a timetable's dates are.
-pub(super) fn zone(timetable: &ArchivedTimetable) -> TimeZone {
+pub(crate) fn zone(timetable: &ArchivedTimetable) -> TimeZone {
     TimeZone::tzif("feed", timetable.calendar.tzif.items()).unwrap_or(TimeZone::UTC)
 }
 

@@ -124,7 +124,7 @@ impl Web {
         let halves = first..first + inner.count() + 1;
         let time = |half: usize| {
             let step = self.paths.items()[half / 2];
-            if half % 2 == 0 { step.turn } else { step.travel }
+            if half.is_multiple_of(2) { step.turn } else { step.travel }
         };
         let milliseconds = halves.clone().map(time).fold(0, u32::saturating_add);
         let to = self.nodes[self.reached[halves.end - 1]].knot;
@@ -140,7 +140,7 @@ impl Web {
         steps.clear();
         for half in pieces.into_iter().flat_map(|piece| self.pieces[piece].halves.clone()) {
             let step = self.paths.items()[half / 2];
-            if half % 2 == 0 {
+            if half.is_multiple_of(2) {
                 turn = step.turn;
             } else {
                 steps.push(Step { turn, ..step });

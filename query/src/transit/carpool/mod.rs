@@ -180,7 +180,7 @@ impl Pooler {
 
 /// The seconds by which the driver leaves after the passenger can.
 fn departure(Page { transit, question }: Page, request: &CarpoolRequest) -> Result<i32, Error> {
-    let leaves = request.driver_at.map_or(Ok(question.base), |at| transit.clock.unix_time(at))?;
+    let leaves = request.driver_start(&transit.clock, question.base)?;
     let (after, horizon) = (leaves - question.base, question.transfers.horizon.get());
     i32::try_from(after)
         .ok()

@@ -7,6 +7,7 @@ use serde::Deserialize;
 use wayfold_format::Point;
 
 use crate::request::within;
+use crate::time::Clock;
 use crate::{Error, ErrorKind, Place, When, place};
 
 /// Asks where a driver should pick up a passenger, and where drop them off.
@@ -67,6 +68,11 @@ impl CarpoolRequest {
             drop_off_walk,
             dominance,
         }
+    }
+
+    /// The Unix time at which the driver leaves, given the passenger's. A time with no date is the nearest such.
+    pub(crate) fn driver_start(&self, clock: &Clock, start: i64) -> Result<i64, Error> {
+        self.driver_at.map_or(Ok(start), |at| clock.from(start - 43_200, at))
     }
 
     pub(super) fn check(&self) -> Result<(), Error> {

@@ -66,7 +66,7 @@ impl<'a> Page<'a, '_> {
         let arrive = legs.last().map_or(depart, |leg| leg.arrive);
         let rides =
             legs.iter().filter(|leg| leg.ride.as_ref().is_some_and(|ride| !ride.stay_seated));
-        Journey { depart, arrive, rides: rides.count() as u32, legs }
+        Journey { depart, arrive, rides: rides.count() as u32, legs, reliability: None }
     }
 }
 

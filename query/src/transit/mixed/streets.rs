@@ -110,12 +110,15 @@ pub(in crate::transit) enum Outlet {
     Stop(StopId),
 }
 
+/// Each with its ticks.
+type Outlets = Vec<(Outlet, u32)>;
+
 /// How the stops are joined to one network. It is worked out as needed, and kept.
 #[derive(Default)]
 pub(in crate::transit) struct Links {
     gaps: Vec<Option<i32>>,
-    /// For each stop and direction, with their ticks.
-    outlets: Vec<[Option<Vec<(Outlet, u32)>>; 2]>,
+    /// For each stop and direction.
+    outlets: Vec<[Option<Outlets>; 2]>,
     seeds: Vec<Seed>,
 }
 

@@ -1,0 +1,73 @@
+//! Generated recordings of a feed's runs, by stop.
+
+use std::fs::File;
+use std::io::{self, BufWriter};
+use std::path::Path;
+
+use flate2::Compression;
+use flate2::write::GzEncoder;
+use jiff::civil::Date;
+use wayfold_query::internal::Dice;
+
+use crate::Error;
+use crate::error::Result;
+use crate::gtfs::{Feed, Source, date_of_day, day_number};
+
+/// The shares of the runs that nobody observes, and that are cancelled.
+const UNOBSERVED: f64 = 0.04;
+const CANCELLED: f64 = 0.005;
+
+/// Writes a gzipped table of generated delays for so many days from `first` on. A route is up to three
+/// times as late as another, and all are later in the rush hours and on some days.
+pub fn generate_recordings(
+    gtfs: &Path,
+    (first, days): (Date, u32),
+    seed: u64,
+    out: &Path,
+) -> Result<()> {
+    let feed = Feed::read(&mut Source::open_all(&[gtfs.into()])?[0], None, false)?;
+    let first = day_number(first);
+    write(&feed, first..first + days as i32, Dice::new(seed), out).map_err(Error::writing(out))
+}
+
+fn write(feed: &Feed, days: std::ops::Range<i32>, dice: Dice, out: &Path) -> io::Result<()> {
+    let mut table = csv::Writer::from_writer(GzEncoder::new(
+        BufWriter::new(File::create(out)?),
+        Compression::fast(),
+    ));
+    table.write_record(["date", "trip_id", "start_time", "stop_sequence", "delay", "status"])?;
+    let services: Vec<_> = feed.services.iter().map(|service| service.days()).collect();
+    for day in days {
+        let (date, mut rolls) = (date_of_day(day).to_string(), dice.clone().fork(day as u64));
+        let weather = 0.7 + 0.8 * rolls.unit();
+        for trip in
+            feed.trips.iter().filter(|trip| services[trip.service].binary_search(&day).is_ok())
+        {
+            let Some(first) = trip.calls.first() else { continue };
+            let habit = 0.5 + dice.clone().fork(!(trip.route as u64)).unit();
+            for &start in trip.starts.as_deref().unwrap_or(&[first.departure]) {
+                let clock = format!("{:02}:{:02}:{:02}", start / 3600, start / 60 % 60, start % 60);
+                let mut row = |sequence: String, delay: String, status: &str| {
+                    table.write_record([&date, &trip.id, &clock, &sequence, &delay, status])
+                };
+                let (lot, rush) =
+                    (rolls.unit(), if matches!(start / 3600, 7 | 8 | 16 | 17) { 1.6 } else { 1.0 });
+                if lot < CANCELLED {
+                    row(String::new(), String::new(), "cancelled")?;
+                }
+                let mut jam =
+                    |mean: f64| -mean * weather * habit * rush * (1.0 - rolls.unit()).ln();
+                let (mut late, mut before) = (jam(50.0), first.departure);
+                for call in trip.calls.iter().filter(|_| lot >= CANCELLED + UNOBSERVED) {
+                    let planned =
+                        f64::from(call.arrival - std::mem::replace(&mut before, call.departure))
+                            .max(0.0);
+                    late = (late + jam(0.2 * planned) - 0.15 * planned).max(0.0);
+                    row(call.sequence.to_string(), format!("{late:.0}"), "")?;
+                }
+            }
+        }
+    }
+    let packed = table.into_inner().map_err(|cause| cause.into_error())?;
+    io::Write::flush(&mut packed.finish()?)
+}
