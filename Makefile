@@ -19,18 +19,23 @@ FORCE :=
 WAYFOLD :=
 JOB := artifacts/nightly
 SECONDS := 600
+LISTEN :=
 OUT := artifacts/$(if $(OSM)$(GTFS)$(CONFIG),city,sample)
 
 WORK := $(OUT)-shards
 
 CARGO ?= cargo
+SUDO = $(if $(filter 0,$(shell id -u)),,sudo)
 # For OSRM's wheel, which needs 3.12 or later.
 PYTHON ?= $(shell for python in python3.13 python3.12 "$$HOME"/.pyenv/versions/3.1[2-9]*/bin/python; do "$$python" -c '' 2>/dev/null && echo "$$python" && exit; done; echo python3)
 VENV := artifacts/bench/osrm
 # For nigiri's wheel.
 NIGIRI_PYTHON ?= python3.11
 NIGIRI_VENV := artifacts/bench/nigiri
-RELEASE := $(or $(CARGO_TARGET_DIR),target)/release
+TARGET := $(or $(CARGO_TARGET_DIR),target)
+RELEASE := $(TARGET)/release
+DEBUG := $(TARGET)/debug/wayfold
+MAP_LIBRARY := server/map-library/node_modules/leaflet
 
 quote = '$(subst ','\'',$(1))'
 flag = $(if $(2),--$(1) $(call quote,$(2)))
@@ -45,11 +50,12 @@ ROOTS := $(foreach root,$(TO),$(call quote,$(root)))
 DELIVERY := $(call flag,ssh,$(SSH)) $(call flag,remote-wayfold,$(REMOTE_WAYFOLD))
 EACH_SHARD := $(addprefix shard-,$(if $(SHARDS),$(shell seq $(call quote,$(SHARDS)))))
 
-.PHONY: demo set inputs shards $(EACH_SHARD) nightly ship binary check test test-slurm test-ssh fuzz lint bench clean help
+.PHONY: demo set inputs shards $(EACH_SHARD) serve nightly ship binary small map-library check fuzz lint bench clean help
+.PHONY: test test-page test-clients test-packaging test-slurm test-ssh
 
 demo: set ## Build a set, then show a route and a journey from it (the default)
 	@$(COMMAND) demo $(call quote,$(OUT))
-	@echo; echo "The command is" $(COMMAND)"; try it with --help."
+	@echo; echo "The command is" $(COMMAND)"; try it with --help, or run make serve."
 
 set: $(if $(SHARDS),shards,inputs) ## Build a set in OUT from OSM, GTFS or CONFIG, or else from the sample
 	$(BUILD) --out $(call quote,$(OUT)) $(call flag,speeds,$(SPEEDS)) $(if $(SHARDS),$(call flag,merge,$(WORK)) $(call flag,shards,$(SHARDS))) $(FLAGS)
@@ -65,6 +71,12 @@ shards: inputs ## Build the patterns in WORK as SHARDS jobs, each started by LAU
 $(EACH_SHARD): shard-%:
 	$(LAUNCH) $(COMMAND) shard $(call quote,$(WORK)) $*/$(SHARDS)
 
+serve: binary ## Serve the set in OUT and its map; FLAGS are those of serve
+ifeq ($(OUT),artifacts/sample)
+	@test -e $(OUT)/manifest.json || $(MAKE) --no-print-directory set CONFIG= FLAGS=
+endif
+	$(COMMAND) serve $(call quote,$(OUT)) $(call flag,listen,$(LISTEN)) $(call flag,config,$(CONFIG)) $(FLAGS)
+
 nightly: inputs ## Fetch, build, verify, check, gate and pack in JOB, and ship to any TO; FORCE=1 overrides the gate
 	@$(COMMAND) nightly $(SOURCES) --out $(call quote,$(JOB)) $(call flag,speeds,$(SPEEDS)) $(if $(filter-out 0 no false,$(FORCE)),--force) $(if $(TO),--to $(ROOTS)) $(DELIVERY) $(FLAGS)
 
@@ -72,8 +84,19 @@ ship: binary ## Install the last set that passed in JOB in each root of TO, a pa
 	@test -e $(call quote,$(JOB)/shipped/current) || { echo "error: no set has passed in" $(call quote,$(JOB))". Run make nightly first." >&2; exit 1; }
 	@$(COMMAND) ship $(DELIVERY) $(FLAGS) -- $(call quote,$(JOB)/shipped/current) $(or $(ROOTS),$(error Give TO=path or TO=host:path))
 
-binary: ## Compile the wayfold command
-	$(if $(WAYFOLD),,$(CARGO) build --release --locked -p wayfold)
+binary: ## Compile the wayfold command, with the map library if npm can fetch it
+ifeq ($(WAYFOLD),)
+	@$(MAKE) --silent map-library 2>/dev/null || echo "npm has not fetched the map library, so the page will load it from a CDN."
+	$(CARGO) build --release --locked -p wayfold
+endif
+
+small: ## Compile a command of under 3 MB that only installs, verifies and answers, more slowly
+	$(CARGO) build --profile small --locked -p wayfold --no-default-features
+
+map-library: $(MAP_LIBRARY) ## Fetch the map library for the next build to embed; needs npm
+
+$(MAP_LIBRARY): server/map-library/package-lock.json
+	npm ci --prefix server/map-library --ignore-scripts --no-audit --no-fund --fetch-retries=0 --fetch-timeout=20000 --loglevel=error
 
 check: set ## Verify the set, and compare every engine with its twin on it
 	$(COMMAND) verify $(call quote,$(OUT))
@@ -81,6 +104,22 @@ check: set ## Verify the set, and compare every engine with its twin on it
 
 test: ## Run the tests
 	$(CARGO) test --locked
+
+test-page: map-library ## Lint the map page and try it in Chromium, which it installs on Debian; needs npm
+	command -v chromium || { $(SUDO) apt-get update -q && $(SUDO) apt-get install -qy chromium; }
+	npm ci --prefix tests/browser --ignore-scripts --no-audit --no-fund --loglevel=error
+	npm run --prefix tests/browser lint
+	$(CARGO) test --locked --no-run
+	WAYFOLD=$(call quote,$(abspath $(DEBUG))) SCREENSHOTS=artifacts/screenshots node --test tests/browser/page.test.js
+
+test-clients: ## Ask through an OSRM client, and hold the replies to the OpenAPI document; needs Python
+	python3 -m venv $(call quote,$(TARGET)/clients)
+	$(call quote,$(TARGET)/clients/bin/pip) install --quiet --disable-pip-version-check 'routingpy~=1.3' 'openapi-spec-validator~=0.9'
+	$(CARGO) test --locked --no-run
+	$(call quote,$(TARGET)/clients/bin/python) tests/clients.py $(call quote,$(DEBUG))
+
+test-packaging: ## Install the last commit from git and from its packages, and try each
+	tests/packaging.sh
 
 test-slurm: binary ## Build in shards on a one-node Slurm of its own, and compare with a local build
 	tests/slurm.sh $(COMMAND)
@@ -91,9 +130,10 @@ test-ssh: binary ## Ship to an sshd of its own on loopback
 fuzz: ## Run each fuzzer for SECONDS; needs cargo-fuzz
 	for target in $$($(CARGO) fuzz list); do $(CARGO) fuzz run --sanitizer none $$target -- -max_total_time=$(SECONDS) -timeout=20 -len_control=0 || exit; done
 
-lint: ## Check the formatting, and run clippy on all code
+lint: ## Check the formatting, run clippy on all code, and build the docs
 	$(CARGO) fmt --all --check
 	$(CARGO) clippy --locked --workspace --all-targets --all-features -- -D warnings
+	RUSTDOCFLAGS='-D warnings' $(CARGO) doc --locked --no-deps --all-features
 
 bench: ## Measure beside other routers, on OSM and GTFS or else on the sample
 	$(CARGO) build --release --locked -p wayfold -p wayfold-bench --all-features || $(CARGO) build --release --locked -p wayfold -p wayfold-bench
@@ -103,9 +143,9 @@ bench: ## Measure beside other routers, on OSM and GTFS or else on the sample
 
 clean: ## Remove the compiled code, and the sample
 	$(CARGO) clean
-	rm -rf artifacts/sample artifacts/sample-input artifacts/sample-shards artifacts/sample-cache artifacts/bench
+	rm -rf artifacts/sample artifacts/sample-input artifacts/sample-shards artifacts/sample-cache artifacts/bench artifacts/screenshots
 
 help: ## List the targets and variables
 	@sed -n 's/^\([a-z-]*\):.*## /\1\t/p' Makefile | expand -t 12
 	@echo; echo 'OSM=city.osm.pbf GTFS="a.zip b.zip" SPEEDS=now.csv HISTORY=recordings CONFIG=wayfold.toml FROM=YYYY-MM-DD DAYS=7 OUT=DIR SHARDS=8 LAUNCH=srun WORK=DIR FLAGS="more flags"'
-	@echo 'JOB=DIR TO="/srv/wayfold host:/srv/wayfold" SSH="ssh -p 2222" REMOTE_WAYFOLD=PATH FORCE=1 WAYFOLD=/usr/local/bin/wayfold'
+	@echo 'JOB=DIR TO="/srv/wayfold host:/srv/wayfold" SSH="ssh -p 2222" REMOTE_WAYFOLD=PATH FORCE=1 LISTEN=5001 WAYFOLD=/usr/local/bin/wayfold'

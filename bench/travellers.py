@@ -138,7 +138,7 @@ def by_the_clock(feed: Feed, policy: Json) -> float:
 
 def safe_departure(feed: Feed, journey: Json, deadline: int) -> int | None:
     """The last minute with 90% on time, for one who takes the next vehicle of each planned route."""
-    steps: list[tuple[int, list[Any]]] = []
+    steps: list[tuple[int, list[tuple[Run, int, int]]]] = []
     walk, last = 0, time(journey["depart"])
     for leg in journey["legs"]:
         if leg["mode"] == "walk":

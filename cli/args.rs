@@ -61,7 +61,7 @@ pub enum Command {
         dir: PathBuf,
     },
     #[command(flatten)]
-    Question(Question),
+    Question(Box<Question>),
     /// Answer JSON requests from standard input, one a line
     Batch {
         /// The artifact set
@@ -69,6 +69,12 @@ pub enum Command {
         #[command(flatten)]
         live: Live,
     },
+    /// Answer over HTTP, in Wayfold's JSON and in OSRM's, and show a map
+    #[cfg(feature = "serve")]
+    Serve(crate::serve::ServeArgs),
+    #[cfg(feature = "manual")]
+    #[command(flatten)]
+    Manual(crate::manual::Manual),
 }
 
 #[derive(Clone, Copy, PartialEq, Eq, ValueEnum)]

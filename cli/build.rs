@@ -5,7 +5,8 @@ use std::time::Instant;
 
 use clap::value_parser;
 use jiff::civil::Date;
-use wayfold_pipeline::{Build, Error, Sample, Shard, Stage};
+use wayfold_pipeline::internal::Shard;
+use wayfold_pipeline::{Build, Error, Sample, Stage};
 
 use crate::display::Display;
 use crate::print::note;

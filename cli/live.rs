@@ -53,7 +53,7 @@ impl Live {
 }
 
 /// The feed and the file of `FEED=FILE`. A file may have `=` in its own name.
-fn split(argument: &Path) -> (Option<&str>, &Path) {
+pub fn split(argument: &Path) -> (Option<&str>, &Path) {
     match argument.to_str().and_then(|text| text.split_once('=')) {
         Some((feed, file))
             if !argument.exists() && Path::new(feed).file_name() == Some(OsStr::new(feed)) =>

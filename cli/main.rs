@@ -9,12 +9,16 @@ mod delays;
 #[cfg(feature = "build")]
 mod display;
 mod live;
+#[cfg(feature = "manual")]
+mod manual;
 mod mixed;
 #[cfg(feature = "build")]
 mod nightly;
 mod operate;
 mod print;
 mod questions;
+#[cfg(feature = "serve")]
+mod serve;
 
 use std::error::Error;
 use std::io::{self, BufWriter, Write};
@@ -64,6 +68,10 @@ fn run(command: Command, out: &mut impl Write) -> Result<Status> {
         Command::Gate(args) => nightly::gate(args, out)?,
         #[cfg(feature = "build")]
         Command::Ship(args) => nightly::ship(args)?,
+        #[cfg(feature = "serve")]
+        Command::Serve(args) => serve::serve(args)?,
+        #[cfg(feature = "manual")]
+        Command::Manual(manual) => manual.run(out)?,
         Command::Operation(operation) => operation.run(out)?,
         Command::Inspect { dir, format } => {
             Wayfold::open(&dir)?;
@@ -103,51 +111,11 @@ fn ask(
 ) -> Result<Status> {
     let answer = searcher.answer(request)?;
     print::answer(out, set, request, &answer, format)?;
-    let warnings = match &answer {
-        Answer::Mix(mix) => &mix.warnings[..],
-        Answer::Carpool(carpool) => &carpool.warnings,
-        Answer::Policy(policy) => &policy.warnings,
-        _ => &[],
-    };
-    warnings.iter().for_each(|warning| print::note(&format!("warning: {warning}")));
-    let nothing = match (&answer, set.service_dates()) {
-        (Answer::Route(answer), _) if answer.routes.is_empty() => "No route.".into(),
-        (Answer::Plan(plan), Some([first, last])) if plan.journeys.is_empty() => {
-            format!(
-                "No journey joins them within the horizon of that time. (The timetable covers {first} to {last}.)"
-            )
-        }
-        (Answer::Options(options), Some([first, last])) if options.journeys.is_empty() => {
-            format!(
-                "The path table has no journey within the horizon of that time; `plan` may find one. (The timetable covers {first} to {last}.)"
-            )
-        }
-        (Answer::Mix(mix), _) if mix.journeys.is_empty() => {
-            "No journey joins them within the horizon of that time, by any mode.".into()
-        }
-        (Answer::Carpool(carpool), _) if carpool.driver.alone.is_none() => {
-            "The driver has no route.".into()
-        }
-        (Answer::Carpool(carpool), _) if carpool.pick_up.is_none() => {
-            "They cannot share: no pick-up and drop-off are within reach of both, and within the limits.".into()
-        }
-        (Answer::Robust(robust), _) if robust.journeys.is_empty() && robust.plain.is_some() => {
-            "No journey keeps that bound in every scenario; leave it out to see those that there are.".into()
-        }
-        (Answer::Robust(robust), _) if robust.journeys.is_empty() => {
-            "No journey joins them within the horizon of that time.".into()
-        }
-        (Answer::Policy(policy), _) if policy.depart.is_none() => match policy.deadline {
-            Some(_) => "There is no chance of being there by then.".into(),
-            None => "No lines that run at that time join them, within the cap on changes; `plan` may find a journey.".into(),
-        },
-        (Answer::Audit(audit), _) if audit.journeys == 0 => "No question has a journey with a ride.".into(),
-        (Answer::Stops(answer), _) if answer.stops.is_empty() => {
-            print::note("No stop matches.");
-            return Ok(Status::Done);
-        }
-        _ => return Ok(Status::Done),
-    };
+    print::warnings(&answer).iter().for_each(|warning| print::note(&format!("warning: {warning}")));
+    if matches!(&answer, Answer::Stops(found) if found.stops.is_empty()) {
+        print::note("No stop matches.");
+    }
+    let Some(nothing) = print::nothing(set, &answer) else { return Ok(Status::Done) };
     print::note(&nothing);
     Ok(Status::NoRoute)
 }

@@ -3,7 +3,8 @@
 use std::io::Write;
 use std::path::PathBuf;
 
-use wayfold_pipeline::{Error, Gate, Nightly, Shipment};
+use wayfold_pipeline::Error;
+use wayfold_pipeline::internal::{Gate, Nightly, Shipment};
 
 use crate::args::{Format, formats};
 use crate::build::{BuildArgs, default_config};

@@ -4,7 +4,7 @@ use std::io::{self, Write};
 use std::path::{Path, PathBuf};
 
 use clap::value_parser;
-use wayfold_format::bundle::{self, CURRENT, Root};
+use wayfold_format::bundle::{CURRENT, Root};
 use wayfold_query::internal::opens;
 
 use crate::Result;
@@ -13,6 +13,8 @@ use crate::print::{self, note};
 #[derive(clap::Subcommand)]
 pub enum Operation {
     /// Verify a set, and write it as one .tar.zst file
+    // A tenth of the small command would be the compressor.
+    #[cfg(feature = "build")]
     Pack {
         /// The artifact set
         dir: PathBuf,
@@ -45,8 +47,9 @@ pub struct Keep {
 impl Operation {
     pub fn run(self, out: &mut impl Write) -> Result<()> {
         let news = match self {
+            #[cfg(feature = "build")]
             Self::Pack { dir, bundle } => {
-                let bytes = bundle::pack(&dir, &bundle)?;
+                let bytes = wayfold_format::bundle::pack(&dir, &bundle)?;
                 format!("Packed {}: {}", bundle.display(), print::size(bytes))
             }
             Self::Install { bundle, root, keep } => {

@@ -21,7 +21,7 @@ pub struct Usage {
 }
 
 /// The megabytes in one line of a process's status.
-fn status(process: &str, label: &str) -> Option<f64> {
+pub fn status(process: &str, label: &str) -> Option<f64> {
     let status = std::fs::read_to_string(format!("/proc/{process}/status")).ok()?;
     let kibibytes =
         status.lines().find_map(|line| line.strip_prefix(label)?.split_whitespace().next());

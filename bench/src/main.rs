@@ -15,8 +15,10 @@ mod peer;
 mod plot;
 mod report;
 mod roads;
+mod serving;
 mod transit;
 mod transit_peers;
+mod wrk;
 
 use std::error::Error;
 use std::path::{Path, PathBuf};
@@ -71,6 +73,9 @@ struct Args {
     /// Questions of each kind
     #[arg(long, default_value_t = 2000, value_parser = clap::builder::RangedU64ValueParser::<usize>::new().range(1..))]
     count: usize,
+    /// How long the part endurance lasts
+    #[arg(long, default_value_t = 10, value_parser = clap::value_parser!(u32).range(1..=600))]
+    minutes: u32,
     /// What to measure
     #[arg(long, value_delimiter = ',', default_value = "roads,bare,transit,live,options,threads")]
     parts: Vec<Part>,
@@ -135,6 +140,10 @@ enum Part {
     Threads,
     /// Rebuilding, installing beside zstd, and swapping sets under questions
     Nights,
+    /// The server beside osrm-routed, under wrk
+    Serving,
+    /// The server under a long mixed load, with installs
+    Endurance,
     /// Generated road networks of growing size
     Growth,
     /// Generated transit networks of growing size
@@ -159,15 +168,18 @@ fn run(mut args: Args) -> Result<()> {
         println!("Generated data: the sample.");
     }
     let wants = |part| args.parts.contains(&part);
-    if let Some(osm) = args.osm.as_ref().filter(|_| wants(Part::Roads) || wants(Part::Alternatives))
-    {
+    let needs_osrm = [Part::Roads, Part::Alternatives, Part::Serving].into_iter().any(wants);
+    if let Some(osm) = args.osm.as_ref().filter(|_| needs_osrm) {
         let car = Car::build(&args, osm)?;
         let osrm = Osrm::build(&args.python, osm, &args.out)
             .inspect_err(|cause| println!("\nOSRM is missing: {cause}"))
             .ok();
-        // First, since the other part changes OSRM's speeds.
+        // First, since the part roads changes OSRM's speeds.
         if wants(Part::Alternatives) {
             alternatives::run(&args, &car, osrm.as_ref())?;
+        }
+        if wants(Part::Serving) {
+            serving::beside_osrm(&args, &car, osrm.as_ref())?;
         }
         if wants(Part::Roads) {
             roads::run(&args, osm, &car, osrm.as_ref())?;
@@ -199,6 +211,9 @@ fn run(mut args: Args) -> Result<()> {
     }
     if wants(Part::Nights) {
         nights::run(&args)?;
+    }
+    if wants(Part::Endurance) {
+        serving::endurance(&args)?;
     }
     if wants(Part::Growth) {
         growth::roads(&args)?;

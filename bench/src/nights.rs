@@ -86,7 +86,7 @@ fn swapping(args: &Args, bundles: &[impl AsRef<Path>; 2], root: &Path) -> Result
         (check::examples(&follower.current()), [0, 0].map(AtomicUsize::new));
     let (sender, swaps) = std::sync::mpsc::channel();
     follower.watch(Duration::from_millis(10), move |outcome| {
-        drop(sender.send(outcome.map(drop).map_err(ToString::to_string)))
+        drop(sender.send(outcome.map(drop).map_err(|error| error.to_string())))
     });
     let ask = || {
         while !is_over.load(Relaxed) {

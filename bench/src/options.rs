@@ -85,8 +85,8 @@ fn quality<'a>(
         };
         matched += usize::from(first(&options.journeys) == Some(fastest));
         journeys += options.journeys.len();
-        paths.push(options.paths as f64);
-        stops.push(options.stops as f64);
+        paths.push(options.path_count as f64);
+        stops.push(options.stop_count as f64);
     }
     let each = |sum: usize| sum as f64 / paths.len() as f64;
     row(

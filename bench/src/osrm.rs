@@ -2,7 +2,6 @@
 
 use std::cell::RefCell;
 use std::fs;
-
 use std::path::{Path, PathBuf};
 use std::process::Command;
 
@@ -15,6 +14,7 @@ use crate::Result;
 use crate::building::{Usage, measure};
 use crate::peer::Peer;
 use crate::report::Contestant;
+use crate::wrk::Server;
 
 /// What `osrm-routed` does not read, with either algorithm.
 const ONLY_FOR_BUILDING: [&str; 6] =
@@ -81,6 +81,15 @@ impl Osrm {
         let mut command = Command::new(self.programs.join(name));
         command.arg(self.folder.path().join("map.osrm"));
         command
+    }
+
+    /// Its server, with the contraction hierarchy.
+    pub fn routed(&self) -> Result<Server> {
+        Server::start(|port| {
+            let mut command = self.program("osrm-routed");
+            command.args(["--ip", "127.0.0.1", "--port", &port.to_string()]);
+            command
+        })
     }
 
     /// The bytes that serving both algorithms takes.

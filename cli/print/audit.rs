@@ -2,7 +2,7 @@
 
 use std::io::{self, Write};
 
-use wayfold_query::{Audit, Group, Location};
+use wayfold_query::{Audit, Location, ReplayGroup};
 
 use super::robust::basis;
 use super::words::{columns, counted, duration, percent};
@@ -27,7 +27,7 @@ fn table<const N: usize>(
     }
 }
 
-fn groups<'a>(title: &'static str, groups: impl IntoIterator<Item = &'a Group>) -> Table {
+fn groups<'a>(title: &'static str, groups: impl IntoIterator<Item = &'a ReplayGroup>) -> Table {
     let header = [
         "",
         "replays",
@@ -46,10 +46,10 @@ fn groups<'a>(title: &'static str, groups: impl IntoIterator<Item = &'a Group>) 
         let [first, median, last] =
             [0, 4, 8].map(|decile| ratio(group.deciles.get(decile).copied()));
         let [missed, stranded, better] = [group.missed, group.stranded, group.other_was_better]
-            .map(|count| percent(count as f64 / group.replays.max(1) as f64));
+            .map(|count| percent(count as f64 / group.replay_count.max(1) as f64));
         [
             group.name.clone(),
-            group.replays.to_string(),
+            group.replay_count.to_string(),
             ratio(group.mean),
             ratio(group.min),
             first,
@@ -91,7 +91,10 @@ pub fn tables(audit: &Audit) -> impl Iterator<Item = Table> {
     let all = [
         groups(
             "Actual over planned time, by length",
-            audit.by_length.iter().chain((audit.overall.replays > 0).then_some(&audit.overall)),
+            audit
+                .by_length
+                .iter()
+                .chain((audit.overall.replay_count > 0).then_some(&audit.overall)),
         ),
         groups("By the hour of departure", &audit.by_hour),
         table("The latest routes", 1, ["route", "rides", "late on average", "cancelled"], routes),
@@ -106,8 +109,9 @@ pub fn tables(audit: &Audit) -> impl Iterator<Item = Table> {
 }
 
 pub fn summary(audit: &Audit) -> String {
-    let [journeys, replays] = [(audit.journeys, "journey"), (audit.overall.replays, "replay")]
-        .map(|(count, noun)| counted(count as u32, noun));
+    let [journeys, replays] =
+        [(audit.journey_count, "journey"), (audit.overall.replay_count, "replay")]
+            .map(|(count, noun)| counted(count as u32, noun));
     format!(
         "{journeys} on {}: {replays}, and {} more left out for runs that were not observed",
         basis(&audit.delays),

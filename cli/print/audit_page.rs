@@ -2,7 +2,7 @@
 
 use std::io::{self, Write};
 
-use wayfold_query::{Audit, Group};
+use wayfold_query::{Audit, ReplayGroup};
 
 use super::audit::{Table, summary, tables};
 
@@ -135,7 +135,7 @@ fn histogram(out: &mut impl Write, audit: &Audit) -> io::Result<()> {
     )
 }
 
-fn boxes(out: &mut impl Write, groups: &[Group]) -> io::Result<()> {
+fn boxes(out: &mut impl Write, groups: &[ReplayGroup]) -> io::Result<()> {
     let values = groups.iter().flat_map(|group| group.deciles.iter().chain(&group.mean));
     let range =
         values.fold([1.0, 1.1], |[least, most], &value| [value.min(least), value.max(most)]);

@@ -65,7 +65,7 @@ fn sharing(carpool: &Carpool) -> Value {
         Some(with(feature("Point", [point.lon, point.lat], point), &json!({ "meeting": name })))
     });
     let mut drawn = collection(lines.chain(points).collect());
-    (drawn["pays"], drawn["saving"]) = (carpool.pays.into(), carpool.saving.into());
+    (drawn["pays"], drawn["saving_seconds"]) = (carpool.pays.into(), carpool.saving_seconds.into());
     drawn
 }
 

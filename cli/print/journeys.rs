@@ -14,7 +14,7 @@ pub fn plan(out: &mut impl Write, plan: &Plan) -> io::Result<()> {
 }
 
 pub fn options(out: &mut impl Write, options: &Options) -> io::Result<()> {
-    let [paths, stops] = [(options.paths, "path"), (options.stops, "stop")]
+    let [paths, stops] = [(options.path_count, "path"), (options.stop_count, "stop")]
         .map(|(count, what)| counted(count as u32, what));
     list(out, &options.journeys, &format!("{paths}, {stops}, {:.0} µs", options.micros))
 }
@@ -97,7 +97,7 @@ pub fn legs(out: &mut impl Write, legs: &[Leg]) -> io::Result<()> {
                 out,
                 "    |    {}, {}, {took}",
                 vehicle(ride),
-                counted(ride.stops, "stop")
+                counted(ride.stop_count, "stop")
             )?,
             None => writeln!(
                 out,

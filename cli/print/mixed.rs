@@ -35,7 +35,7 @@ pub fn carpool(out: &mut impl Write, carpool: &Carpool) -> io::Result<()> {
     let (Some(pick_up), Some(drop_off)) = (&carpool.pick_up, &carpool.drop_off) else {
         return Ok(());
     };
-    let verdict = match carpool.saving {
+    let verdict = match carpool.saving_seconds {
         None => "Sharing pays: the passenger has no other way".into(),
         Some(0.0) => "Sharing does not pay: at best it takes as long as going alone".into(),
         Some(saved) if carpool.pays => format!("Sharing saves {} in all", duration(saved)),
@@ -45,10 +45,10 @@ pub fn carpool(out: &mut impl Write, carpool: &Carpool) -> io::Result<()> {
     };
     writeln!(out, "{verdict}  ({}, {:.0} µs)", carpool.engine, carpool.micros)?;
     // The least bad sharing is then a few metres long.
-    if let Traveller { alone: Some(alone), duration: Some(shared), .. } = carpool.passenger
+    if let Traveller { alone_seconds: Some(alone), duration: Some(shared), .. } = carpool.passenger
         && shared >= alone
     {
-        let driver = duration(carpool.driver.alone.unwrap_or_default());
+        let driver = duration(carpool.driver.alone_seconds.unwrap_or_default());
         return writeln!(
             out,
             "  Alone, the passenger takes {} and the driver {driver}",
@@ -70,8 +70,8 @@ fn point(point: &MeetingPoint) -> String {
 
 fn times(traveller: &Traveller) -> String {
     let shared = duration(traveller.duration.unwrap_or_default());
-    let alone = traveller.alone.map(|alone| format!(", against {} alone", duration(alone)));
-    let wait = (traveller.wait > 0.0)
-        .then(|| format!("; waits {} at the pick-up", duration(traveller.wait)));
+    let alone = traveller.alone_seconds.map(|alone| format!(", against {} alone", duration(alone)));
+    let wait = (traveller.wait_seconds > 0.0)
+        .then(|| format!("; waits {} at the pick-up", duration(traveller.wait_seconds)));
     format!("{shared}{}{}", alone.unwrap_or_default(), wait.unwrap_or_default())
 }

@@ -7,6 +7,7 @@ mod journeys;
 mod live;
 mod mixed;
 mod policy;
+mod remarks;
 mod roads;
 mod robust;
 mod sets;
@@ -18,10 +19,13 @@ use serde::Serialize;
 use wayfold_query::{Answer, Request, Wayfold};
 
 pub use self::live::{robustness, summary};
+pub use self::remarks::{nothing, warnings};
 #[cfg(feature = "build")]
 pub use self::sets::verdict;
 pub use self::sets::{comparisons, manifest};
-pub use self::words::{command_line, printable, size};
+#[cfg(feature = "build")]
+pub use self::words::size;
+pub use self::words::{command_line, printable};
 use crate::args::Format;
 
 /// Writes to standard error. If that fails, there is nowhere left to say so.

@@ -79,12 +79,11 @@ fn fallbacks(out: &mut impl Write, all: &[Fallback]) -> io::Result<()> {
     }
     let mut worst: Vec<_> = all.iter().collect();
     worst.sort_by_key(|fallback| std::cmp::Reverse((fallback.arrive.is_none(), fallback.arrive)));
-    worst
-        .dedup_by_key(|fallback| (fallback.arrive, fallback.rides.first().map(|ride| ride.depart)));
+    worst.dedup_by_key(|fallback| (fallback.arrive, fallback.legs.first().map(|ride| ride.depart)));
     writeln!(out, "  It breaks in {}. The worst:", counted(all.len() as u32, "scenario"))?;
     for fallback in worst.into_iter().take(SHOWN) {
         let rides = fallback
-            .rides
+            .legs
             .iter()
             .filter_map(|leg| Some(format!("{} to {}", leg.ride.as_ref()?.route, name(&leg.to))));
         let way = Some(rides.collect::<Vec<_>>().join(", "))

@@ -85,7 +85,7 @@ pub fn comparisons(
 #[cfg(feature = "build")]
 pub fn verdict(
     out: &mut impl Write,
-    verdict: &wayfold_pipeline::Verdict,
+    verdict: &wayfold_pipeline::internal::Verdict,
     format: Format,
 ) -> io::Result<()> {
     if format == Format::Json {

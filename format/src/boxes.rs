@@ -30,6 +30,13 @@ impl Bounds {
         boxes.reduce(Self::union).unwrap_or_default()
     }
 
+    /// Whether the two have a point in common.
+    pub fn meets(self, other: Self) -> bool {
+        let [x, y] = [|point: Point| point.x, |point: Point| point.y]
+            .map(|axis| axis(self.min) <= axis(other.max) && axis(other.min) <= axis(self.max));
+        x && y
+    }
+
     fn union(self, other: Self) -> Self {
         Self {
             min: Point { x: self.min.x.min(other.min.x), y: self.min.y.min(other.min.y) },
@@ -78,6 +85,20 @@ impl ArchivedBoxTree {
     pub fn search(&self, plane: Plane, mut reach: f64, mut visit: impl FnMut(usize) -> f64) {
         let top = self.levels.len().clamp(1, MAX_LEVELS) - 1;
         self.descend(top, 0..1, plane, &mut reach, &mut visit);
+    }
+
+    /// Visits the leaves that meet a box, in order.
+    pub fn within(&self, bounds: Bounds, mut visit: impl FnMut(usize)) {
+        let mut open = vec![(self.levels.len().clamp(1, MAX_LEVELS) - 1, 0)];
+        while let Some((level, node)) = open.pop() {
+            match level.checked_sub(1) {
+                _ if !self.levels.get(level).get(node).is_some_and(|it| it.meets(bounds)) => {}
+                None => visit(node),
+                Some(below) => {
+                    open.extend((0..FAN_OUT).rev().map(|it| (below, node * FAN_OUT + it)))
+                }
+            }
+        }
     }
 
     fn descend(

@@ -60,6 +60,8 @@ pub const REQUEST_BYTES: u64 = 16 << 20;
 pub const TABLE_CELLS: usize = 25_000_000;
 /// Via points of a route.
 pub const VIA_POINTS: usize = 1_000;
+/// The edges of a reply of OSRM's API that has steps, annotations or a full line.
+pub const DETAILED_EDGES: usize = 50_000;
 /// The alternative routes of one question.
 pub const ALTERNATIVES: u32 = 10;
 /// The options of one question.

@@ -1,14 +1,15 @@
 //! What the fuzzers share: a small generated town, and a way to begin with sound inputs.
 
-#[path = "../../tests/scenarios/support/mod.rs"]
+// A link to the scenarios' own, which `cargo package` follows.
 #[allow(dead_code, missing_docs, unused_imports, clippy::new_without_default)]
 mod support;
 
 use std::path::Path;
 
 use wayfold_pipeline::Silent;
+use wayfold_query::internal::{Bearing, Way, Wish, guide};
 use wayfold_query::realtime::{Realtime, Scenario};
-use wayfold_query::{OptionsRequest, Searcher, Wayfold, check};
+use wayfold_query::{OptionsRequest, Request, Searcher, Wayfold, check};
 
 pub use self::support::live::message;
 use self::support::{Feed, Map, feed, map};
@@ -75,9 +76,28 @@ pub fn question(directory: &Path) {
     if let Ok(set) = Wayfold::open(directory) {
         let _ = check::run(&set, 3, 1);
         REQUESTS.iter().for_each(|request| answer(&mut set.searcher(), request.as_bytes()));
+        let _ = guide_through(&set);
         let _ = check::under_scenario(&set, Scenario::MixChaos, 2, 1);
         question_live(&set, &message(&UPDATES.join("|")));
     }
+}
+
+/// What OSRM's API asks of a set.
+fn guide_through(set: &Wayfold) -> Result<(), wayfold_query::Error> {
+    let mut searcher = set.searcher();
+    let (mut guide, mut waypoints) = (guide(&mut searcher, "car")?, Vec::new());
+    for bearing in [None, Some(Bearing { degrees: 90, range: 100 })] {
+        waypoints.extend(guide.waypoints(&Wish { bearing, ..Wish::default() }, 3)?);
+    }
+    for some in [&waypoints[..], &waypoints[waypoints.len().saturating_sub(2)..]] {
+        for ways in guide.routes(some, true, 1)? {
+            std::hint::black_box((
+                Way::steps(&ways, guide.roads()),
+                Way::segments(&ways, guide.roads()),
+            ));
+        }
+    }
+    Ok(())
 }
 
 /// One trip update of each kind.
@@ -128,8 +148,7 @@ pub const REQUESTS: [&str; 19] = [
 
 /// Answers a line of `batch`, down to its JSON.
 pub fn answer(searcher: &mut Searcher, request: &[u8]) {
-    if let Ok(Ok(answer)) = serde_json::from_slice(request).map(|request| searcher.answer(&request))
-    {
+    if let Ok(answer) = Request::from_json(request, None).and_then(|it| searcher.answer(&it)) {
         serde_json::to_vec(&answer).expect("an answer has JSON");
     }
 }

@@ -43,7 +43,8 @@ pub struct Build {
     pub strict: bool,
     /// Whether pattern work is kept for later builds, beside `out` with `-cache` added. By default it is.
     pub cache: bool,
-    /// Where the [`Shard`](crate::Shard)s are that the patterns are merged from, and how many.
+    /// Where the shards are that the patterns are merged from, and how many.
+    #[doc(hidden)]
     pub merge: Option<(PathBuf, u32)>,
 }
 

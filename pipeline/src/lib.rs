@@ -1,14 +1,18 @@
 //! Turns OpenStreetMap and GTFS into the files that `wayfold-query` opens.
 //!
-//! ```no_run
-//! use wayfold_pipeline::{Build, Silent};
+//! ```
+//! use wayfold_pipeline::{Build, Sample, Silent};
 //!
-//! let mut build = Build::new("artifacts/city");
-//! build.osm = Some("city.osm.pbf".into());
-//! build.gtfs.push("feed.zip".into());
+//! let folder = tempfile::tempdir()?;
+//! Sample::default().write(&folder)?;
+//! let mut build = Build::new(folder.path().join("set"));
+//! build.osm = Some(folder.path().join("roads.osm.pbf"));
+//! build.gtfs.push(folder.path().join("gtfs.zip"));
+//! build.only.push("transfers".parse()?);
 //! build.set.push("transit.change_time=90".into());
 //! build.run(&Silent)?;
-//! # Ok::<(), wayfold_pipeline::Error>(())
+//! assert!(build.out.join("manifest.json").exists());
+//! # Ok::<(), Box<dyn std::error::Error>>(())
 //! ```
 
 mod build;
@@ -34,17 +38,19 @@ use wayfold_format::limits;
 
 pub use build::Build;
 pub use error::Error;
-pub use gate::{Gate, Measure, Verdict};
-pub use nightly::Nightly;
+/// The crate whose dates are in this one's interface.
+pub use jiff;
 pub use progress::{Progress, Silent};
 pub use sample::Sample;
-pub use shipment::Shipment;
 pub use stage::Stage;
-pub use transit::Shard;
 
-/// For Wayfold's own tests and benchmarks. Not a stable interface.
+/// For Wayfold's own command, tests and benchmarks. Not a stable interface.
 #[doc(hidden)]
 pub mod internal {
+    pub use crate::gate::{Gate, Measure, Verdict};
+    pub use crate::nightly::Nightly;
     pub use crate::osm::{Member, PbfWriter};
     pub use crate::sample::generate_recordings;
+    pub use crate::shipment::Shipment;
+    pub use crate::transit::Shard;
 }

@@ -35,11 +35,11 @@ impl Stage {
     /// Each stage with its name, those that it is built from, and its revision. Raise that whenever
     /// the stage would write other bytes, counts or warnings from the same inputs.
     const ALL: &[(Self, &str, &[Self], u32)] = &[
-        (Self::Roads, "roads", &[], 2),
+        (Self::Roads, "roads", &[], 3),
         (Self::Partition, "partition", &[Self::Roads], 1),
         (Self::Metric, "metric", &[Self::Partition], 1),
         (Self::Hierarchy, "hierarchy", &[Self::Roads], 1),
-        (Self::Timetable, "timetable", &[], 3),
+        (Self::Timetable, "timetable", &[], 4),
         (Self::Cores, "cores", &[Self::Roads, Self::Timetable], 1),
         (Self::Transfers, "transfers", &[Self::Timetable], 2),
         (Self::Patterns, "patterns", &[Self::Transfers], 1),

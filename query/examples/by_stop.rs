@@ -59,7 +59,7 @@ fn main() -> Result<(), Failure> {
     let set = Wayfold::open(directory)?;
     let request = OptionsRequest::new(from.parse()?, to.parse()?, at.parse()?);
     let options = set.searcher().options_from(&request, &Boards(boards.into()))?;
-    println!("{} paths looked at, {} stops asked for", options.paths, options.stops);
+    println!("{} paths looked at, {} stops asked for", options.path_count, options.stop_count);
     options.warnings.iter().for_each(|warning| eprintln!("warning: {warning}"));
     for journey in &options.journeys {
         let rides = journey.legs.iter().flat_map(|leg| &leg.ride);

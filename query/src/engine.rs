@@ -1,8 +1,5 @@
 //! The algorithms that a request can name.
 
-use std::fmt;
-use std::str::FromStr;
-
 use serde::{Deserialize, Serialize};
 
 use crate::{Error, ErrorKind};
@@ -41,66 +38,15 @@ pub enum Engine {
     Clock,
 }
 
+named!(Engine, "engine",
+    Auto "auto", Ch "ch", Crp "crp", Dijkstra "dijkstra", Patterns "patterns", Raptor "raptor";
+    Index "index", Paths "paths", Cores "cores", Days "days", Scenarios "scenarios",
+    Headways "headways", Clock "clock"
+);
+
 impl Engine {
-    const ROAD: &[Self] = &[Self::Ch, Self::Crp, Self::Dijkstra];
-    const TRANSIT: &[Self] = &[Self::Patterns, Self::Raptor];
-
-    fn name(self) -> &'static str {
-        match self {
-            Self::Auto => "auto",
-            Self::Ch => "ch",
-            Self::Crp => "crp",
-            Self::Dijkstra => "dijkstra",
-            Self::Patterns => "patterns",
-            Self::Raptor => "raptor",
-            Self::Index => "index",
-            Self::Paths => "paths",
-            Self::Cores => "cores",
-            Self::Days => "days",
-            Self::Scenarios => "scenarios",
-            Self::Headways => "headways",
-            Self::Clock => "clock",
-        }
-    }
-
-    fn choices() -> String {
-        let list = |all: &[Self]| all.iter().map(|e| e.name()).collect::<Vec<_>>().join(", ");
-        format!(
-            "use auto, or for roads {}, or for transit {}",
-            list(Self::ROAD),
-            list(Self::TRANSIT)
-        )
-    }
-
     pub(crate) fn cannot(self, task: &str) -> Error {
-        Error::new(ErrorKind::Engine, format!("engine {self} cannot {task}; {}", Self::choices()))
-    }
-}
-
-impl fmt::Display for Engine {
-    fn fmt(&self, f: &mut fmt::Formatter<'_>) -> fmt::Result {
-        f.pad(self.name())
-    }
-}
-
-impl FromStr for Engine {
-    type Err = Error;
-
-    fn from_str(text: &str) -> Result<Self, Error> {
-        let mut all = [&[Self::Auto], Self::ROAD, Self::TRANSIT].into_iter().flatten().copied();
-        all.find(|engine| engine.name().eq_ignore_ascii_case(text)).ok_or_else(|| {
-            Error::new(
-                ErrorKind::Request,
-                format!("no engine is named {text:?}; {}", Self::choices()),
-            )
-        })
-    }
-}
-
-impl TryFrom<String> for Engine {
-    type Error = Error;
-
-    fn try_from(text: String) -> Result<Self, Error> {
-        text.parse()
+        let cure = "use auto, or for roads ch, crp, dijkstra, or for transit patterns, raptor";
+        Error::new(ErrorKind::Engine, format!("engine {self} cannot {task}; {cure}"))
     }
 }

@@ -2,15 +2,20 @@
 
 use std::fmt;
 
+use serde::Serialize;
+
 /// A failure, with a message that says what to do about it. Finding no route is not one.
-#[derive(Debug)]
+#[derive(Debug, Serialize)]
 pub struct Error {
-    kind: ErrorKind,
+    #[serde(rename = "error")]
     message: String,
+    kind: ErrorKind,
 }
 
 /// The kinds of [`Error`].
-#[derive(Clone, Copy, Debug, PartialEq, Eq)]
+#[derive(Clone, Copy, Debug, PartialEq, Eq, Serialize)]
+#[cfg_attr(feature = "schema", derive(schemars::JsonSchema))]
+#[serde(rename_all = "snake_case")]
 #[non_exhaustive]
 pub enum ErrorKind {
     /// A file of the set is missing, foreign, cut, damaged, of another build or too new.
@@ -29,6 +34,8 @@ pub enum ErrorKind {
     Engine,
     /// Live data is cut, foreign, or for another feed or timetable.
     Realtime,
+    /// The search took longer than the searcher's limit.
+    TimeLimit,
 }
 
 impl Error {

@@ -3,7 +3,7 @@
 use std::path::{Path, PathBuf};
 use std::sync::{Arc, Mutex, PoisonError, RwLock, Weak};
 use std::thread::{self, JoinHandle};
-use std::time::Duration;
+use std::time::{Duration, Instant};
 
 use wayfold_format::Set;
 
@@ -16,26 +16,21 @@ const LONGEST_PAUSE: Duration = Duration::from_secs(60);
 ///
 /// A new set is verified before it is used. Searches that are under way finish on the old one, which
 /// is unmapped when the last of them lets go.
-///
-/// ```no_run
-/// use std::time::Duration;
-/// use wayfold_query::{Follower, PlanRequest};
-///
-/// let request = PlanRequest::new("Old Market".parse()?, "Airport".parse()?, "now".parse()?);
-/// let follower = Follower::open("/srv/wayfold/current")?;
-/// follower.watch(Duration::from_secs(1), |outcome| match outcome {
-///     Ok(_) => eprintln!("now on a new set"),
-///     Err(error) => eprintln!("staying on the old set: {error}"),
-/// });
-/// loop {
-///     let set = follower.current();
-///     let mut searcher = set.searcher();
-///     while follower.is_current(&set) {
-///         println!("{:?}", searcher.plan(&request));
-///     }
-/// }
-/// # Ok::<(), wayfold_query::Error>(())
-/// ```
+#[doc = example!(r#"
+let follower = Follower::open("set")?;
+follower.watch(std::time::Duration::from_secs(1), |outcome| match outcome {
+    Ok(_) => eprintln!("now on a new set"),
+    Err(error) => eprintln!("staying on the old set: {error}"),
+});
+let mut requests = [StopsRequest::default()].into_iter().peekable();
+while requests.peek().is_some() {
+    let set = follower.current();
+    let mut searcher = set.searcher();
+    while let Some(request) = requests.next_if(|_| follower.is_current(&set)) {
+        println!("{:?}", searcher.stops(&request)?);
+    }
+}
+"#)]
 #[derive(Clone)]
 pub struct Follower(Arc<Shared>);
 
@@ -84,26 +79,45 @@ impl Follower {
     pub fn watch(
         &self,
         interval: Duration,
-        mut report: impl FnMut(Result<&Wayfold, &Error>) + Send + 'static,
+        mut report: impl FnMut(Result<Arc<Wayfold>, Error>) + Send + 'static,
     ) -> JoinHandle<()> {
-        let (shared, mut pause, mut refusal) = (Arc::downgrade(&self.0), interval, None);
+        let (shared, mut refusal) = (Arc::downgrade(&self.0), None::<Refusal>);
         thread::spawn(move || {
             loop {
-                thread::sleep(pause);
+                thread::sleep(interval);
                 let Some(follower) = Weak::upgrade(&shared).map(Self) else { return };
-                let outcome = follower.refresh();
-                let problem = outcome.as_ref().err().map(Error::to_string);
-                let is_known = problem.is_some() && problem == refusal;
-                match outcome {
-                    Ok(true) => report(Ok(&follower.current())),
-                    Err(error) if !is_known => report(Err(&error)),
-                    _ => {}
+                let files = Set::open(&follower.0.directory).ok();
+                let known = refusal.take().filter(|known| known.files == files);
+                if known.as_ref().is_some_and(|known| known.at.elapsed() < known.pause) {
+                    refusal = known;
+                    continue;
                 }
-                let longer = pause.saturating_mul(2).min(LONGEST_PAUSE).max(interval);
-                (pause, refusal) = (if is_known { longer } else { interval }, problem);
+                match follower.refresh() {
+                    Ok(true) => report(Ok(follower.current())),
+                    Ok(false) => {}
+                    Err(error) => {
+                        let problem = error.to_string();
+                        let pause =
+                            known.filter(|known| known.problem == problem).map(|it| it.pause);
+                        if pause.is_none() {
+                            report(Err(error));
+                        }
+                        let pause =
+                            pause.map_or(interval, |it| it.saturating_mul(2)).min(LONGEST_PAUSE);
+                        refusal = Some(Refusal { files, problem, at: Instant::now(), pause });
+                    }
+                }
             }
         })
     }
+}
+
+/// A bad set. It is tried again after a pause, and any other at once.
+struct Refusal {
+    files: Option<Set>,
+    problem: String,
+    at: Instant,
+    pause: Duration,
 }
 
 fn verified(directory: &Path) -> Result<Arc<Wayfold>, Error> {

@@ -7,13 +7,13 @@ use jiff::civil::Date;
 use jiff::tz::TimeZone;
 use jiff::{SignedDuration, Timestamp};
 use wayfold_format::road::{
-    ArchivedSpeeds, Core, Graph, Hierarchy, Metric, Network, Overlay, Partition,
+    ArchivedNetwork, ArchivedSpeeds, Core, Graph, Hierarchy, Metric, Network, Overlay, Partition,
 };
 use wayfold_format::transit::history::History;
 use wayfold_format::transit::paths::Paths;
 use wayfold_format::transit::patterns::Patterns;
-use wayfold_format::transit::{ArchivedTransfers, Timetable, Transfers};
-use wayfold_format::{Hash, Mapped, Set};
+use wayfold_format::transit::{ArchivedTimetable, ArchivedTransfers, Timetable, Transfers};
+use wayfold_format::{Hash, Manifest, Mapped, Set};
 
 use crate::road::{Cored, Roads};
 use crate::time::{Clock, built_for, covered_period};
@@ -174,6 +174,26 @@ impl Wayfold {
                 format!("this set has no timetable and no stops; {cure}"),
             )
         })
+    }
+}
+
+/// What a set holds, for drawing it and telling about it.
+#[expect(missing_docs)]
+pub struct Parts<'a> {
+    pub manifest: &'a Manifest,
+    pub network: Option<&'a ArchivedNetwork>,
+    pub timetable: Option<&'a ArchivedTimetable>,
+    pub zone: Option<&'a TimeZone>,
+}
+
+impl<'a> From<&'a Wayfold> for Parts<'a> {
+    fn from(Wayfold { files, network, transit, .. }: &'a Wayfold) -> Self {
+        Self {
+            manifest: &files.manifest,
+            network: network.as_deref(),
+            timetable: transit.as_ref().map(|transit| &*transit.timetable),
+            zone: transit.as_ref().map(|transit| &transit.clock.zone),
+        }
     }
 }
 

@@ -13,6 +13,7 @@ use crate::{Error, ErrorKind};
 
 /// The time of a question. It parses from RFC 3339, `2027-03-02T08:00`, `08:00` or `now`.
 #[derive(Clone, Copy, Debug, Default, PartialEq, Eq, Deserialize)]
+#[cfg_attr(feature = "schema", derive(schemars::JsonSchema), schemars(with = "String"))]
 #[serde(try_from = "String")]
 #[non_exhaustive]
 pub enum When {
@@ -69,16 +70,12 @@ impl fmt::Display for When {
     }
 }
 
-impl TryFrom<String> for When {
-    type Error = Error;
-
-    fn try_from(text: String) -> Result<Self, Error> {
-        text.parse()
-    }
-}
+from_text!(When);
 
 /// A moment with the feed's offset from UTC. It prints and serializes as RFC 3339.
 #[derive(Clone, Copy, Debug, PartialEq, Eq, PartialOrd, Ord)]
+#[cfg_attr(feature = "schema", derive(schemars::JsonSchema))]
+#[cfg_attr(feature = "schema", schemars(with = "String", extend("format" = "date-time")))]
 pub struct Moment {
     timestamp: Timestamp,
     offset: Offset,

@@ -23,7 +23,7 @@ fn a_missed_connection_costs_the_next_vehicle() {
         &project().open(),
         "'cmd':'audit','questions':[{'from':'stop:A','to':'stop:C','at':'~07:50'}]",
     );
-    let mut overall = json!({"name": "all", "replays": 3, "stranded": 0, "missed": 1, "other_was_better": 1, "mean": 1.4, "min": 1.0, "max": 2.2});
+    let mut overall = json!({"name": "all", "replay_count": 3, "stranded": 0, "missed": 1, "other_was_better": 1, "mean": 1.4, "min": 1.0, "max": 2.2});
     overall["deciles"] = json!([1.0, 1.0, 1.0, 1.0, 1.0, 1.0, 2.2, 2.2, 2.2]);
     assert_eq!(audit["overall"], overall);
     assert_eq!([&audit["unobserved"], &audit["delays"]["observed"]], [&json!(1), &json!(0.75)]);
@@ -71,7 +71,10 @@ fn questions_come_from_a_file_or_a_seed() {
 
     let random =
         |seed: u32| ask(&set, &format!("'cmd':'audit','count':5,'seed':{seed},'replays':true"));
-    assert_eq!((&random(1)["journeys"], &random(1)["replays"]), (&json!(5), &random(1)["replays"]));
+    assert_eq!(
+        (&random(1)["journey_count"], &random(1)["replays"]),
+        (&json!(5), &random(1)["replays"])
+    );
     assert_ne!(random(1)["replays"], random(2)["replays"]);
 }
 

@@ -277,7 +277,7 @@ fn a_follower_finishes_on_the_old_set_and_refuses_a_bad_new_one() {
     flip(&project.path("root/current").join(project.artifact("timetable").file_name().unwrap()));
     let (sender, heard) = mpsc::channel();
     let watcher = follower.watch(Duration::from_millis(1), move |outcome| {
-        sender.send(outcome.map(minute).map_err(ToString::to_string)).unwrap();
+        sender.send(outcome.map(|set| minute(&set)).map_err(|error| error.to_string())).unwrap();
     });
     says(heard.recv().unwrap().unwrap_err(), &["timetable.", "is damaged"]);
     assert_eq!(minute(&follower.current()), 2);

@@ -68,13 +68,13 @@ fn they_meet_where_footpaths_reach_the_road() {
     assert_eq!(carpool.pick_up.unwrap().streets, ["High Street"]);
     // The car is at `a` after 150 s and the passenger after 226, rounded up. The shared drive takes 600.
     let times = [carpool.driver, carpool.passenger]
-        .map(|it| (it.duration.unwrap(), it.alone.unwrap(), it.wait));
+        .map(|it| (it.duration.unwrap(), it.alone_seconds.unwrap(), it.wait_seconds));
     assert_eq!(times, [(976.0, 900.0, 76.0), (1052.0, 3451.0, 0.0)]);
-    assert_eq!((carpool.pays, carpool.saving), (true, Some(2323.0)));
+    assert_eq!((carpool.pays, carpool.saving_seconds), (true, Some(2323.0)));
 
     let later = town.ask("pqst", |it| it.driver_at = "08:10".parse().ok());
     assert_eq!(
-        (later.driver.wait, later.driver.duration, later.passenger.duration),
+        (later.driver.wait_seconds, later.driver.duration, later.passenger.duration),
         (0.0, Some(900.0), Some(1576.0))
     );
 }
@@ -103,7 +103,7 @@ fn nobody_gets_in_on_a_motorway() {
     let town = Town::new(side_streets("highway=motorway", "highway=footway"), NIGHT_BUS);
     let carpool = town.ask("pqst", |_| ());
     assert!(
-        !carpool.pays && carpool.pick_up.is_none() && carpool.driver.alone.is_some(),
+        !carpool.pays && carpool.pick_up.is_none() && carpool.driver.alone_seconds.is_some(),
         "{carpool:?}"
     );
 }
@@ -160,7 +160,10 @@ fn the_command_says_whether_sharing_pays() {
     let request = format!(
         r#"{{"cmd":"carpool","from":"{p}","to":"{q}","driver_from":"{s}","driver_to":"{t}","at":"2027-03-02T08:00"}}"#
     );
-    assert_eq!(json(wayfold(&project, "batch set", request.as_bytes()).out)["saving"], 2323.0);
+    assert_eq!(
+        json(wayfold(&project, "batch set", request.as_bytes()).out)["saving_seconds"],
+        2323.0
+    );
 }
 
 /// The least sum of both times over every pair of junctions, from `route` and `plan` alone.

@@ -207,7 +207,10 @@ fn the_exit_status_tells_what_went_wrong() {
 #[test]
 fn a_value_of_the_wrong_type_names_its_field() {
     let request = br#"{"cmd":"plan","from":"stop:A","to":"stop:C","window":"long"}"#;
-    says(wayfold(&small(), "batch set", request).out, &["line 1, window: invalid type"]);
+    says(
+        wayfold(&small(), "batch set", request).out,
+        &["line 1: window: invalid type", "expected a whole number"],
+    );
 }
 
 #[test]
@@ -238,7 +241,7 @@ fn realtime_files_apply_to_plan_options_batch_and_check() {
         r#"{"cmd":"options","from":"stop:A","to":"stop:B","at":"2027-03-02T07:00","count":1}"#;
     says(
         wayfold(&project, "batch set --realtime live.pb", request.as_bytes()).out,
-        &[r#""engine":"paths""#, "planned_arrive", r#""stops":2"#],
+        &[r#""engine":"paths""#, "planned_arrive", r#""stop_count":2"#],
     );
     for flag in ["--realtime live.pb", "--delays mix-chaos"] {
         says(succeeds(&project, &format!("check set --count 50 {flag}")), &["optimal", "100.00%"]);
@@ -250,4 +253,13 @@ fn realtime_files_apply_to_plan_options_batch_and_check() {
     ] {
         fails(&project, &format!("plan {question} {files}"), &[cause]);
     }
+}
+
+#[test]
+fn completions_and_man_pages_know_the_commands() {
+    let project = Project::new();
+    says(succeeds(&project, "completions bash"), &["serve", "--arrive-by"]);
+    says(succeeds(&project, "man"), &[".TH wayfold 1", "wayfold\\-serve(1)"]);
+    succeeds(&project, "man pages");
+    says(std::fs::read_to_string(project.path("pages/wayfold-plan.1")).unwrap(), &["arrive"]);
 }

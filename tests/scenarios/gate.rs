@@ -1,6 +1,6 @@
 //! What the gate refuses, what it lets pass, and what it warns of.
 
-use wayfold_pipeline::{Gate, Verdict};
+use wayfold_pipeline::internal::{Gate, Verdict};
 
 use crate::command::{fails, succeeds, wayfold};
 use crate::support::{Feed, Project, feed, map, says};

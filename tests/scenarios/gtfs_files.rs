@@ -249,3 +249,19 @@ fn a_value_that_a_row_can_do_without_is_left_out_alone() {
         reads_like_the_clean_feed(project);
     }
 }
+
+#[test]
+fn a_route_has_a_colour_only_if_that_is_one() {
+    for (written, expected) in
+        [("73ff01", Some("73ff01")), ("#00A0E2", Some("00A0E2")), ("red;x:", None), ("", None)]
+    {
+        let mut trips = feed("t route=r: A 08:00, B 08:10");
+        trips.files.insert("routes".into(), format!("route_id,route_color\nr,{written}\n"));
+        let plan = crate::support::ask(
+            &trips.project().open(),
+            "'cmd':'plan','from':'stop:A','to':'stop:B','at':'~07:00'",
+        );
+        let leg = &plan["journeys"][0]["legs"][0];
+        assert_eq!((leg["route"].as_str(), leg["route_color"].as_str()), (Some("r"), expected));
+    }
+}

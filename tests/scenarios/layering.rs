@@ -56,12 +56,12 @@ fn format_and_query_depend_on_a_short_list() {
         "serde_json",
         "xxhash-rust"
     ]));
-    assert!(dependencies("query").iter().eq(["jiff", "serde", "wayfold-format"]));
+    assert!(dependencies("query").iter().eq(["jiff", "serde", "serde_json", "wayfold-format"]));
     let all = |file| {
         read(file)["dependencies"].as_table().unwrap().keys().cloned().collect::<BTreeSet<_>>()
     };
     assert!(all("format/Cargo.toml").difference(&dependencies("format")).eq(["tar", "zstd"]));
-    assert!(all("query/Cargo.toml").difference(&dependencies("query")).eq(["prost"]));
+    assert!(all("query/Cargo.toml").difference(&dependencies("query")).eq(["prost", "schemars"]));
     assert!(read("query/Cargo.toml")["features"].get("default").is_none());
 }
 
@@ -93,7 +93,8 @@ fn the_query_crate_pulls_in_nothing_heavy() {
 
 #[test]
 fn the_pipeline_has_no_command_line_and_only_the_benchmarks_have_peers() {
-    none_of(&closure("wayfold-pipeline"), &["clap", "indicatif", "wayfold"]);
+    none_of(&closure("wayfold-pipeline"), &["clap", "indicatif", "tokio", "wayfold"]);
+    none_of(&closure("wayfold-server"), &["clap", "rayon", "wayfold-pipeline"]);
     none_of(&closure("wayfold"), &["fast_paths", "vulture", "routingkit-cch", "wayfold-bench"]);
     assert!(closure("wayfold-bench").contains("vulture"));
 }

@@ -1,74 +1,23 @@
 //! The nightly job, against a web server of the test's own on loopback.
 
-use std::collections::VecDeque;
 use std::fs;
-use std::io::{BufRead, BufReader, Write};
-use std::net::TcpListener;
-use std::sync::{Arc, Mutex};
 
 use serde_json::{Value, json};
 
 use crate::command::{fails, succeeds, wayfold};
+use crate::publisher::{Publisher, answer, whole};
 use crate::support::{Project, feed, map, says};
 
 const NIGHT: &str = "nightly --out night --from 2027-03-01 --days 1";
-
-/// Gives the answers that it has been handed, one to each request. An empty one is silence.
-#[derive(Clone, Default)]
-struct Server {
-    port: u16,
-    answers: Arc<Mutex<VecDeque<Vec<u8>>>>,
-    requests: Arc<Mutex<Vec<String>>>,
-}
-
-impl Server {
-    fn start() -> Self {
-        let listener = TcpListener::bind("127.0.0.1:0").unwrap();
-        let server = Self { port: listener.local_addr().unwrap().port(), ..Self::default() };
-        let (own, mut silent) = (server.clone(), Vec::new());
-        std::thread::spawn(move || {
-            for mut stream in listener.incoming().flatten().take(100) {
-                let head = BufReader::new(&stream)
-                    .lines()
-                    .map(Result::unwrap)
-                    .take_while(|line| !line.is_empty());
-                own.requests
-                    .lock()
-                    .unwrap()
-                    .push(head.collect::<Vec<_>>().join("\n").to_lowercase());
-                match own.answers.lock().unwrap().pop_front().unwrap() {
-                    answer if answer.is_empty() => silent.push(stream),
-                    answer => drop(stream.write_all(&answer)),
-                }
-            }
-        });
-        server
-    }
-
-    fn will(&self, answers: &[Vec<u8>]) {
-        *self.answers.lock().unwrap() = answers.iter().cloned().collect();
-        self.requests.lock().unwrap().clear();
-    }
-}
-
-/// `head` is the status, and then any headers.
-fn answer(head: &str, body: &[u8]) -> Vec<u8> {
-    [format!("HTTP/1.1 {head}\r\nConnection: close\r\n\r\n").as_bytes(), body].concat()
-}
-
-fn whole(body: &[u8]) -> Vec<u8> {
-    let marks = "ETag: \"v1\"\r\nLast-Modified: Mon, 01 Mar 2027 01:00:00 GMT";
-    answer(&format!("200 OK\r\n{marks}\r\nContent-Length: {}", body.len()), body)
-}
 
 fn report(project: &Project) -> Value {
     serde_json::from_slice(&fs::read(project.path("night/report.json")).unwrap()).unwrap()
 }
 
 /// After one good night, with the zip that was served.
-fn first_night() -> (Project, Server, Vec<u8>) {
+fn first_night() -> (Project, Publisher, Vec<u8>) {
     let (project, server, zip) =
-        (Project::new(), Server::start(), feed("t: A 08:00, B 08:10, C 08:20").zip());
+        (Project::new(), Publisher::start(), feed("t: A 08:00, B 08:10, C 08:20").zip());
     let url = format!("http://me:hush@127.0.0.1:{}/feeds/city.zip?key=hush", server.port);
     project.write("wayfold.toml", format!("gtfs = ['{url}']\n[fetch]\nretries = 0\ntimeout = 2"));
     server.will(&[whole(&zip)]);
@@ -165,7 +114,8 @@ fn a_busy_server_is_tried_again_and_a_wrong_url_is_not() {
 
 #[test]
 fn extracts_and_speeds_are_tested_too() {
-    let (project, server, pbf) = (Project::new(), Server::start(), map("a b").ways("ab", "").pbf());
+    let (project, server, pbf) =
+        (Project::new(), Publisher::start(), map("a b").ways("ab", "").pbf());
     let url = format!("http://127.0.0.1:{}/get", server.port);
     let night = format!("{NIGHT} --set fetch.retries=0 --osm {url}#map.pbf --speeds {url}#now.csv");
     server.will(&[answer("200 OK", &pbf[..pbf.len() - 3])]);

@@ -155,8 +155,8 @@ fn consult(
     let options = asked.searcher().options_from(&asked.options_request(1), &source).unwrap();
     let (inquiries, mut stops) = (source.asked.borrow(), source.asked.borrow().concat());
     stops.sort();
-    assert_eq!((stops, options.stops), (["A", "B", "Z"].map(String::from).to_vec(), 3));
-    assert!(options.paths >= 4);
+    assert_eq!((stops, options.stop_count), (["A", "B", "Z"].map(String::from).to_vec(), 3));
+    assert!(options.path_count >= 4);
     (
         spell(&options.journeys[0]),
         inquiries.iter().map(Vec::len).collect(),

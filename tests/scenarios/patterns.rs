@@ -3,7 +3,8 @@
 use std::fs;
 
 use wayfold_format::Manifest;
-use wayfold_pipeline::{Shard, Stage};
+use wayfold_pipeline::Stage;
+use wayfold_pipeline::internal::Shard;
 use wayfold_query::check;
 
 use crate::support::{Log, Project, feed, says};

@@ -295,7 +295,7 @@ proptest! {
             prop_assert_eq!(worst(&rides), minute(&journey["worst_arrive"]));
             for fallback in journey["fallbacks"].as_array().unwrap() {
                 let right = (scenarios[fallback["scenario"].as_u64().unwrap() as usize].recovery(&rides) / 60).min(NEVER);
-                let last = fallback["rides"].as_array().unwrap().last().map_or(NEVER, |ride| minute(&ride["arrive"]));
+                let last = fallback["legs"].as_array().unwrap().last().map_or(NEVER, |ride| minute(&ride["arrive"]));
                 prop_assert_eq!([minute(&fallback["arrive"]), last], [right; 2], "{}", fallback);
             }
         }

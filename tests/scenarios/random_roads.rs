@@ -4,8 +4,10 @@ use proptest::collection::vec;
 use proptest::prelude::*;
 use proptest::sample::{select, subsequence};
 
+use wayfold_query::internal::{Bearing, Way, Wish, guide};
+
 use crate::alternatives::audited;
-use crate::support::{map, seeded};
+use crate::support::{Roads, map, seeded};
 
 const SIDE: usize = 5;
 const DRAWING: &str = "a1b c d e\n2\nf g3h i j\n\nk l m n o\n      4\np q r s t\n\nu v w x5y";
@@ -126,6 +128,50 @@ fn check(Grid { tags, bans, gate, speeds }: Grid, questions: &[Vec<char>]) {
             for path in routes.iter().filter(|_| profile == "car").map(|route| roads.spell(route)) {
                 assert_eq!(illegal.iter().find(|part| path.contains(*part)), None, "in {path}");
             }
+            for path in guided(&roads, profile, ends).iter().filter(|_| profile == "car") {
+                assert_eq!(illegal.iter().find(|part| path.contains(*part)), None, "in {path}");
+            }
         }
     }
+}
+
+/// The routes of OSRM's API, freely and with each heading. Freely they are those of `route`, and
+/// their steps and segments always add up.
+fn guided(roads: &Roads, profile: &str, ends: &[char]) -> Vec<String> {
+    let mut request = roads.request(ends[0], ends[1]);
+    request.alternatives = 2;
+    let (mut searcher, mut paths) = (roads.set.searcher(), Vec::new());
+    let plain = searcher.route(&request).unwrap().routes;
+    let mut guide = guide(&mut searcher, profile).unwrap();
+    for degrees in [None, Some(0), Some(90), Some(180), Some(270)] {
+        let bearing = degrees.map(|degrees| Bearing { degrees, range: 10 });
+        let wish = |end| Wish { point: roads.map.point(end), bearing, ..Wish::default() };
+        let waypoints = ends.iter().flat_map(|&end| guide.waypoints(&wish(end), 1).unwrap());
+        let waypoints: Vec<_> = waypoints.collect();
+        let routes = guide.routes(&waypoints, true, 2).unwrap();
+        if let [from, to] = &waypoints[..] {
+            let cell =
+                Some(guide.table([&[from], &[to]]).unwrap()[0][0]).filter(|it| it.is_finite());
+            assert_eq!(cell, routes.first().map(|ways| ways[0].cost));
+        }
+        if degrees.is_none() {
+            let lines =
+                routes.iter().map(|ways| (ways[0].cost.seconds(), Way::line(ways, guide.roads())));
+            assert!(lines.eq(plain.iter().map(|route| (route.duration, route.geometry.clone()))));
+        }
+        for ways in routes {
+            let (steps, segments) =
+                (Way::steps(&ways, guide.roads()), Way::segments(&ways, guide.roads()));
+            assert_eq!(steps.iter().map(|step| step.cost).reduce(|a, b| a + b), Some(ways[0].cost));
+            let metres: f64 = segments.iter().map(|segment| segment.metres).sum();
+            assert!((metres - ways[0].cost.metres()).abs() < 0.2);
+            assert!(segments.windows(2).all(|two| two[0].ends[1] == two[1].ends[0]));
+            let headings = [steps[0].bearings[1], steps[steps.len() - 1].bearings[0]];
+            assert!(degrees.is_none_or(|degrees| headings == [degrees; 2]), "{steps:?}");
+            let points =
+                [segments[0].ends[0]].into_iter().chain(segments.iter().map(|it| it.ends[1]));
+            paths.push(roads.map.spell(points.map(|point| [point.lon(), point.lat()])));
+        }
+    }
+    paths
 }

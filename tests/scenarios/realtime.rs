@@ -187,7 +187,7 @@ fn added_duplicated_and_replaced_trips_can_be_ridden() {
         let asked = with(added).plan("A", "D", "08:30").is("A 09:00 n 09:15 C, C 09:30 u 09:40 D");
         let ride = asked.answers()[0].1[0].legs[0].ride.clone().unwrap();
         assert_eq!(
-            (ride.added, ride.stops, &*ride.headsign, ride.planned_depart),
+            (ride.added, ride.stop_count, &*ride.headsign, ride.planned_depart),
             (true, 1, "Stop C", None)
         );
     }

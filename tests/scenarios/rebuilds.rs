@@ -163,8 +163,8 @@ fn neither_the_clock_nor_the_machines_time_zones_change_a_byte_or_an_answer() {
 /// A build keeps an artifact while its stage's revision is the same, so that must follow the code.
 #[test]
 fn a_stage_that_writes_other_bytes_has_another_revision() {
-    const KNOWN: &str = "roads 2 a9f645, roads-car 2 643944, partition 1 ced302, \
-        partition-car 1 ac695a, metric-car 1 2460f3, hierarchy-car 1 cb4699, timetable 3 0b4457, \
+    const KNOWN: &str = "roads 3 1e92e8, roads-car 3 643944, partition 1 ced302, \
+        partition-car 1 ac695a, metric-car 1 2460f3, hierarchy-car 1 cb4699, timetable 4 6bfc12, \
         cores-car 1 c88d1f, transfers 2 647991, paths 1 4c0771, patterns 1 31bc83";
     let project = Project::sample();
     project.run();

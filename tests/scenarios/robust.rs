@@ -112,9 +112,9 @@ fn the_front_trades_the_planned_arrival_for_the_worst() {
     let answer = robust(&set, "'at':'~08:00'");
     assert_eq!(front(&answer), ["in on: 09:35", "round back: 09:00"]);
     let fallback = answer["journeys"][0]["fallbacks"].as_array().unwrap().last().unwrap();
-    let ride = &fallback["rides"][0];
+    let ride = &fallback["legs"][0];
     assert_eq!(
-        [fallback["day"].as_str().unwrap(), &trips(&fallback["rides"]), clock(&fallback["arrive"])],
+        [fallback["day"].as_str().unwrap(), &trips(&fallback["legs"]), clock(&fallback["arrive"])],
         ["2027-02-01", "in next", "09:35"]
     );
     assert_eq!([&ride["planned_arrive"], &ride["arrive"]].map(clock), ["08:20", "08:22"]);
@@ -151,7 +151,7 @@ fn a_fallback_takes_no_round_trip() {
         "1: A 08:00, B 08:10, D 08:20 | 3: D 08:30, B 08:40 | on route=x: B 08:12, C 08:20 | next route=x: B 09:00, C 09:10",
     );
     let answer = robust(&recorded(lines, &[&[("1", 1)]]).open(), "'at':'~08:00'");
-    assert_eq!(trips(&answer["journeys"][0]["fallbacks"][0]["rides"]), "1 next");
+    assert_eq!(trips(&answer["journeys"][0]["fallbacks"][0]["legs"]), "1 next");
 }
 
 #[test]

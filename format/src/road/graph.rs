@@ -65,6 +65,10 @@ pub struct Graph {
     pub kerbs: Packed<JunctionId, bool>,
     /// How many metres a place may lie from its road.
     pub snap_radius: u32_le,
+    /// The profile's `turns.drive_on_left`.
+    pub drives_on_left: bool,
+    /// Its `turns.u_turn_anywhere`.
+    pub turns_anywhere: bool,
 }
 
 impl Artifact for Graph {

@@ -11,6 +11,7 @@ mod overlay;
 mod partition;
 mod shortcuts;
 mod thresholds;
+mod way_type;
 
 pub use self::core::{Anchor, ArchivedCore, Core, CoreArc, StopLink};
 pub use cost::Cost;
@@ -24,3 +25,4 @@ pub use overlay::{ArchivedOverlay, Cell, Gate, Overlay, VertexId};
 pub use partition::{ArchivedPartition, CellId, Partition};
 pub use shortcuts::{ArchivedShortcuts, Arcs, Shortcut, ShortcutReader, Shortcuts, Via};
 pub use thresholds::Thresholds;
+pub use way_type::{Class, WayType};

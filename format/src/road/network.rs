@@ -2,6 +2,7 @@
 
 use rkyv::{Archive, Serialize};
 
+use super::WayType;
 use crate::{
     Array, Artifact, BoxTree, Fields, Id, Kind, Packed, PackedLists, Point, Starts, Texts,
 };
@@ -77,6 +78,8 @@ impl Fields<4> for Edge {
 pub struct Network {
     /// Each edge.
     pub edges: Packed<EdgeId, Edge, 4>,
+    /// What sort of road each is.
+    pub way_types: Packed<EdgeId, WayType>,
     /// The edges that leave each junction.
     pub exits: PackedLists<JunctionId, DirectedEdge>,
     /// The shape of each edge, both ends included.
@@ -129,6 +132,11 @@ impl ArchivedNetwork {
     #[inline]
     pub fn head(&self, edge: DirectedEdge) -> JunctionId {
         self.tail(edge.reversed())
+    }
+
+    /// The street that an edge is part of; empty if it has no name or number.
+    pub fn name(&self, edge: EdgeId) -> &str {
+        self.names.get(self.edges.get(edge).name)
     }
 
     /// Where a junction is.

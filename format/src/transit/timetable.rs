@@ -26,6 +26,8 @@ record! {
         pub id: TextId,
         /// Its short name or, without one, its long name.
         pub name: TextId,
+        /// Its `route_color`, or an empty text.
+        pub colour: TextId,
         /// Its `route_type`.
         pub kind: i32_le,
         /// Its feed.
@@ -162,8 +164,13 @@ impl ArchivedTimetable {
     /// A route or, for none, one whose texts are empty.
     #[inline]
     pub fn route(&self, id: RouteId) -> Route {
-        let nameless =
-            Route { id: TextId::NONE, name: TextId::NONE, kind: (-1).into(), feed: FeedId::NONE };
+        let nameless = Route {
+            id: TextId::NONE,
+            name: TextId::NONE,
+            colour: TextId::NONE,
+            kind: (-1).into(),
+            feed: FeedId::NONE,
+        };
         self.routes.items().get(id.index()).copied().unwrap_or(nameless)
     }
 }

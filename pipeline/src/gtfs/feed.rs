@@ -36,7 +36,12 @@ const STOPS: Table = Table {
 const ROUTES: Table = Table {
     name: "routes",
     required: &[("route_id", Id)],
-    optional: &[("route_short_name", Text), ("route_long_name", Text), ("route_type", Whole)],
+    optional: &[
+        ("route_short_name", Text),
+        ("route_long_name", Text),
+        ("route_type", Whole),
+        ("route_color", Text),
+    ],
 };
 pub(super) const TRIPS: Table = Table {
     name: "trips",
@@ -65,9 +70,20 @@ pub(crate) struct Route {
     route_short_name: String,
     route_long_name: String,
     pub route_type: Option<i32>,
+    route_color: String,
 }
 
 impl Route {
+    /// Empty unless it is six hexadecimal digits, since clients put it in their styles.
+    pub fn colour(&self) -> &str {
+        let digits = self.route_color.trim_start_matches('#');
+        if digits.len() == 6 && digits.bytes().all(|it| it.is_ascii_hexdigit()) {
+            digits
+        } else {
+            ""
+        }
+    }
+
     pub fn name(&self) -> &str {
         [&self.route_short_name, &self.route_long_name]
             .into_iter()

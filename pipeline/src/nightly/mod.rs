@@ -18,7 +18,8 @@ use self::report::{Fetched, Report, Reporter, Step};
 use self::url::{Url, as_url};
 use crate::error::Result;
 use crate::settings::Settings;
-use crate::{Build, Error, Progress, Shipment, gate, workshop};
+use crate::shipment::Shipment;
+use crate::{Build, Error, Progress, gate, workshop};
 
 const INPUTS: &str = "inputs";
 const BUILD: &str = "build";

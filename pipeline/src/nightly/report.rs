@@ -7,7 +7,8 @@ use serde::Serialize;
 use wayfold_format::{Dates, Input, Manifest};
 
 use super::fetch::{Kind, Outcome};
-use crate::{Progress, Verdict};
+use crate::Progress;
+use crate::gate::Verdict;
 
 #[derive(Default, Serialize)]
 pub(super) struct Report {

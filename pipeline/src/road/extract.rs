@@ -6,11 +6,12 @@ use std::sync::atomic::{AtomicUsize, Ordering};
 
 use rayon::prelude::*;
 use wayfold_format::Point;
+use wayfold_format::road::{Class, WayType};
 
 use super::profile::{Access, Demand, Passage, Profile, is_ferry};
 use super::units;
 use crate::error::Result;
-use crate::osm::{Block, Member, Pbf};
+use crate::osm::{Block, Member, Pbf, Tags};
 use crate::{Error, limits};
 
 /// A way that some profile can use.
@@ -19,6 +20,7 @@ pub(super) struct Way {
     /// Its part of `Extract::way_nodes`.
     pub nodes: Range<usize>,
     pub name: Box<str>,
+    pub way_type: WayType,
     /// Both directions for each profile.
     pub passages: Box<[[Passage; 2]]>,
     /// The seconds of a ferry's whole crossing.
@@ -155,6 +157,7 @@ fn read_ways(block: &Block, profiles: &[&Profile]) -> FirstPass {
                 id,
                 nodes: first..found.node_ids.len(),
                 name,
+                way_type: way_type(tags),
                 passages,
                 duration,
             });
@@ -176,6 +179,24 @@ fn read_ways(block: &Block, profiles: &[&Profile]) -> FirstPass {
         }
     });
     found
+}
+
+fn way_type(tags: &Tags) -> WayType {
+    let class = match tags.get("highway").unwrap_or_default() {
+        _ if is_ferry(tags) => Class::Ferry,
+        "motorway" => Class::Motorway,
+        "trunk" => Class::Trunk,
+        "motorway_link" | "trunk_link" => Class::Ramp,
+        "primary" | "primary_link" => Class::Primary,
+        "secondary" | "secondary_link" | "tertiary" | "tertiary_link" => Class::Secondary,
+        "unclassified" | "residential" | "living_street" | "road" => Class::Street,
+        "service" | "track" => Class::Service,
+        _ => Class::Path,
+    };
+    WayType {
+        class,
+        is_roundabout: matches!(tags.get("junction"), Some("roundabout" | "circular")),
+    }
 }
 
 type Barriers = Vec<(u32, Vec<Access>)>;

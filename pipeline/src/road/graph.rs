@@ -105,6 +105,8 @@ pub(super) fn build(rules: Rules, snap_radius: u32, job: &mut Job) -> Graph {
             .map(|edge| edge.directions().iter().any(|edge| snappable[edge.index()]))
             .collect(),
         snap_radius: snap_radius.into(),
+        drives_on_left: rules.profile.turns.drive_on_left,
+        turns_anywhere: rules.profile.turns.u_turn_anywhere,
     }
 }
 

@@ -138,6 +138,7 @@ pub(super) fn build(mut extract: Extract, file: &Path) -> Result<(Network, Detai
     let network = Network {
         exits: (&Lists::grouped(junction_nodes.len(), exits)).into(),
         edges: edges.iter().copied().collect(),
+        way_types: ordered().map(|piece| extract.ways[piece.way as usize].way_type).collect(),
         points: (&points).into(),
         osm_junctions: junction_nodes.iter().map(|&node| extract.node_ids[node as usize]).collect(),
         osm_steps: osm_steps.items().to_vec().into(),

@@ -31,7 +31,7 @@ pub(super) struct TurnTimes {
     far_side: f64,
     pub u_turn: f64,
     pub u_turn_anywhere: bool,
-    drive_on_left: bool,
+    pub drive_on_left: bool,
 }
 
 impl TurnTimes {

@@ -49,6 +49,8 @@ impl Layers {
             let place = format!("{}, line {}", file.display(), before.matches('\n').count() + 1);
             Error::new(place, cause.message(), "Write it as TOML: key = 12, or key = \"text\"")
         })?;
+        // The server reads those, and they may hold keys, which have no place in a manifest.
+        table.remove("serve");
         // Paths in a file are relative to it, so that a folder can be moved as a whole.
         let folder = file.parent().unwrap_or(Path::new(""));
         let anchor = |value: &mut Value| {

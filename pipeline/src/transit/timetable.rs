@@ -166,6 +166,7 @@ pub(super) fn build(feeds: &[Feed], names: &[String], job: &mut Job) -> Result<T
             feed,
             id: text(route.route_id.as_str()),
             name: text(route.name()),
+            colour: text(route.colour()),
             kind: route.route_type.unwrap_or(BUS).into(),
         })
         .collect();

@@ -143,7 +143,7 @@ impl<'a> World<'a> {
                 Lines::new(timetable, &days, Direction::Forward).line(visit.line),
                 leg.ride.as_ref()?,
             );
-            let ends = [0, ride.stops as usize].map(|later| visit.position() as usize + later);
+            let ends = [0, ride.stop_count as usize].map(|later| visit.position() as usize + later);
             let [on, off] = [line.stops.get(ends[0])?, line.stops.get(ends[1])?];
             let runs = std::iter::successors(line.earliest(ends[0], Seconds::ZERO), |&run| {
                 line.after(run)

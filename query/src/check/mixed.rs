@@ -202,8 +202,10 @@ impl World<'_> {
             .and(adds_up(driver, driver_start))
             .map_err(|fault| format!("the driver: {fault}"))?;
 
-        let detour =
-            driver.duration.zip(driver.alone).map(|(shared, alone)| (shared - alone - 1.0) / 60.0);
+        let detour = driver
+            .duration
+            .zip(driver.alone_seconds)
+            .map(|(shared, alone)| (shared - alone - 1.0) / 60.0);
         let is_within = [(request.pick_up_area, on), (request.drop_off_area, off)]
             .iter()
             .all(|(area, at)| area.is_none_or(|area| area.contains(*at)));

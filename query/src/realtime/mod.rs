@@ -37,20 +37,17 @@ use crate::{Error, ErrorKind, Wayfold};
 ///
 /// An update is laid out in full before it is swapped in. So a question sees one whole snapshot or the
 /// next, and does not wait for the work.
-///
-/// ```no_run
-/// use wayfold_query::realtime::Realtime;
-/// use wayfold_query::{PlanRequest, Wayfold};
-///
-/// let set = Wayfold::open("artifacts/sample")?;
-/// let realtime = Realtime::new(&set)?;
-/// let mut searcher = set.searcher().with_realtime(&realtime)?;
-/// # #[cfg(feature = "realtime")]
-/// realtime.update(None, &std::fs::read("trip-updates.pb")?)?;
-/// let request = PlanRequest::new("Old Market".parse()?, "Airport".parse()?, "now".parse()?);
-/// println!("{:?}", searcher.plan(&request)?.journeys);
-/// # Ok::<(), Box<dyn std::error::Error>>(())
-/// ```
+#[doc = example!(r#"
+let realtime = realtime::Realtime::new(&set)?;
+let mut searcher = set.searcher().with_realtime(&realtime)?;
+# #[cfg(feature = "realtime")] {
+let summary = realtime.update(None, &std::fs::read("live.pb")?)?;
+assert_eq!(summary.applied, 2);
+# }
+let (from, to) = ("Old Mill".parse()?, "stop:D".parse()?);
+let request = PlanRequest::new(from, to, "2027-03-02T07:50".parse()?);
+println!("{:?}", searcher.plan(&request)?.journeys);
+"#)]
 #[derive(Clone)]
 pub struct Realtime(Arc<Shared>);
 
@@ -106,6 +103,15 @@ impl Realtime {
                 }
             }
             true
+        });
+    }
+
+    /// Drops a feed's live times, so that its timetable holds again.
+    pub fn clear(&self, feed: &str) {
+        let names = &self.0.transit.timetable.feeds;
+        self.change(|feeds| {
+            let named = (0..).map(FeedId::at).zip(feeds).find(|(id, _)| names.get(*id) == feed);
+            named.map(|(_, snapshot)| std::mem::take(snapshot)).is_some()
         });
     }
 

@@ -39,6 +39,11 @@ impl Realtime {
     }
 }
 
+/// When a message was made, if it says.
+pub fn made(message: &[u8]) -> Result<Option<Timestamp>, String> {
+    Ok(FeedMessage::read(message)?.timestamp().and_then(|time| Timestamp::from_second(time).ok()))
+}
+
 /// Hands each trip update of a message to `take`, with what to call it. `now` stands in for missing timestamps.
 pub fn each_update(
     message: &[u8],

@@ -7,12 +7,14 @@ use serde::{Serialize, Serializer};
 
 /// What became of the trip updates of one snapshot. Each is applied, unmatched or refused.
 #[derive(Clone, Debug, Default, Serialize)]
+#[cfg_attr(feature = "schema", derive(schemars::JsonSchema))]
 #[non_exhaustive]
 pub struct Summary {
     /// The feed that it was applied to.
     pub feed: String,
     /// When it was made, if it says.
     #[serde(serialize_with = "as_text")]
+    #[cfg_attr(feature = "schema", schemars(with = "Option<String>"))]
     pub timestamp: Option<Timestamp>,
     /// The updates that are in effect, wholly or in part.
     pub applied: usize,
@@ -30,6 +32,7 @@ fn as_text<S: Serializer>(time: &Option<Timestamp>, serializer: S) -> Result<S::
 
 /// One reason for which updates were left out, or parts of them.
 #[derive(Clone, Debug, Serialize)]
+#[cfg_attr(feature = "schema", derive(schemars::JsonSchema))]
 #[non_exhaustive]
 pub struct Problem {
     /// What became of them.
@@ -42,6 +45,7 @@ pub struct Problem {
 
 /// What became of an update that had a [`Problem`].
 #[derive(Clone, Copy, Debug, PartialEq, Eq, Serialize)]
+#[cfg_attr(feature = "schema", derive(schemars::JsonSchema))]
 #[serde(rename_all = "snake_case")]
 #[non_exhaustive]
 pub enum Outcome {

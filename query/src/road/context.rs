@@ -1,9 +1,10 @@
 //! Finds the data that a request's profile and engine stand for.
 
-use wayfold_format::road::ArchivedHierarchy;
+use wayfold_format::road::{ArchivedHierarchy, Cost, Thresholds};
 
+use super::alternatives::Trip;
 use super::snap::Snap;
-use super::{Roads, Weighted};
+use super::{Roads, Seed, Weighted};
 use crate::{Engine, Error, ErrorKind, Place, Wayfold, place, transit};
 
 /// An engine with the data that it searches.
@@ -68,6 +69,21 @@ impl<'a> Context<'a> {
             return Err(Error::new(ErrorKind::Engine, message));
         }
         Self::new(set, profile, Engine::Crp).or(Ok(Self { method: Method::Dijkstra, ..self }))
+    }
+
+    pub(super) fn thresholds(self) -> Thresholds {
+        self.set.files.manifest.alternatives
+    }
+
+    pub(super) fn trip<'s>(
+        self,
+        ends: [Snap; 2],
+        [sources, targets]: &'s [Vec<Seed>; 2],
+        thresholds: Thresholds,
+        fastest: Cost,
+    ) -> Trip<'a, 's> {
+        let (roads, overlay, fastest) = (self.roads, self.overlay(), fastest.milliseconds());
+        Trip { roads, overlay, ends, sources, targets, thresholds, fastest }
     }
 
     pub fn overlay(self) -> Option<Weighted<'a>> {

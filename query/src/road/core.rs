@@ -214,7 +214,7 @@ impl<'a> Meeting<'a> {
     }
 }
 
-/// The working memory for drawing a [`Meeting`].
+/// The working memory for drawing a `Meeting`.
 #[derive(Default)]
 pub struct Pen {
     nodes: Vec<NodeId>,

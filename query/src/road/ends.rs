@@ -68,11 +68,9 @@ impl Roads<'_> {
             Some(junction) => {
                 self.network.exits.get(junction).for_each(|edge| leave(edge, self.edge_cost(edge)));
             }
-            None => snap
-                .edge
-                .directions()
-                .into_iter()
-                .for_each(|edge| leave(edge, self.stretch(edge, Some(snap), None))),
+            None => {
+                snap.directions().for_each(|edge| leave(edge, self.stretch(edge, Some(snap), None)))
+            }
         }
     }
 
@@ -83,7 +81,7 @@ impl Roads<'_> {
             let there = |state| Seed { state, cost: Cost::ZERO, edge: DirectedEdge::NONE };
             return seeds.extend(self.graph.states_at(junction).map(there));
         }
-        for edge in snap.edge.directions() {
+        for edge in snap.directions() {
             let before = self.stretch(edge, None, Some(snap));
             for state in
                 self.graph.states_at(self.network.tail(edge)).filter(|_| before.is_finite())
@@ -109,11 +107,13 @@ impl Roads<'_> {
                 Some(junction) if junction == self.network.tail(edge) => {
                     self.stretch(edge, None, Some(to))
                 }
-                None if ahead => self.stretch(edge, Some(from), Some(to)),
+                None if ahead && from.directions().any(|it| it == edge) => {
+                    self.stretch(edge, Some(from), Some(to))
+                }
                 _ => Cost::INFINITE,
             };
             cost.is_finite().then_some((cost, edge))
         };
-        to.edge.directions().into_iter().filter_map(along).min()
+        to.directions().filter_map(along).min()
     }
 }

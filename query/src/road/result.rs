@@ -6,6 +6,7 @@ use crate::Engine;
 
 /// The answer to a [`RouteRequest`](crate::RouteRequest).
 #[derive(Clone, Debug, Serialize)]
+#[cfg_attr(feature = "schema", derive(schemars::JsonSchema))]
 #[non_exhaustive]
 pub struct Routes<'a> {
     /// The engine that answered.
@@ -21,6 +22,7 @@ pub struct Routes<'a> {
 
 /// A way over roads.
 #[derive(Clone, Debug, Default, Serialize)]
+#[cfg_attr(feature = "schema", derive(schemars::JsonSchema))]
 #[non_exhaustive]
 pub struct Route<'a> {
     /// Seconds, turns included.
@@ -44,6 +46,7 @@ pub struct Route<'a> {
 
 /// A stretch of a route along one street.
 #[derive(Clone, Debug, Serialize)]
+#[cfg_attr(feature = "schema", derive(schemars::JsonSchema))]
 #[non_exhaustive]
 pub struct Street<'a> {
     /// Its name or else its road number; empty if it has neither.
@@ -55,6 +58,7 @@ pub struct Street<'a> {
 /// Good ways between two places. Every path from its first node to its second is legal, and takes
 /// the sum of its edges' durations.
 #[derive(Clone, Debug, Serialize)]
+#[cfg_attr(feature = "schema", derive(schemars::JsonSchema))]
 #[non_exhaustive]
 pub struct AlternativeGraph<'a> {
     /// How many separate routes it amounts to: 1 for one, 2 for two that share nothing.
@@ -73,6 +77,7 @@ pub struct AlternativeGraph<'a> {
 
 /// The road between two nodes of an [`AlternativeGraph`]. One of no length is a turn.
 #[derive(Clone, Debug, Serialize)]
+#[cfg_attr(feature = "schema", derive(schemars::JsonSchema))]
 #[non_exhaustive]
 pub struct GraphEdge<'a> {
     /// The position of the node that it leaves.
@@ -91,6 +96,7 @@ pub struct GraphEdge<'a> {
 
 /// The answer to a [`TableRequest`](crate::TableRequest): a row for each source.
 #[derive(Clone, Debug, Serialize)]
+#[cfg_attr(feature = "schema", derive(schemars::JsonSchema))]
 #[non_exhaustive]
 pub struct Table {
     /// The engine that answered.
@@ -105,6 +111,7 @@ pub struct Table {
 
 /// The answer to a [`NearestRequest`](crate::NearestRequest).
 #[derive(Clone, Debug, Serialize)]
+#[cfg_attr(feature = "schema", derive(schemars::JsonSchema))]
 #[non_exhaustive]
 pub struct Nearest<'a> {
     /// Always [`Engine::Index`].

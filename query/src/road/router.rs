@@ -2,14 +2,14 @@
 
 use wayfold_format::road::{Cost, DirectedEdge};
 
-use super::alternatives::{Alternatives, Trip};
+use super::alternatives::Alternatives;
 use super::buckets::Buckets;
 use super::context::{Context, Method};
 use super::crp::Backward;
 use super::dijkstra::Dijkstra;
 use super::snap::Snap;
 use super::{ChSearch, CrpSearch, Nearest, Route, Routes, Seed, path};
-use crate::{Engine, Error, NearestRequest, Place, RouteRequest, Wayfold};
+use crate::{Engine, Error, NearestRequest, Place, RouteRequest, Wayfold, stopwatch};
 
 /// The working memory of road requests.
 #[derive(Default)]
@@ -21,8 +21,8 @@ pub(crate) struct Router {
     pub(super) buckets: Buckets,
     /// The sources and the targets.
     pub(super) seeds: [Vec<Seed>; 2],
-    alternatives: Option<Box<Alternatives>>,
-    edges: Vec<DirectedEdge>,
+    pub(super) alternatives: Option<Box<Alternatives>>,
+    pub(super) edges: Vec<DirectedEdge>,
     pub(super) snaps: Vec<Snap>,
     pub(super) row: Vec<Cost>,
 }
@@ -31,16 +31,15 @@ impl Router {
     pub fn nearest<'a>(set: &'a Wayfold, request: &NearestRequest) -> Result<Nearest<'a>, Error> {
         let context = Context::new(set, &request.profile, Engine::Auto)?;
         let ((snap, metres), network) = (context.snap(&request.place)?, context.roads.network);
-        let mut osm_nodes = network.osm_node_ids(snap.edge).skip(snap.segment);
         Ok(Nearest {
             engine: Engine::Index,
             micros: 0.0,
             lat: snap.point.lat(),
             lon: snap.point.lon(),
             distance: (metres * 10.0).round() / 10.0,
-            name: network.names.get(network.edges.get(snap.edge).name),
+            name: network.name(snap.edge),
             osm_way: network.osm_ways.get(snap.edge),
-            osm_nodes: [(); 2].map(|()| osm_nodes.next().unwrap_or_default()),
+            osm_nodes: context.roads.osm_nodes(&snap),
         })
     }
 
@@ -63,12 +62,11 @@ impl Router {
             Routes { engine: context.engine(), micros: 0.0, routes: Vec::new(), graph: None };
         let (mut route, mut total) = (Route::default(), Cost::ZERO);
         for leg in 1..self.snaps.len() {
+            stopwatch::check()?;
             let ends @ [from, to] = [self.snaps[leg - 1], self.snaps[leg]];
             let Some(cost) = self.connect(context, [&from, &to]) else { return Ok(answer) };
             if has_choices {
-                let ([sources, targets], fastest) = (&self.seeds, cost.milliseconds());
-                let (roads, overlay) = (context.roads, context.overlay());
-                let trip = Trip { roads, overlay, ends, sources, targets, thresholds, fastest };
+                let trip = context.trip(ends, &self.seeds, thresholds, cost);
                 let found =
                     self.alternatives.get_or_insert_default().find(&trip, &self.edges, request);
                 (answer.routes, answer.graph) = found.unwrap_or_default();
@@ -84,7 +82,7 @@ impl Router {
     }
 
     /// Finds the best way between two points, and leaves its edges in `self.edges`.
-    fn connect(
+    pub(super) fn connect(
         &mut self,
         Context { roads, method, .. }: Context,
         ends: [&Snap; 2],

@@ -1,6 +1,6 @@
 //! Finds the nearest point on a usable road.
 
-use wayfold_format::road::{Anchor, EdgeId, JunctionId, POINTS_PER_LEAF};
+use wayfold_format::road::{Anchor, DirectedEdge, EdgeId, JunctionId, POINTS_PER_LEAF};
 use wayfold_format::{Id, Plane, Point};
 
 use super::Roads;
@@ -26,9 +26,20 @@ pub struct Snap {
     pub along: f64,
     /// Set if it is at an end of the edge, from where every road of the junction is open.
     pub junction: Option<JunctionId>,
+    /// The one direction in which it may be passed, or none for both. Never set at a junction.
+    pub heading: DirectedEdge,
 }
 
 impl Snap {
+    /// The directions in which it may be passed.
+    pub(super) fn directions(&self) -> impl Iterator<Item = DirectedEdge> + use<> {
+        let heading = self.heading;
+        self.edge
+            .directions()
+            .into_iter()
+            .filter(move |&it| heading == DirectedEdge::NONE || it == heading)
+    }
+
     /// The form in which it is stored.
     pub fn anchor(&self) -> Anchor {
         let (segment, share) = ((self.segment as u32).into(), self.share.to_bits().into());
@@ -73,7 +84,16 @@ impl Roads<'_> {
     /// A junction as the start or the end of a search.
     pub(crate) fn at_junction(self, junction: JunctionId) -> Snap {
         let (edge, point) = (EdgeId::NONE, self.network.point(junction));
-        Snap { edge, segment: 0, share: 0.0, point, along: 0.0, junction: Some(junction) }
+        let (junction, heading) = (Some(junction), DirectedEdge::NONE);
+        Snap { edge, segment: 0, share: 0.0, point, along: 0.0, junction, heading }
+    }
+
+    /// The point of an edge at which one of its directions begins.
+    pub(super) fn at_tail(self, edge: DirectedEdge) -> Snap {
+        let last = self.network.segments(edge.edge()).len().saturating_sub(1);
+        let (segment, share) = if edge.is_backward() { (last, 1.0) } else { (0, 0.0) };
+        let plane = Plane::around(self.network.point(self.network.tail(edge)));
+        self.locate(plane, Candidate { edge: edge.edge(), segment, share })
     }
 
     /// A point that has been stored.
@@ -83,12 +103,34 @@ impl Roads<'_> {
         Some(self.locate(Plane::around(start), Candidate { edge, segment, share }))
     }
 
-    /// `reach` is in square metres.
+    /// The OSM nodes before and after a point.
+    pub(super) fn osm_nodes(self, snap: &Snap) -> [i64; 2] {
+        let mut nodes = self.network.osm_node_ids(snap.edge).skip(snap.segment);
+        [(); 2].map(|()| nodes.next().unwrap_or_default())
+    }
+
+    /// The ends of a segment, in the order in which a direction of its edge passes them.
+    pub(super) fn directed_segment(self, edge: DirectedEdge, segment: usize) -> Option<[Point; 2]> {
+        let [first, last] = self.network.segments(edge.edge()).nth(segment)?;
+        Some(if edge.is_backward() { [last, first] } else { [first, last] })
+    }
+
     fn snap_within(
+        self,
+        place: Point,
+        reach: f64,
+        admits: impl Fn(EdgeId) -> bool,
+    ) -> Option<Snap> {
+        self.snap_fitting(place, reach, admits, |_, _| true)
+    }
+
+    /// `reach` is in square metres. `fits` is asked only for a segment that is the nearest so far.
+    pub(super) fn snap_fitting(
         self,
         place: Point,
         mut reach: f64,
         admits: impl Fn(EdgeId) -> bool,
+        fits: impl Fn(EdgeId, usize) -> bool,
     ) -> Option<Snap> {
         let (plane, network) = (Plane::around(place), self.network);
         let mut best = None;
@@ -109,7 +151,7 @@ impl Roads<'_> {
                 for position in first + 1..positions.end.min(leaf_points.end + 1) {
                     let (end, segment) = (point(position), position - 1 - positions.start);
                     let (square, share) = plane.foot([std::mem::replace(&mut start, end), end]);
-                    if square < reach && self.is_open(edge, segment) {
+                    if square < reach && self.is_open(edge, segment) && fits(edge, segment) {
                         (reach, best) = (square, Some(Candidate { edge, segment, share }));
                     }
                 }
@@ -140,6 +182,7 @@ impl Roads<'_> {
             point,
             along: if total > 0.0 { before / total } else { 0.0 },
             junction: (before == 0.0).then_some(first).or((before == total).then_some(last)),
+            heading: DirectedEdge::NONE,
         }
     }
 }

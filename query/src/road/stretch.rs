@@ -39,15 +39,13 @@ impl Roads<'_> {
 
     /// Whether a segment can be used in either direction.
     pub(super) fn is_open(self, edge: EdgeId, segment: usize) -> bool {
-        let Some(speeds) = self.speeds else { return true };
-        edge.directions().into_iter().any(|edge| {
-            let is_open_here = || {
-                speeds
-                    .segments(edge)
-                    .and_then(|times| times.get(segment))
-                    .is_some_and(|&time| time != Graph::CLOSED)
-            };
-            self.edge_cost(edge).is_finite() || is_open_here()
-        })
+        self.speeds.is_none()
+            || edge.directions().into_iter().any(|it| self.is_open_along(it, segment))
+    }
+
+    /// Whether it can in one direction.
+    pub(super) fn is_open_along(self, edge: DirectedEdge, segment: usize) -> bool {
+        let time = || self.speeds?.segments(edge)?.get(segment);
+        self.edge_cost(edge).is_finite() || time().is_some_and(|&time| time != Graph::CLOSED)
     }
 }

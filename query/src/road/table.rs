@@ -4,12 +4,11 @@ use wayfold_format::road::Cost;
 
 use super::context::{Context, Method};
 use super::{Router, Table};
-use crate::{Error, ErrorKind, TableRequest, Wayfold, limits};
+use crate::{Error, ErrorKind, TableRequest, Wayfold, limits, stopwatch};
 
 impl Router {
     pub fn table(&mut self, set: &Wayfold, request: &TableRequest) -> Result<Table, Error> {
-        let context @ Context { roads, method, .. } =
-            Context::new(set, &request.profile, request.engine)?;
+        let context = Context::new(set, &request.profile, request.engine)?;
         let [sources, destinations] = request.sides();
         let cells = sources.len().saturating_mul(destinations.len());
         if !(1..=limits::TABLE_CELLS).contains(&cells) {
@@ -20,11 +19,30 @@ impl Router {
         }
         let square = std::ptr::eq(sources, destinations);
         self.snap_all(context, sources.iter().chain(if square { &[] } else { destinations }))?;
-        let (rows, columns) =
-            (&self.snaps[..sources.len()], &self.snaps[self.snaps.len() - destinations.len()..]);
+        let mut table =
+            Table { engine: context.engine(), micros: 0.0, durations: vec![], distances: vec![] };
+        self.each_row(context, [sources.len(), destinations.len()], |_, row| {
+            let cells = |part: fn(Cost) -> f64| {
+                row.iter().map(|&cost| cost.is_finite().then(|| part(cost))).collect()
+            };
+            table.durations.push(cells(Cost::seconds));
+            table.distances.push(cells(Cost::metres));
+        })?;
+        Ok(table)
+    }
+
+    /// From so many of the first snaps to so many of the last.
+    pub(super) fn each_row(
+        &mut self,
+        Context { roads, method, .. }: Context,
+        [rows, columns]: [usize; 2],
+        mut take: impl FnMut(usize, &[Cost]),
+    ) -> Result<(), Error> {
+        let (rows, columns) = (&self.snaps[..rows], &self.snaps[self.snaps.len() - columns..]);
 
         self.buckets.clear();
         for (column, to) in columns.iter().enumerate() {
+            stopwatch::check()?;
             roads.targets(to, &mut self.seeds[1]);
             let (targets, buckets) = (&self.seeds[1], &mut self.buckets);
             match method {
@@ -45,9 +63,8 @@ impl Router {
         }
         self.buckets.seal(roads.graph.turns.len());
 
-        let mut table =
-            Table { engine: context.engine(), micros: 0.0, durations: vec![], distances: vec![] };
-        for from in rows {
+        for (number, from) in rows.iter().enumerate() {
+            stopwatch::check()?;
             let row = &mut self.row;
             row.clear();
             row.extend(
@@ -68,12 +85,8 @@ impl Router {
                     .dijkstra
                     .explore(roads, sources, |state, cost| buckets.read(state, cost, row)),
             }
-            let cells = |part: fn(Cost) -> f64| {
-                row.iter().map(|&cost| cost.is_finite().then(|| part(cost))).collect()
-            };
-            table.durations.push(cells(Cost::seconds));
-            table.distances.push(cells(Cost::metres));
+            take(number, row);
         }
-        Ok(table)
+        Ok(())
     }
 }

@@ -9,6 +9,8 @@ use wayfold_format::Point;
 /// The points of a leg. Most are read from the set only when they are asked for. In JSON it is a list
 /// of `[lon, lat]`.
 #[derive(Clone)]
+#[cfg_attr(feature = "schema", derive(schemars::JsonSchema))]
+#[cfg_attr(feature = "schema", schemars(with = "Vec<[f64; 2]>"))]
 pub struct Geometry<'a> {
     ends: [Point; 2],
     /// The whole line, or fewer than two points if it is straight.

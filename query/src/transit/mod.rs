@@ -23,6 +23,7 @@ mod polish;
 mod question;
 mod raptor;
 mod reality;
+mod request;
 mod result;
 mod robust;
 mod seated;
@@ -32,8 +33,8 @@ mod walking;
 
 pub(crate) use audit::Auditor;
 pub use audit::{
-    Audit, AuditRequest, AuditedQuestion, Group, Replay, RouteRecord, TransferRecord, arrivals,
-    busy_stop,
+    Audit, AuditRequest, AuditedQuestion, Replay, ReplayGroup, RouteRecord, TransferRecord,
+    arrivals, busy_stop,
 };
 pub(crate) use carpool::Pooler;
 pub use carpool::{Area, Carpool, CarpoolRequest, Dominance, MeetingPoint, Traveller};
@@ -57,6 +58,7 @@ pub(crate) use robust::Hedger;
 pub use robust::{Fallback, Robust, RobustJourney, RobustRequest};
 
 pub use geometry::Geometry;
+pub use request::{OptionsRequest, PlanRequest, StopsRequest};
 pub use result::{Journey, Leg, Location, Mode, Options, Plan, Ride, Stops};
 pub use streets::{Ground, Reach, Stroll};
 pub use walking::Walking;

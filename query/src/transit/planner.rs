@@ -14,7 +14,7 @@ use super::question::{Itinerary, Question, Resolver, SECOND};
 use crate::realtime::Overlay;
 use crate::road::Cored;
 use crate::set::Transit;
-use crate::{Engine, Error, ErrorKind, PlanRequest};
+use crate::{Engine, Error, ErrorKind, PlanRequest, stopwatch};
 
 /// The engine that answers a question.
 enum Search<'a> {
@@ -118,6 +118,7 @@ impl Planner {
                 // The answer changes only when one of its journeys has left.
                 let mut time = Seconds::ZERO;
                 while time <= window {
+                    stopwatch::check()?;
                     let known = found.len();
                     search.run(question, time, horizon + SECOND, found);
                     let Some(first) = found[known..].iter().map(|it| question.span(it)[0]).min()

@@ -11,6 +11,7 @@ use crate::{DelayBasis, Engine, Moment, Reliability};
 
 /// The answer to a [`PlanRequest`](crate::PlanRequest).
 #[derive(Clone, Debug, Serialize)]
+#[cfg_attr(feature = "schema", derive(schemars::JsonSchema))]
 #[non_exhaustive]
 pub struct Plan<'a> {
     /// The engine that answered.
@@ -27,6 +28,7 @@ pub struct Plan<'a> {
 
 /// The answer to an [`OptionsRequest`](crate::OptionsRequest).
 #[derive(Clone, Debug, Serialize)]
+#[cfg_attr(feature = "schema", derive(schemars::JsonSchema))]
 #[non_exhaustive]
 pub struct Options<'a> {
     /// Always [`Engine::Paths`].
@@ -36,9 +38,9 @@ pub struct Options<'a> {
     /// The earliest arrival first.
     pub journeys: Vec<Journey<'a>>,
     /// How many paths were looked at, wholly or in part.
-    pub paths: usize,
+    pub path_count: usize,
     /// How many stops the best of those board or alight at. A source of predictions is asked for these.
-    pub stops: usize,
+    pub stop_count: usize,
     /// Where the timetable stood in for a source of predictions, and why.
     #[serde(skip_serializing_if = "Vec::is_empty")]
     pub warnings: Vec<String>,
@@ -46,6 +48,7 @@ pub struct Options<'a> {
 
 /// Legs with times.
 #[derive(Clone, Debug, Serialize)]
+#[cfg_attr(feature = "schema", derive(schemars::JsonSchema))]
 #[non_exhaustive]
 pub struct Journey<'a> {
     /// When to set out.
@@ -63,6 +66,7 @@ pub struct Journey<'a> {
 
 /// How a leg is travelled.
 #[derive(Clone, Copy, Debug, PartialEq, Eq, Serialize)]
+#[cfg_attr(feature = "schema", derive(schemars::JsonSchema))]
 #[serde(rename_all = "lowercase")]
 #[non_exhaustive]
 pub enum Mode {
@@ -76,6 +80,7 @@ pub enum Mode {
 
 /// A ride on one trip, a walk or a drive.
 #[derive(Clone, Debug, Serialize)]
+#[cfg_attr(feature = "schema", derive(schemars::JsonSchema))]
 #[non_exhaustive]
 pub struct Leg<'a> {
     /// Which of those.
@@ -100,6 +105,7 @@ pub struct Leg<'a> {
 
 /// The trip of a leg.
 #[derive(Clone, Debug, Serialize)]
+#[cfg_attr(feature = "schema", derive(schemars::JsonSchema))]
 #[non_exhaustive]
 pub struct Ride<'a> {
     /// Its `trip_id`.
@@ -110,10 +116,13 @@ pub struct Ride<'a> {
     pub route_id: Cow<'a, str>,
     /// The `route_type`; -1 for an added trip whose route is not known.
     pub route_type: i32,
+    /// The `route_color`, as six hexadecimal digits.
+    #[serde(skip_serializing_if = "Option::is_none")]
+    pub route_color: Option<&'a str>,
     /// The `trip_headsign` or, without one, the name of the trip's last stop.
     pub headsign: Cow<'a, str>,
     /// How many stops on to get off.
-    pub stops: u32,
+    pub stop_count: u32,
     /// Whether the rider stays in the vehicle of the leg before.
     pub stay_seated: bool,
     /// The timetable's departure, if live data has one for it. The leg has the expected one.
@@ -129,6 +138,7 @@ pub struct Ride<'a> {
 
 /// A stop, or a coordinate that was asked for.
 #[derive(Clone, Debug, Serialize)]
+#[cfg_attr(feature = "schema", derive(schemars::JsonSchema))]
 #[non_exhaustive]
 pub struct Location<'a> {
     /// The `stop_id`.
@@ -175,6 +185,7 @@ impl<'a> Location<'a> {
 
 /// The answer to a [`StopsRequest`](crate::StopsRequest).
 #[derive(Clone, Debug, Serialize)]
+#[cfg_attr(feature = "schema", derive(schemars::JsonSchema))]
 #[non_exhaustive]
 pub struct Stops<'a> {
     /// Always [`Engine::Index`].

@@ -162,7 +162,7 @@ impl Map {
 
 pub struct Roads {
     pub set: Wayfold,
-    map: Map,
+    pub map: Map,
     profile: &'static str,
     _project: Project,
 }

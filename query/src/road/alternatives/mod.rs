@@ -15,13 +15,14 @@ mod trip;
 mod vicinity;
 mod web;
 
-use wayfold_format::road::{DirectedEdge, Thresholds};
+use wayfold_format::road::{Cost, DirectedEdge, Thresholds};
 
 use self::draw::Pen;
 use self::graph::Graph;
 use self::grower::{Grower, Room};
 use self::judge::Judge;
 pub use self::method::AlternativeMethod;
+use self::overlap::Extent;
 use self::penalty::Penalties;
 use self::picker::Picker;
 use self::plateau::Plateaus;
@@ -66,24 +67,48 @@ impl Alternatives {
         fastest: &[DirectedEdge],
         request: &RouteRequest,
     ) -> Option<(Vec<Route<'a>>, Option<AlternativeGraph<'a>>)> {
+        self.pick(trip, fastest, request.method, request.alternatives)?;
+        let size = size(trip, request.alternatives);
+        if request.graph && request.method != AlternativeMethod::Penalty {
+            self.plateaus.take(trip, GRAPH_PLATEAUS * size as usize, &mut self.web.paths);
+        }
+        let graph = request.graph.then(|| self.graph_of_routes(trip, size));
+        Some((self.pen.routes(trip, &self.picker.routes), graph))
+    }
+
+    /// The cost and the edges of each route that has been picked.
+    pub fn paths(&self, trip: &Trip) -> impl Iterator<Item = (Cost, Vec<DirectedEdge>)> {
+        (0..self.picker.routes.len()).map(|route| {
+            let steps = self.picker.routes.get(route);
+            let Extent { milliseconds, decimetres } = Extent::of(trip, steps, true);
+            (Cost::new(milliseconds, decimetres), steps.iter().map(|step| step.edge).collect())
+        })
+    }
+
+    /// Picks the fastest route and up to `count` more.
+    pub fn pick(
+        &mut self,
+        trip: &Trip,
+        fastest: &[DirectedEdge],
+        method: AlternativeMethod,
+        count: u32,
+    ) -> Option<()> {
         trip.follow(fastest, &mut self.steps)?;
         self.web.paths.clear();
         self.web.paths.push(self.steps.iter().copied());
         self.judge.start(trip, &self.steps);
         self.remaining.start(trip);
 
-        let most = trip.thresholds.max_decision_edges;
-        let size = most.max(request.alternatives) + SPARE_DECISIONS;
-        let has_plateaus = request.method != AlternativeMethod::Penalty;
-        if has_plateaus {
+        let size = size(trip, count);
+        if method != AlternativeMethod::Penalty {
             self.plateaus.find(trip, &mut self.remaining);
             self.plateaus.take(trip, PLATEAUS * size as usize, &mut self.web.paths);
         }
-        if request.method == AlternativeMethod::Combined {
-            self.sow(trip, most);
+        if method == AlternativeMethod::Combined {
+            self.sow(trip, trip.thresholds.max_decision_edges);
             self.web.unravel(self.graph.pieces.iter().copied(), &mut self.steps);
         }
-        if request.method != AlternativeMethod::Plateau {
+        if method != AlternativeMethod::Plateau {
             self.penalties.find(trip, &mut self.remaining, &self.steps, &mut self.web.paths);
         }
         self.sow(trip, size);
@@ -92,12 +117,8 @@ impl Alternatives {
         graph.find_branches(web);
         let accepts =
             |steps: &[Step]| judge.accepts(trip, remaining, steps, Thresholds::SHORT_PART);
-        picker.pick(trip, web, graph, accepts, request.alternatives as usize);
-        if request.graph && has_plateaus {
-            self.plateaus.take(trip, GRAPH_PLATEAUS * size as usize, &mut self.web.paths);
-        }
-        let graph = request.graph.then(|| self.graph_of_routes(trip, size));
-        Some((self.pen.routes(trip, &self.picker.routes), graph))
+        picker.pick(trip, web, graph, accepts, count as usize);
+        Some(())
     }
 
     /// Grows the routes into a graph of so many decision edges, thins that out to the thresholds,
@@ -136,4 +157,9 @@ impl Alternatives {
         let accepts = |steps: &[Step]| !judge.has_loop(trip, steps);
         grower.grow(trip, web, accepts, Room::for_decisions(decision_edges), graph);
     }
+}
+
+/// The decision edges of the graph from which so many routes are picked.
+fn size(trip: &Trip, count: u32) -> u32 {
+    trip.thresholds.max_decision_edges.max(count) + SPARE_DECISIONS
 }

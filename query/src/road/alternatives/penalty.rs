@@ -10,6 +10,7 @@ use super::remaining::Remaining;
 use super::trip::{Step, Trip, duration};
 use crate::road::crp::Patch;
 use crate::road::{CrpSearch, Dijkstra, Roads, Seed, Weighted};
+use crate::stopwatch;
 
 /// The most searches for one question.
 const ROUNDS: usize = 20;
@@ -50,7 +51,7 @@ impl Penalties {
             self.patch.reset(weighted.overlay);
         }
         known.clone_into(&mut self.steps);
-        for _ in 0..ROUNDS {
+        for _ in (0..ROUNDS).take_while(|_| stopwatch::has_time()) {
             let changed = self.raised.len();
             self.penalise(trip);
             if self.search(trip, remaining, changed).is_none()

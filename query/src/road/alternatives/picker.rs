@@ -9,6 +9,7 @@ use super::trip::{Step, Trip};
 use super::vicinity::Vicinity;
 use super::web::{END, START, Web};
 use crate::scratch::Marks;
+use crate::stopwatch;
 
 /// The most ways through a graph that are looked at.
 const WAYS: usize = 2000;
@@ -56,7 +57,7 @@ impl Picker {
         self.list_ways(trip, graph, START, Way::default());
 
         let (mut taken, mut refusals, mut newest) = (0, 0, Some(fastest));
-        while self.routes.len() <= count && refusals < REFUSALS {
+        while self.routes.len() <= count && refusals < REFUSALS && stopwatch::has_time() {
             let extent =
                 |branches| members(branches).map(|number| self.extents[number]).sum::<Extent>();
             if let Some(picked) = newest.take() {

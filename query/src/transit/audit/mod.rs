@@ -9,7 +9,7 @@ use wayfold_format::Id;
 use wayfold_format::transit::{ArchivedTimetable, Direction, RunId};
 
 pub use self::result::{
-    Audit, AuditRequest, AuditedQuestion, Group, Replay, RouteRecord, TransferRecord,
+    Audit, AuditRequest, AuditedQuestion, Replay, ReplayGroup, RouteRecord, TransferRecord,
 };
 use self::summary::Books;
 use super::reality::Rater;
@@ -20,7 +20,9 @@ use crate::dice::Dice;
 use crate::realtime::line_of;
 use crate::request::within;
 use crate::set::Transit;
-use crate::{Error, ErrorKind, Journey, Moment, Place, PlanRequest, Wayfold, When, limits};
+use crate::{
+    Error, ErrorKind, Journey, Moment, Place, PlanRequest, Wayfold, When, limits, stopwatch,
+};
 
 /// A traveller who is not there so many seconds after the planned arrival is stranded.
 const PATIENCE: i32 = 6 * 3600;
@@ -76,6 +78,7 @@ impl Auditor {
         question: &AuditedQuestion,
         books: &mut Books<'a>,
     ) -> Result<(), Error> {
+        stopwatch::check()?;
         let (transit, AuditedQuestion { from, to, at }) = (&**set.transit()?, question);
         let mut journeys =
             self.scout.plan(set, &PlanRequest::new(from.clone(), to.clone(), *at))?;

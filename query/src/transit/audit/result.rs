@@ -8,6 +8,7 @@ use crate::{DelayBasis, Engine, Location, Moment, Place, When};
 
 /// Asks how the timetable's journeys fared on the recorded days.
 #[derive(Clone, Debug, Deserialize)]
+#[cfg_attr(feature = "schema", derive(schemars::JsonSchema))]
 #[serde(default, deny_unknown_fields)]
 #[non_exhaustive]
 pub struct AuditRequest {
@@ -29,6 +30,7 @@ impl Default for AuditRequest {
 
 /// A question whose journey is audited.
 #[derive(Clone, Debug, Deserialize)]
+#[cfg_attr(feature = "schema", derive(schemars::JsonSchema))]
 #[serde(deny_unknown_fields)]
 #[non_exhaustive]
 pub struct AuditedQuestion {
@@ -50,6 +52,7 @@ impl AuditedQuestion {
 
 /// The answer to an [`AuditRequest`].
 #[derive(Clone, Debug, Serialize)]
+#[cfg_attr(feature = "schema", derive(schemars::JsonSchema))]
 #[non_exhaustive]
 pub struct Audit<'a> {
     /// Always [`Engine::Days`].
@@ -59,17 +62,17 @@ pub struct Audit<'a> {
     /// The days. Its `observed` is the share of the replays whose runs were all observed.
     pub delays: DelayBasis,
     /// How many questions were asked.
-    pub questions: usize,
+    pub question_count: usize,
     /// How many of those have a journey with a ride.
-    pub journeys: usize,
+    pub journey_count: usize,
     /// The replays that depend on a run which was not observed. They are in no group.
     pub unobserved: usize,
     /// All other replays.
-    pub overall: Group,
+    pub overall: ReplayGroup,
     /// Those by the journey's planned time.
-    pub by_length: Vec<Group>,
+    pub by_length: Vec<ReplayGroup>,
     /// Those by the hour of its departure.
-    pub by_hour: Vec<Group>,
+    pub by_hour: Vec<ReplayGroup>,
     /// Up to ten, the latest on average first.
     pub worst_routes: Vec<RouteRecord<'a>>,
     /// Up to ten, the most often missed first.
@@ -81,12 +84,13 @@ pub struct Audit<'a> {
 
 /// Some replays. Its ratios are actual over planned time, of those that arrived; none if none did.
 #[derive(Clone, Debug, Serialize)]
+#[cfg_attr(feature = "schema", derive(schemars::JsonSchema))]
 #[non_exhaustive]
-pub struct Group {
+pub struct ReplayGroup {
     /// What they have in common, such as `30 to 60 min` or `08:00`.
     pub name: String,
     /// How many they are.
-    pub replays: usize,
+    pub replay_count: usize,
     /// Those that had not arrived six hours late.
     pub stranded: usize,
     /// Those with a missed connection.
@@ -105,6 +109,7 @@ pub struct Group {
 
 /// How a route's planned rides went.
 #[derive(Clone, Debug, Serialize)]
+#[cfg_attr(feature = "schema", derive(schemars::JsonSchema))]
 #[non_exhaustive]
 pub struct RouteRecord<'a> {
     /// Its short name or, without one, its long name.
@@ -119,6 +124,7 @@ pub struct RouteRecord<'a> {
 
 /// How the planned changes from one route to another went at a stop.
 #[derive(Clone, Debug, Serialize)]
+#[cfg_attr(feature = "schema", derive(schemars::JsonSchema))]
 #[non_exhaustive]
 pub struct TransferRecord<'a> {
     /// The name of the stop at which the second is boarded.
@@ -137,6 +143,7 @@ pub struct TransferRecord<'a> {
 
 /// One journey on one recorded day.
 #[derive(Clone, Debug, Serialize)]
+#[cfg_attr(feature = "schema", derive(schemars::JsonSchema))]
 #[non_exhaustive]
 pub struct Replay<'a> {
     /// That day, as `YYYY-MM-DD`.

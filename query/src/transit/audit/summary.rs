@@ -4,7 +4,7 @@ use std::borrow::Cow;
 use std::cmp::Reverse;
 use std::collections::BTreeMap;
 
-use super::{Audit, Group, Replay, RouteRecord, TransferRecord};
+use super::{Audit, Replay, ReplayGroup, RouteRecord, TransferRecord};
 use crate::transit::reality::delays::{Delays, share};
 use crate::{Engine, Leg};
 
@@ -64,7 +64,7 @@ impl<'a> Books<'a> {
     pub fn close(self, delays: &Delays, with_replays: bool) -> Audit<'a> {
         let Self { questions, journeys, unobserved, replays, routes, transfers } = self;
         let group = |name: String, test: &dyn Fn(&Replay) -> bool| {
-            Group::of(name, replays.iter().filter(|it| test(it)).collect())
+            ReplayGroup::of(name, replays.iter().filter(|it| test(it)).collect())
         };
         let by_length = LENGTHS.iter().enumerate().map(|(number, &least)| {
             let most = LENGTHS.get(number + 1);
@@ -108,12 +108,12 @@ impl<'a> Books<'a> {
             delays: delays.basis(|| {
                 share(replays.len() as f64, (replays.len() + unobserved) as f64).unwrap_or(0.0)
             }),
-            questions,
-            journeys,
+            question_count: questions,
+            journey_count: journeys,
             unobserved,
             overall: group("all".into(), &|_| true),
-            by_length: by_length.filter(|group| group.replays > 0).collect(),
-            by_hour: by_hour.filter(|group| group.replays > 0).collect(),
+            by_length: by_length.filter(|group| group.replay_count > 0).collect(),
+            by_hour: by_hour.filter(|group| group.replay_count > 0).collect(),
             worst_routes,
             worst_transfers,
             replays: if with_replays { replays } else { Vec::new() },
@@ -121,7 +121,7 @@ impl<'a> Books<'a> {
     }
 }
 
-impl Group {
+impl ReplayGroup {
     fn of(name: String, replays: Vec<&Replay>) -> Self {
         let mut ratios: Vec<_> =
             replays.iter().filter_map(|it| share(it.actual_seconds?, it.planned_seconds)).collect();
@@ -129,7 +129,7 @@ impl Group {
         let count = |test: fn(&Replay) -> bool| replays.iter().filter(|it| test(it)).count();
         Self {
             name,
-            replays: replays.len(),
+            replay_count: replays.len(),
             stranded: replays.len() - ratios.len(),
             missed: count(|it| it.missed),
             other_was_better: count(|it| it.other_was_better),

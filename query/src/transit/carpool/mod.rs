@@ -32,6 +32,7 @@ use super::question::Resolver;
 use crate::realtime::Overlay;
 use crate::road::Context;
 use crate::set::CAR;
+use crate::stopwatch;
 use crate::{Engine, Error, ErrorKind, Wayfold};
 
 /// The seconds by which the searches advance in one go. The passenger's scans lines, which pays
@@ -150,15 +151,15 @@ impl Pooler {
             engine: Engine::Cores,
             micros: 0.0,
             pays: false,
-            saving: None,
+            saving_seconds: None,
             pick_up: None,
             drop_off: None,
             driver: Traveller {
-                alone: driving.map(|time| time.div_ceil(1000).into()),
+                alone_seconds: driving.map(|time| time.div_ceil(1000).into()),
                 ..Traveller::default()
             },
             passenger: Traveller {
-                alone: (alone <= horizon).then_some(alone.into()),
+                alone_seconds: (alone <= horizon).then_some(alone.into()),
                 ..Traveller::default()
             },
             warnings: streets::warnings(set),
@@ -215,7 +216,7 @@ impl Searches {
         waiting.clear();
 
         let (mut best, mut known) = (Best { total: UNLIMITED, found: None }, 0);
-        loop {
+        while stopwatch::has_time() {
             let driving = Some(driver.floor()).filter(|&sum| sum != u32::MAX);
             let driving = driving.map(|sum| 2 * case.departure + (sum / 1000) as i32);
             let floor = driving.into_iter().chain(waiting.peek().map(|first| first.0.0)).min();
@@ -271,7 +272,8 @@ impl Searches {
         let [first, last] = [(first, [start, comes]), (last, [drops, home])]
             .map(|(line, times)| legs::drive(page, line, times));
         driver.legs.extend([first, shared.clone(), last].into_iter().flatten());
-        (driver.duration, driver.wait) = (Some((home - start).into()), (leaves - comes).into());
+        (driver.duration, driver.wait_seconds) =
+            (Some((home - start).into()), (leaves - comes).into());
 
         let part = Part {
             end: (terminals[0], Direction::Forward),
@@ -280,7 +282,7 @@ impl Searches {
             times: [0, leaves],
         };
         part.write(page, net, kit, corner, &mut passenger.legs)?;
-        passenger.wait =
+        passenger.wait_seconds =
             (leaves - passenger.legs.last().map_or(0, |leg| page.time(leg.arrive))).into();
         passenger.legs.extend(shared);
         let part = Part {
@@ -293,9 +295,10 @@ impl Searches {
         passenger.duration =
             Some(passenger.legs.last().map_or(drops, |leg| page.time(leg.arrive)).into());
 
-        let saved = |it: &Traveller| Some(it.alone? - it.duration?);
-        carpool.saving = saved(driver).zip(saved(passenger)).map(|(one, other)| one + other);
-        carpool.pays = carpool.saving.is_none_or(|saving| saving > 0.0);
+        let saved = |it: &Traveller| Some(it.alone_seconds? - it.duration?);
+        carpool.saving_seconds =
+            saved(driver).zip(saved(passenger)).map(|(one, other)| one + other);
+        carpool.pays = carpool.saving_seconds.is_none_or(|saving| saving > 0.0);
         carpool.pick_up = Some(legs::meeting_point(page, network, on, leaves));
         carpool.drop_off = Some(legs::meeting_point(page, network, off, drops));
         Some(carpool)

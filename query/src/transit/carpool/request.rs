@@ -1,6 +1,5 @@
 //! The question of `carpool`.
 
-use std::fmt;
 use std::str::FromStr;
 
 use serde::Deserialize;
@@ -12,6 +11,7 @@ use crate::{Error, ErrorKind, Place, When, place};
 
 /// Asks where a driver should pick up a passenger, and where drop them off.
 #[derive(Clone, Debug, Deserialize)]
+#[cfg_attr(feature = "schema", derive(schemars::JsonSchema))]
 #[serde(deny_unknown_fields)]
 #[non_exhaustive]
 pub struct CarpoolRequest {
@@ -89,6 +89,7 @@ impl CarpoolRequest {
 
 /// A circle. It parses from `LAT,LON,METRES`.
 #[derive(Clone, Copy, Debug, PartialEq, Deserialize)]
+#[cfg_attr(feature = "schema", derive(schemars::JsonSchema), schemars(with = "String"))]
 #[serde(try_from = "String")]
 pub struct Area {
     pub(super) centre: Point,
@@ -121,13 +122,7 @@ impl FromStr for Area {
     }
 }
 
-impl TryFrom<String> for Area {
-    type Error = Error;
-
-    fn try_from(text: String) -> Result<Self, Error> {
-        text.parse()
-    }
-}
+from_text!(Area);
 
 /// When one way on from a drop-off makes another needless. It must be no later, and:
 #[derive(Clone, Copy, Debug, Default, PartialEq, Eq, Deserialize)]
@@ -141,28 +136,4 @@ pub enum Dominance {
     Heuristic,
 }
 
-impl fmt::Display for Dominance {
-    fn fmt(&self, f: &mut fmt::Formatter<'_>) -> fmt::Result {
-        f.pad(if *self == Self::Exact { "exact" } else { "heuristic" })
-    }
-}
-
-impl FromStr for Dominance {
-    type Err = Error;
-
-    fn from_str(text: &str) -> Result<Self, Error> {
-        let mut rules = [Self::Exact, Self::Heuristic].into_iter();
-        rules.find(|rule| rule.to_string().eq_ignore_ascii_case(text)).ok_or_else(|| {
-            let message = format!("no dominance rule is named {text:?}; use exact or heuristic");
-            Error::new(ErrorKind::Request, message)
-        })
-    }
-}
-
-impl TryFrom<String> for Dominance {
-    type Error = Error;
-
-    fn try_from(text: String) -> Result<Self, Error> {
-        text.parse()
-    }
-}
+named!(Dominance, "dominance rule", Exact "exact", Heuristic "heuristic");

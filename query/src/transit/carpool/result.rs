@@ -6,6 +6,7 @@ use crate::{Engine, Leg, Moment};
 
 /// The answer to a [`CarpoolRequest`](crate::CarpoolRequest).
 #[derive(Clone, Debug, Serialize)]
+#[cfg_attr(feature = "schema", derive(schemars::JsonSchema))]
 #[non_exhaustive]
 pub struct Carpool<'a> {
     /// Always [`Engine::Cores`].
@@ -15,7 +16,7 @@ pub struct Carpool<'a> {
     /// Whether the two take less time in sum than going alone, or the passenger could not go alone.
     pub pays: bool,
     /// The seconds that they save in sum, which is below zero if they lose. None if either is unknown.
-    pub saving: Option<f64>,
+    pub saving_seconds: Option<f64>,
     /// None if they cannot share at all.
     pub pick_up: Option<MeetingPoint<'a>>,
     /// Likewise.
@@ -31,6 +32,7 @@ pub struct Carpool<'a> {
 
 /// Where the passenger gets in or out.
 #[derive(Clone, Debug, Serialize)]
+#[cfg_attr(feature = "schema", derive(schemars::JsonSchema))]
 #[non_exhaustive]
 pub struct MeetingPoint<'a> {
     /// Degrees north.
@@ -45,14 +47,15 @@ pub struct MeetingPoint<'a> {
 
 /// One of the two. Durations are seconds, from the time at which that person can leave.
 #[derive(Clone, Debug, Default, Serialize)]
+#[cfg_attr(feature = "schema", derive(schemars::JsonSchema))]
 #[non_exhaustive]
 pub struct Traveller<'a> {
     /// With sharing.
     pub duration: Option<f64>,
     /// By the fastest way alone, if there is one.
-    pub alone: Option<f64>,
+    pub alone_seconds: Option<f64>,
     /// At the pick-up, for the other.
-    pub wait: f64,
+    pub wait_seconds: f64,
     /// The legs, in order. The drive from the pick-up to the drop-off is among each one's.
     pub legs: Vec<Leg<'a>>,
 }

@@ -25,6 +25,7 @@ use self::streets::{Means, Streets};
 use self::terminal::Terminal;
 use super::question::Resolver;
 use crate::realtime::Overlay;
+use crate::stopwatch;
 use crate::{Engine, Error, Wayfold};
 
 /// What the default search does not tell apart in journeys with a little car.
@@ -108,6 +109,7 @@ impl Mixer {
             let terminals = terminals.each_ref();
             forward.run(net, &mut kit.links, &mut earliest, terminals, 0);
             for ending in earliest.take() {
+                stopwatch::check()?;
                 let ([car, walk], mut legs) = (earliest.budget, Vec::new());
                 let limits = Score { time: 0, car, walk, ..ending.score };
                 let written = match kit.easiest(net, terminals, forward, limits, ending.score.time)

@@ -8,6 +8,7 @@ use crate::{Engine, Error, Journey, Mode, Moment, Place, When};
 
 /// Asks for a few sensible journeys on foot, by transit and by car.
 #[derive(Clone, Debug, Deserialize)]
+#[cfg_attr(feature = "schema", derive(schemars::JsonSchema))]
 #[serde(deny_unknown_fields)]
 #[non_exhaustive]
 pub struct MixRequest {
@@ -73,6 +74,7 @@ impl MixRequest {
 
 /// The answer to a [`MixRequest`].
 #[derive(Clone, Debug, Serialize)]
+#[cfg_attr(feature = "schema", derive(schemars::JsonSchema))]
 #[non_exhaustive]
 pub struct Mix<'a> {
     /// Always [`Engine::Cores`].
@@ -88,6 +90,7 @@ pub struct Mix<'a> {
 
 /// How much of a car a journey has.
 #[derive(Clone, Copy, Debug, PartialEq, Eq, PartialOrd, Ord, Serialize)]
+#[cfg_attr(feature = "schema", derive(schemars::JsonSchema))]
 #[serde(rename_all = "snake_case")]
 #[non_exhaustive]
 pub enum JourneyType {
@@ -101,6 +104,7 @@ pub enum JourneyType {
 
 /// A journey that may have drives among its legs.
 #[derive(Clone, Debug, Serialize)]
+#[cfg_attr(feature = "schema", derive(schemars::JsonSchema))]
 #[non_exhaustive]
 pub struct MixedJourney<'a> {
     /// Its type; `type` in JSON.
@@ -117,6 +121,7 @@ pub struct MixedJourney<'a> {
 
 /// A journey's minutes by mode, each to a hundredth.
 #[derive(Clone, Copy, Debug, Serialize)]
+#[cfg_attr(feature = "schema", derive(schemars::JsonSchema))]
 #[non_exhaustive]
 pub struct Minutes {
     /// On foot.

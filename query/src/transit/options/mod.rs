@@ -107,8 +107,8 @@ impl Chooser {
             engine: Engine::Paths,
             micros: 0.0,
             journeys,
-            paths,
-            stops: stops.len(),
+            path_count: paths,
+            stop_count: stops.len(),
             warnings,
         })
     }

@@ -76,6 +76,7 @@ impl<'a> Choice<'a> {
             route: texts.get(route.name),
             route_id: texts.get(route.id),
             route_type: route.kind.to_native(),
+            route_color: Some(timetable.texts.get(route.colour)).filter(|it| !it.is_empty()),
             headsign: Some(texts.get(trip.headsign))
                 .filter(|it| !it.is_empty())
                 .unwrap_or_else(terminus),

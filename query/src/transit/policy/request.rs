@@ -1,6 +1,5 @@
 //! The question of `policy`.
 
-use std::fmt;
 use std::str::FromStr;
 
 use serde::{Deserialize, Serialize};
@@ -10,6 +9,7 @@ use crate::{Error, ErrorKind, Place, When, limits};
 
 /// Asks which vehicles to take at each stop: by headway or, with a deadline or a utility, by the clock.
 #[derive(Clone, Debug, Deserialize)]
+#[cfg_attr(feature = "schema", derive(schemars::JsonSchema))]
 #[serde(deny_unknown_fields)]
 #[non_exhaustive]
 pub struct PolicyRequest {
@@ -126,43 +126,11 @@ pub enum PolicyModel {
     Strong,
 }
 
-impl PolicyModel {
-    const ALL: [(Self, &str); 4] = [
-        (Self::Uniform, "uniform"),
-        (Self::Poisson, "poisson"),
-        (Self::Weak, "weak"),
-        (Self::Strong, "strong"),
-    ];
-}
-
-impl fmt::Display for PolicyModel {
-    fn fmt(&self, f: &mut fmt::Formatter<'_>) -> fmt::Result {
-        f.pad(Self::ALL[*self as usize].1)
-    }
-}
-
-impl FromStr for PolicyModel {
-    type Err = Error;
-
-    fn from_str(text: &str) -> Result<Self, Error> {
-        let found = Self::ALL.iter().find(|model| model.1.eq_ignore_ascii_case(text));
-        found.map(|model| model.0).ok_or_else(|| {
-            let names = Self::ALL.map(|model| model.1).join(", ");
-            Error::new(ErrorKind::Request, format!("no model is named {text:?}; use {names}"))
-        })
-    }
-}
-
-impl TryFrom<String> for PolicyModel {
-    type Error = Error;
-
-    fn try_from(text: String) -> Result<Self, Error> {
-        text.parse()
-    }
-}
+named!(PolicyModel, "model", Uniform "uniform", Poisson "poisson", Weak "weak", Strong "strong");
 
 /// What arriving at a time is worth. It parses from `08:30=0.5`.
 #[derive(Clone, Copy, Debug, PartialEq, Deserialize)]
+#[cfg_attr(feature = "schema", derive(schemars::JsonSchema), schemars(with = "String"))]
 #[serde(try_from = "String")]
 pub struct UtilityPoint {
     pub(super) time: When,
@@ -192,10 +160,4 @@ impl FromStr for UtilityPoint {
     }
 }
 
-impl TryFrom<String> for UtilityPoint {
-    type Error = Error;
-
-    fn try_from(text: String) -> Result<Self, Error> {
-        text.parse()
-    }
-}
+from_text!(UtilityPoint);

@@ -6,6 +6,7 @@ use crate::{DelayBasis, Engine, Location, Moment, PolicyModel};
 
 /// The answer to a [`PolicyRequest`](crate::PolicyRequest).
 #[derive(Clone, Debug, Serialize)]
+#[cfg_attr(feature = "schema", derive(schemars::JsonSchema))]
 #[non_exhaustive]
 pub struct Policy<'a> {
     /// [`Engine::Headways`] or [`Engine::Clock`].
@@ -81,6 +82,7 @@ impl Policy<'_> {
 
 /// What to do at one stop.
 #[derive(Clone, Debug, Serialize)]
+#[cfg_attr(feature = "schema", derive(schemars::JsonSchema))]
 #[non_exhaustive]
 pub struct Advice<'a> {
     /// Where to wait.
@@ -93,6 +95,7 @@ pub struct Advice<'a> {
 
 /// A line to take or, by the clock, a run if it leaves at a certain time.
 #[derive(Clone, Debug, Serialize)]
+#[cfg_attr(feature = "schema", derive(schemars::JsonSchema))]
 #[non_exhaustive]
 pub struct Choice<'a> {
     /// The route's short name or, without one, its long name.
@@ -101,6 +104,9 @@ pub struct Choice<'a> {
     pub route_id: &'a str,
     /// The `route_type`.
     pub route_type: i32,
+    /// The `route_color`, as six hexadecimal digits.
+    #[serde(skip_serializing_if = "Option::is_none")]
+    pub route_color: Option<&'a str>,
     /// The `trip_headsign` or, without one, the name of the last stop.
     pub headsign: &'a str,
     /// Where it calls: at the advice's stop or, by headway, within 50 m of it.
@@ -125,6 +131,7 @@ pub struct Choice<'a> {
 
 /// A run, and a time at which it may leave a stop.
 #[derive(Clone, Debug, Serialize)]
+#[cfg_attr(feature = "schema", derive(schemars::JsonSchema))]
 #[non_exhaustive]
 pub struct Timing<'a> {
     /// Its `trip_id`.
@@ -137,6 +144,7 @@ pub struct Timing<'a> {
 
 /// What comes of setting out at one time.
 #[derive(Clone, Copy, Debug, Serialize)]
+#[cfg_attr(feature = "schema", derive(schemars::JsonSchema))]
 #[non_exhaustive]
 pub struct Departure {
     /// That time.

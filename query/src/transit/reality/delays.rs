@@ -22,6 +22,7 @@ const EPOCH: Date = date(1970, 1, 1);
 
 /// Where the delays behind a result come from.
 #[derive(Clone, Copy, Debug, PartialEq, Eq, Serialize)]
+#[cfg_attr(feature = "schema", derive(schemars::JsonSchema))]
 #[serde(rename_all = "lowercase")]
 #[non_exhaustive]
 pub enum DelaySource {
@@ -33,6 +34,7 @@ pub enum DelaySource {
 
 /// What a result assumes about delays.
 #[derive(Clone, Debug, Serialize)]
+#[cfg_attr(feature = "schema", derive(schemars::JsonSchema))]
 #[non_exhaustive]
 pub struct DelayBasis {
     /// Recorded or generated.

@@ -7,6 +7,7 @@ use super::delays::{DelayBasis, Delays, share};
 use super::way::{LOOK_BACK, Scene, Trip, Way};
 use crate::request::within;
 use crate::set::Transit;
+use crate::stopwatch;
 use crate::transit::{Days, Lines};
 use crate::{Error, Journey, Moment, PlanRequest};
 
@@ -15,6 +16,7 @@ const GRACE: f64 = 5.0;
 
 /// How a journey fares for one who takes the next vehicle of a route after missing one.
 #[derive(Clone, Debug, Serialize)]
+#[cfg_attr(feature = "schema", derive(schemars::JsonSchema))]
 #[non_exhaustive]
 pub struct Reliability {
     /// The latest arrival that is on time.
@@ -125,6 +127,7 @@ impl Rater {
             self.scene(transit, &delays, base, [span[0], span[1].saturating_add(grace as i32)])?;
         let mut vehicles = Vec::new();
         for journey in journeys {
+            stopwatch::check()?;
             let due = if request.arrive_by { base } else { journey.arrive.timestamp().as_second() };
             let deadline = transit.clock.moment(due + grace);
             let way =

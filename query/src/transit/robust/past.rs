@@ -9,6 +9,7 @@ use std::cmp::Reverse;
 use wayfold_format::transit::Direction;
 
 use super::{Desk, Robust};
+use crate::stopwatch;
 use crate::transit::lines::{Event, Passage};
 use crate::transit::reality::delays::Delays;
 use crate::transit::reality::scout::{instant, keep_distinct};
@@ -38,6 +39,7 @@ pub(super) fn choose<'a>(mut desk: Desk<'a, '_>, delays: Delays) -> Result<Robus
     let (mut margin, mut delays, mut chosen) = (FIRST_MARGIN.min(request.margin()), delays, None);
     let mut vehicles = Vec::new();
     while let Some(plain) = &mut plain {
+        stopwatch::check()?;
         let lines = question.lines(Direction::Forward);
         let scene = Scene {
             timetable: question.timetable,

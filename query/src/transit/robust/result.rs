@@ -10,6 +10,7 @@ use crate::{DelayBasis, Engine, Error, Journey, Leg, Moment, Place, When, limits
 /// With `arrive_by` it gives the one journey that past days speak for. Without, it gives those that
 /// are best in their planned arrival and in their worst arrival under delay scenarios.
 #[derive(Clone, Debug, Deserialize)]
+#[cfg_attr(feature = "schema", derive(schemars::JsonSchema))]
 #[serde(deny_unknown_fields)]
 #[non_exhaustive]
 pub struct RobustRequest {
@@ -101,6 +102,7 @@ impl RobustRequest {
 
 /// The answer to a [`RobustRequest`].
 #[derive(Clone, Debug, Serialize)]
+#[cfg_attr(feature = "schema", derive(schemars::JsonSchema))]
 #[non_exhaustive]
 pub struct Robust<'a> {
     /// [`Engine::Days`] with `arrive_by`, and else [`Engine::Scenarios`].
@@ -117,6 +119,7 @@ pub struct Robust<'a> {
 
 /// A journey, and what becomes of it under delays.
 #[derive(Clone, Debug, Serialize)]
+#[cfg_attr(feature = "schema", derive(schemars::JsonSchema))]
 #[non_exhaustive]
 pub struct RobustJourney<'a> {
     /// Its times and legs, and with `arrive_by` its reliability. In JSON its fields are the robust journey's.
@@ -131,6 +134,7 @@ pub struct RobustJourney<'a> {
 
 /// What to do in a scenario that breaks a journey.
 #[derive(Clone, Debug, Serialize)]
+#[cfg_attr(feature = "schema", derive(schemars::JsonSchema))]
 #[non_exhaustive]
 pub struct Fallback<'a> {
     /// Its number, from 0.
@@ -143,7 +147,7 @@ pub struct Fallback<'a> {
     /// None if there is no way to arrive within the margin.
     pub arrive: Option<Moment>,
     /// The rides from then on, with the scenario's times. The first may be under way.
-    pub rides: Vec<Leg<'a>>,
+    pub legs: Vec<Leg<'a>>,
 }
 
 impl<'a> From<Journey<'a>> for RobustJourney<'a> {

@@ -15,6 +15,7 @@ use self::stop::Event;
 use self::sweep::Sweep;
 use super::{Advice, Choice, Departure, Policy, PolicyModel, PolicyRequest, Timing, location};
 use crate::set::Transit;
+use crate::stopwatch;
 use crate::transit::question::Question;
 use crate::transit::reality::corridor::{Extent, first_walks};
 use crate::transit::reality::delays::{Delays, share};
@@ -75,6 +76,7 @@ impl ByClock {
                 Extent { span: [first, goal.end], extremes, pace: 100, has_stragglers: true };
             self.sweep.corridor.load(question, &delays, extent);
             self.sweep.run(&delays, &goal, model, first);
+            stopwatch::check()?;
             let next_minute = first + 60 - (question.base + i64::from(first)).rem_euclid(60) as i32;
             let times =
                 (first == 0).then_some(0).into_iter().chain((next_minute..=goal.end).step_by(60));

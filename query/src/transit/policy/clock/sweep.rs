@@ -11,6 +11,7 @@ use wayfold_format::transit::history::NOT_SERVED;
 use super::goal::{Goal, Worth};
 use super::stop::{Absence, Event, Exit, Stop};
 use crate::PolicyModel;
+use crate::stopwatch;
 use crate::transit::reality::corridor::Corridor;
 use crate::transit::reality::delays::Delays;
 
@@ -42,7 +43,8 @@ impl Sweep {
         self.absence.reset(self.corridor.halts.len());
         self.list(delays, [start, goal.end]);
         let departures = std::mem::take(&mut self.departures);
-        for group in departures.chunk_by(|a, b| a.0 >> 32 == b.0 >> 32).rev() {
+        let groups = departures.chunk_by(|a, b| a.0 >> 32 == b.0 >> 32).rev();
+        for group in groups.take_while(|_| stopwatch::has_time()) {
             // A vehicle may leave two stops in one minute, so all its events are rated, the last first, before any is decided.
             self.offered.clear();
             for &(key, case) in group.iter().rev() {

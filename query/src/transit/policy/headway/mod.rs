@@ -1,10 +1,10 @@
 //! Shortest paths with alternatives (Nonner and Laumanns, 2014): the lines at each stop that give the
 //! least mean time to the destination. Round `k` finds them for journeys of up to `k` rides.
 
+mod advice;
 mod race;
 mod services;
 
-use std::collections::BTreeMap;
 use std::ops::Range;
 
 use wayfold_format::Id;
@@ -12,13 +12,13 @@ use wayfold_format::transit::{BayId, Direction, LineId, RouteId, Seconds};
 
 use self::race::Runner;
 use self::services::Services;
-use super::{Advice, Choice, Policy, PolicyModel, PolicyRequest, location, rounded};
+use super::{Advice, Policy, PolicyModel, PolicyRequest, rounded};
 use crate::Engine;
 use crate::set::Transit;
 use crate::transit::Run;
 use crate::transit::question::Question;
 use crate::transit::reality::corridor::{Bounds, NEVER, first_walks};
-use crate::transit::reality::delays::{DelayBasis, share};
+use crate::transit::reality::delays::DelayBasis;
 
 const MAX_CHANGES: u32 = 3;
 /// Nobody should wait for a line with a longer headway without looking at its times.
@@ -309,50 +309,5 @@ impl ByHeadway {
             self.best[bay.index()] = Some(self.nodes.len() as u32);
             self.nodes.push(Node { bay, time, picks: first..self.picks.len() });
         }
-    }
-
-    /// The advice at all nodes that one leads to, and the mean time of all waits.
-    fn unfold<'a>(
-        &self,
-        transit: &'a Transit,
-        question: &Question,
-        model: PolicyModel,
-        first: Option<u32>,
-    ) -> (Vec<Advice<'a>>, f64) {
-        let (mut open, mut order) =
-            (BTreeMap::from_iter(first.map(|node| (node, 1.0))), Vec::new());
-        let (mut advice, mut wait) = (Vec::new(), 0.0);
-        while let Some((number, reached)) = open.pop_last() {
-            let node = &self.nodes[number as usize];
-            let picks = &self.picks[node.picks.clone()];
-            let runners: Vec<_> = picks.iter().map(|pick| pick.runner).collect();
-            wait += reached * race::expect(model, &runners, race::Field::MAX)[0];
-            let take = picks.iter().zip(race::chances(model, &runners)).map(|(pick, chance)| {
-                let (Ride { seconds, off, exit }, run) =
-                    (pick.ride, self.runs[pick.line.index()].unwrap_or_default());
-                exit.then
-                    .into_iter()
-                    .for_each(|then| *open.entry(then).or_default() += reached * chance);
-                Choice {
-                    ride_seconds: rounded(seconds),
-                    onward_seconds: exit.onward.into(),
-                    then: exit.then.map(|then| then as usize),
-                    chance: share(chance, 1.0).unwrap_or_default(),
-                    headway_seconds: Some(rounded(pick.runner.headway)),
-                    ..Choice::new(transit, question, (pick.line, run), [pick.on, off])
-                }
-            });
-            let take = take.collect();
-            advice.push(Advice {
-                stop: location(transit, node.bay),
-                chance: share(reached, 1.0).unwrap_or_default(),
-                take,
-            });
-            order.push(number as usize);
-        }
-        for choice in advice.iter_mut().flat_map(|advice| &mut advice.take) {
-            choice.then = choice.then.and_then(|node| order.iter().position(|&it| it == node));
-        }
-        (advice, wait)
     }
 }

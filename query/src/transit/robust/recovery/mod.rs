@@ -18,6 +18,7 @@ use self::onward::{Onward, Spot};
 use self::paths::{Path, Paths};
 use self::scenario::{Scenarios, Times};
 use super::{Desk, Fallback, Robust, RobustJourney};
+use crate::stopwatch;
 use crate::transit::lines::Passage;
 use crate::transit::reality::corridor::{Extent, NEVER};
 use crate::transit::reality::delays::Delays;
@@ -65,6 +66,7 @@ impl Recovery {
             let extent = Extent { span: [0, end], ..scenarios.extent() };
             self.network.load(question, &delays, extent, scenarios.hold());
             self.label(&desk, &scenarios);
+            stopwatch::check()?;
             front = self.paths.front(question, &self.network, &self.arcs);
             // What is later than the fastest journey's worst case is of no interest.
             if front.first().is_some_and(|path| path.worst < NEVER) || margin == request.margin() {
@@ -104,7 +106,7 @@ impl Recovery {
         let (Self { network, times, onward, arcs, .. }, question) = (self, desk.question);
         onward.scan(network, &network.planned);
         arcs.load(question, network, onward);
-        for number in 0..scenarios.count() {
+        for number in (0..scenarios.count()).take_while(|_| stopwatch::has_time()) {
             scenarios.realize(question, network, number, times);
             onward.scan(network, times);
             arcs.raise(question, network, times, onward);
@@ -119,7 +121,9 @@ impl Recovery {
         front: &[Path],
     ) -> Vec<Vec<Fallback<'a>>> {
         let (question, mut all) = (desk.question, vec![Vec::new(); front.len()]);
-        for number in (0..scenarios.count()).filter(|_| !front.is_empty()) {
+        for number in
+            (0..scenarios.count()).take_while(|_| !front.is_empty() && stopwatch::has_time())
+        {
             scenarios.realize(question, &self.network, number, &mut self.times);
             let mut is_scanned = false;
             for (path, fallbacks) in front.iter().zip(&mut all) {
@@ -144,7 +148,7 @@ impl Recovery {
                         .clock
                         .moment(question.base + i64::from(self.times.revealed)),
                     arrive: moment(desk, arrival),
-                    rides: self.legs(desk, &rides),
+                    legs: self.legs(desk, &rides),
                 });
             }
         }

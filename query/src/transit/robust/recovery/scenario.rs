@@ -200,7 +200,7 @@ impl<'a> Scenarios<'a> {
         };
         let (percent, hold) = ((1000.0 * share).round() / 10.0, f64::from(self.hold) / 60.0);
         DelayBasis::model(format!(
-            "{count} generated scenarios: {percent}% of the runs lose 10 to 30 minutes, and trains and timed connections wait up to {hold}"
+            "{count} generated scenarios: {percent}% of the runs lose 10 to 30 minutes, and trains and timed connections wait up to {hold} min"
         ))
     }
 }

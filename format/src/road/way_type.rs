@@ -1,0 +1,61 @@
+//! What sort of road an edge is, for directions and for maps. No search reads it.
+
+use crate::Fields;
+
+/// The greater roads first.
+#[derive(Clone, Copy, Debug, PartialEq, Eq, PartialOrd, Ord)]
+pub enum Class {
+    /// `motorway`.
+    Motorway,
+    /// `trunk`.
+    Trunk,
+    /// A link of either.
+    Ramp,
+    /// `primary`, and its links.
+    Primary,
+    /// `secondary` and `tertiary`, and their links.
+    Secondary,
+    /// Any other public road.
+    Street,
+    /// `service` and `track`.
+    Service,
+    /// All that is not meant for cars.
+    Path,
+    /// A ferry, or a train for cars.
+    Ferry,
+}
+
+impl Class {
+    const ALL: [Self; 9] = [
+        Self::Motorway,
+        Self::Trunk,
+        Self::Ramp,
+        Self::Primary,
+        Self::Secondary,
+        Self::Street,
+        Self::Service,
+        Self::Path,
+        Self::Ferry,
+    ];
+}
+
+/// The sort of an edge's way.
+#[derive(Clone, Copy, Debug)]
+pub struct WayType {
+    /// Its rank.
+    pub class: Class,
+    /// Whether it is part of a roundabout.
+    pub is_roundabout: bool,
+}
+
+impl Fields<1> for WayType {
+    fn split(self) -> [u32; 1] {
+        [self.class as u32 + Class::ALL.len() as u32 * u32::from(self.is_roundabout)]
+    }
+
+    #[inline]
+    fn join([number]: [u32; 1]) -> Self {
+        let (number, classes) = (number as usize, Class::ALL.len());
+        Self { class: Class::ALL[number % classes], is_roundabout: number >= classes }
+    }
+}

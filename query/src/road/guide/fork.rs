@@ -1,0 +1,238 @@
+//! A junction as one who comes to it sees it, and what there is to say about going on.
+
+use serde::Serialize;
+use wayfold_format::road::{Class, DirectedEdge, Graph, NameId, WayType};
+use wayfold_format::{Plane, Point};
+
+use super::steps::{Intersection, Maneuver};
+use super::way::Piece;
+use crate::road::Roads;
+
+/// A road's direction is that of its first so many metres, as mappers round off corners.
+const OUTSET_METRES: f64 = 12.0;
+/// Up to so many degrees a turn is none, slight, plain and sharp.
+const BENDS: [u16; 4] = [20, 55, 135, 175];
+/// Two roads that go on within so many degrees of each other can be mistaken.
+const CLOSE: u16 = 40;
+
+/// Which way a maneuver goes.
+#[derive(Clone, Copy, Debug, PartialEq, Eq, Serialize)]
+#[cfg_attr(feature = "schema", derive(schemars::JsonSchema))]
+#[expect(missing_docs)]
+pub enum Modifier {
+    #[serde(rename = "uturn")]
+    UTurn,
+    #[serde(rename = "sharp right")]
+    SharpRight,
+    #[serde(rename = "right")]
+    Right,
+    #[serde(rename = "slight right")]
+    SlightRight,
+    #[serde(rename = "straight")]
+    Straight,
+    #[serde(rename = "slight left")]
+    SlightLeft,
+    #[serde(rename = "left")]
+    Left,
+    #[serde(rename = "sharp left")]
+    SharpLeft,
+}
+
+impl Modifier {
+    pub(super) fn of(turn: i16) -> Self {
+        let sides = match BENDS.iter().position(|&most| turn.unsigned_abs() <= most) {
+            Some(0) => return Self::Straight,
+            Some(1) => [Self::SlightLeft, Self::SlightRight],
+            Some(2) => [Self::Left, Self::Right],
+            Some(_) => [Self::SharpLeft, Self::SharpRight],
+            None => return Self::UTurn,
+        };
+        sides[usize::from(turn > 0)]
+    }
+
+    fn slight(is_right: bool) -> Self {
+        if is_right { Self::SlightRight } else { Self::SlightLeft }
+    }
+}
+
+/// Degrees clockwise from north.
+pub(super) fn bearing([from, to]: [Point; 2]) -> u16 {
+    let [east, north] = Plane::around(from).project(to);
+    (east.atan2(north).to_degrees().round() as i16).rem_euclid(360) as u16
+}
+
+pub(super) fn reverse(bearing: u16) -> u16 {
+    (bearing + 180) % 360
+}
+
+/// The degrees to the right from one bearing to another, from -180 to 179.
+pub(super) fn turn(from: u16, to: u16) -> i16 {
+    ((i32::from(to) - i32::from(from) + 180).rem_euclid(360) - 180) as i16
+}
+
+/// The bearing in which an edge sets out.
+pub(super) fn outset(roads: Roads, edge: DirectedEdge) -> u16 {
+    let mut points = roads.network.points.get(edge.edge());
+    let mut next = || if edge.is_backward() { points.next_back() } else { points.next() };
+    let start = next().unwrap_or_default();
+    let (plane, mut end) = (Plane::around(start), start);
+    while let Some(point) = next() {
+        let [east, north] = plane.project(point);
+        end = point;
+        if east.hypot(north) >= OUTSET_METRES {
+            break;
+        }
+    }
+    bearing([start, end])
+}
+
+/// A road that meets a junction.
+#[derive(Clone, Copy)]
+pub(super) struct Arm {
+    /// Away from the junction.
+    edge: DirectedEdge,
+    bearing: u16,
+    /// The degrees to the right that taking it means.
+    pub turn: i16,
+    may_enter: bool,
+    pub way_type: WayType,
+    name: NameId,
+}
+
+pub(super) struct Fork {
+    point: Point,
+    /// By bearing.
+    arms: Vec<Arm>,
+    pub behind: Arm,
+    pub taken: Arm,
+}
+
+impl Fork {
+    pub fn new(roads: Roads, before: &Piece, onto: DirectedEdge) -> Self {
+        let (network, heading) = (roads.network, before.bearing(roads, 1));
+        let arm = |edge: DirectedEdge| {
+            let bearing = outset(roads, edge);
+            let is_legal = roads.graph.turns.get(before.state).any(|turn| turn.onto == edge);
+            Arm {
+                edge,
+                bearing,
+                turn: turn(heading, bearing),
+                may_enter: edge == onto || (is_legal && roads.edge_cost(edge).is_finite()),
+                way_type: network.way_types.get(edge.edge()),
+                name: network.edges.get(edge.edge()).name,
+            }
+        };
+        let is_road = |edge: &DirectedEdge| {
+            edge.edge()
+                .directions()
+                .iter()
+                .any(|&it| roads.graph.milliseconds.get(it) != Graph::CLOSED)
+        };
+        let junction = network.head(before.edge);
+        let mut arms: Vec<_> = network.exits.get(junction).filter(is_road).map(arm).collect();
+        arms.sort_by_key(|arm| arm.bearing);
+        Self {
+            point: network.point(junction),
+            arms,
+            behind: arm(before.edge.reversed()),
+            taken: arm(onto),
+        }
+    }
+
+    pub fn is_crossing(&self) -> bool {
+        self.arms.len() > 2
+    }
+
+    /// Whether one could leave a roundabout here by a street.
+    pub fn has_exit(&self) -> bool {
+        let rank = self.behind.way_type.class.max(Class::Street);
+        self.rivals().any(|arm| !arm.way_type.is_roundabout && arm.way_type.class <= rank)
+    }
+
+    pub fn intersection(&self) -> Intersection {
+        let position = |wanted: Arm| self.arms.iter().position(|arm| arm.edge == wanted.edge);
+        Intersection {
+            point: self.point,
+            bearings: self.arms.iter().map(|arm| arm.bearing).collect(),
+            entries: self.arms.iter().map(|arm| arm.may_enter).collect(),
+            arms: [self.behind, self.taken].map(position),
+        }
+    }
+
+    /// What to tell, away from roundabouts; nothing where one would go that way anyhow.
+    pub fn maneuver(&self, drives_on_left: bool) -> Option<(Maneuver, Modifier)> {
+        let Self { behind, taken, .. } = self;
+        let ([from, onto], bend) =
+            ([behind, taken].map(|arm| arm.way_type.class), Modifier::of(taken.turn));
+        let keeps_name = behind.name == taken.name;
+        let is_ahead = taken.turn.unsigned_abs() <= BENDS[1];
+        let straightest = self.rivals().min_by_key(|arm| arm.turn.unsigned_abs());
+        let side = |other: Arm| Modifier::slight(taken.turn > other.turn);
+        Some(match (from, onto, straightest) {
+            _ if taken.edge == behind.edge => (Maneuver::Continue, Modifier::UTurn),
+            _ if (from == Class::Ferry) != (onto == Class::Ferry) => (Maneuver::Notification, bend),
+            (Class::Ramp, Class::Motorway | Class::Trunk, _) if is_ahead && self.is_crossing() => {
+                (Maneuver::Merge, Modifier::slight(drives_on_left))
+            }
+            (Class::Motorway | Class::Trunk, Class::Ramp, Some(other)) => {
+                (Maneuver::OffRamp, if is_ahead { side(other) } else { bend })
+            }
+            (_, Class::Ramp, Some(other)) if from != Class::Ramp => {
+                (Maneuver::OnRamp, if is_ahead { side(other) } else { bend })
+            }
+            _ if self.is_obvious() => {
+                // A motorway's bridges and tunnels have names that no driver needs.
+                let is_news = !keeps_name && from.max(onto) > Class::Ramp;
+                return is_news.then_some((Maneuver::NewName, bend));
+            }
+            (.., Some(other)) if is_ahead && self.is_close(other) => (Maneuver::Fork, side(other)),
+            _ if keeps_name && taken.name != NameId::default() => (Maneuver::Continue, bend),
+            _ if self.is_end_of_road() => (Maneuver::EndOfRoad, bend),
+            _ => (Maneuver::Turn, bend),
+        })
+    }
+
+    /// The roads but the one behind and the one taken.
+    fn others(&self) -> impl Iterator<Item = Arm> {
+        let is_other = |arm: &Arm| arm.edge != self.behind.edge && arm.edge != self.taken.edge;
+        self.arms.iter().copied().filter(is_other)
+    }
+
+    fn rivals(&self) -> impl Iterator<Item = Arm> {
+        self.others().filter(|arm| arm.may_enter)
+    }
+
+    fn is_close(&self, other: Arm) -> bool {
+        other.turn.abs_diff(self.taken.turn) <= CLOSE && other.turn.unsigned_abs() <= BENDS[1]
+    }
+
+    fn is_obvious(&self) -> bool {
+        let Self { behind, taken, .. } = self;
+        let (bend, class) = (taken.turn.unsigned_abs(), taken.way_type.class);
+        let goes_on = |arm: Arm| arm.name == behind.name && arm.name != NameId::default();
+        // Nobody takes a driveway for the street, or a ramp for the motorway.
+        let is_minor = |arm: Arm| {
+            let lesser = arm.way_type.class > class.max(behind.way_type.class);
+            lesser
+                && (arm.way_type.class > Class::Street || class <= Class::Ramp || goes_on(*taken))
+        };
+        if bend > BENDS[1] {
+            return self.others().all(|arm| is_minor(arm) && arm.turn.unsigned_abs() > BENDS[0]);
+        }
+        self.rivals().filter(|&arm| !is_minor(arm)).all(|arm| {
+            let is_clearly_off = arm.turn.unsigned_abs() > bend + BENDS[0] && !self.is_close(arm);
+            let keeps_street =
+                goes_on(*taken) && !goes_on(arm) && bend <= arm.turn.unsigned_abs() + BENDS[0];
+            (is_clearly_off
+                && (bend <= CLOSE || goes_on(*taken))
+                && (bend <= BENDS[0] || !goes_on(arm)))
+                || keeps_street
+        })
+    }
+
+    fn is_end_of_road(&self) -> bool {
+        let is_sideways = |arm: Arm| arm.turn.unsigned_abs() > BENDS[1];
+        let is_opposite = |arm: Arm| is_sideways(arm) && (arm.turn > 0) != (self.taken.turn > 0);
+        self.arms.len() == 3 && is_sideways(self.taken) && self.others().all(is_opposite)
+    }
+}

@@ -1,0 +1,187 @@
+//! Ways as a list of maneuvers, each with the road that follows it. The terms are OSRM's.
+
+use serde::Serialize;
+use wayfold_format::Point;
+use wayfold_format::road::{Class, Cost};
+
+use super::fork::{Fork, Modifier, reverse};
+use super::way::{Piece, Way};
+use crate::road::Roads;
+
+/// What a step begins with.
+#[derive(Clone, Copy, Debug, PartialEq, Eq, Serialize)]
+#[cfg_attr(feature = "schema", derive(schemars::JsonSchema))]
+#[serde(rename_all = "lowercase")]
+#[expect(missing_docs)]
+pub enum Maneuver {
+    Depart,
+    Arrive,
+    Turn,
+    Continue,
+    #[serde(rename = "new name")]
+    NewName,
+    #[serde(rename = "end of road")]
+    EndOfRoad,
+    Fork,
+    Merge,
+    #[serde(rename = "on ramp")]
+    OnRamp,
+    #[serde(rename = "off ramp")]
+    OffRamp,
+    Roundabout,
+    #[serde(rename = "exit roundabout")]
+    ExitRoundabout,
+    Notification,
+}
+
+/// A place where a step begins, or a crossing that it passes.
+#[derive(Clone, Debug)]
+pub struct Intersection {
+    /// Where it is.
+    pub point: Point,
+    /// Those of its roads, away from it.
+    pub bearings: Vec<u16>,
+    /// Whether each may be taken.
+    pub entries: Vec<bool>,
+    /// The positions of the road that one comes by, and of the one taken.
+    pub arms: [Option<usize>; 2],
+}
+
+/// A maneuver, and the road from there to the next.
+#[derive(Clone, Debug)]
+pub struct Step<'a> {
+    /// What to do.
+    pub maneuver: Maneuver,
+    /// Which way.
+    pub modifier: Option<Modifier>,
+    /// Which exit of a roundabout, from 1.
+    pub exit: Option<u32>,
+    /// The direction before the maneuver and after it; 0 where there is none.
+    pub bearings: [u16; 2],
+    /// The street or, for a roundabout, the one by which it is left.
+    pub name: &'a str,
+    /// Whether it is on a ferry.
+    pub is_ferry: bool,
+    /// With the turns along it and at its end.
+    pub cost: Cost,
+    /// At least two points.
+    pub line: Vec<Point>,
+    /// The first is the maneuver's.
+    pub intersections: Vec<Intersection>,
+}
+
+impl<'a> Step<'a> {
+    /// One whose maneuver is not at a junction, along the roads of these bearings.
+    fn on_road(maneuver: Maneuver, point: Point, [before, after]: [Option<u16>; 2]) -> Self {
+        let bearings: Vec<_> = before.map(reverse).or(after).into_iter().collect();
+        let arms = [before, after].map(|arm| arm.map(|_| 0));
+        let intersection = Intersection { point, bearings, entries: vec![true], arms };
+        Self::at(maneuver, intersection, [before, after].map(Option::unwrap_or_default))
+    }
+
+    fn at(maneuver: Maneuver, intersection: Intersection, bearings: [u16; 2]) -> Self {
+        let (line, intersections) = (vec![intersection.point], vec![intersection]);
+        let (modifier, exit, name, is_ferry) = Default::default();
+        Self {
+            maneuver,
+            modifier,
+            exit,
+            bearings,
+            name,
+            is_ferry,
+            cost: Cost::ZERO,
+            line,
+            intersections,
+        }
+    }
+
+    fn onto(self, roads: Roads<'a>, piece: Option<&Piece>) -> Self {
+        let Some(edge) = piece.map(|piece| piece.edge.edge()) else { return self };
+        let is_ferry = roads.network.way_types.get(edge).class == Class::Ferry;
+        Self { name: roads.network.name(edge), is_ferry, ..self }
+    }
+}
+
+impl Way {
+    /// The steps of ways that follow each other, from a departure to an arrival.
+    pub fn steps<'a>(ways: &[Self], roads: Roads<'a>) -> Vec<Step<'a>> {
+        let (Some(first), Some(last)) = (ways.first(), ways.last()) else { return Vec::new() };
+        let pieces: Vec<_> = ways.iter().flat_map(|way| way.pieces(roads)).collect();
+        let outset = pieces.first().map_or(0, |piece| piece.bearing(roads, 0));
+        let mut step = Step::on_road(Maneuver::Depart, first.ends[0].point, [None, Some(outset)])
+            .onto(roads, pieces.first());
+        let (mut steps, mut segments, mut exits) = (Vec::new(), Vec::new(), 0);
+        for (position, piece) in pieces.iter().enumerate() {
+            step.cost = step.cost + piece.turn;
+            let before = position.checked_sub(1).map(|position| &pieces[position]);
+            if let Some(next) =
+                before.and_then(|it| pass(roads, [it, piece], &mut step, &mut exits))
+            {
+                steps.push(std::mem::replace(&mut step, next.onto(roads, Some(piece))));
+            }
+            segments.clear();
+            piece.add_segments(roads, &mut segments);
+            step.line.extend(segments.iter().map(|segment| segment.ends[1]));
+            step.cost = step.cost + piece.travel;
+        }
+        let heading = pieces.last().map_or(0, |piece| piece.bearing(roads, 1));
+        let arrival = Step::on_road(Maneuver::Arrive, last.ends[1].point, [Some(heading), None]);
+        steps.extend([step, arrival.onto(roads, pieces.last())]);
+        for step in steps.iter_mut().filter(|step| step.line.len() == 1) {
+            step.line.push(step.line[0]);
+        }
+        steps
+    }
+}
+
+/// Goes from one piece to the next, and gives the step that begins there, if one does.
+fn pass<'a>(
+    roads: Roads<'a>,
+    [before, next]: [&Piece; 2],
+    step: &mut Step<'a>,
+    exits: &mut u32,
+) -> Option<Step<'a>> {
+    let bearings = [before.bearing(roads, 1), next.bearing(roads, 0)];
+    if let Some(waypoint) = before.cuts[1] {
+        let step = Step::on_road(Maneuver::Continue, waypoint.point, bearings.map(Some));
+        return (next.edge != before.edge)
+            .then_some(Step { modifier: Some(Modifier::UTurn), ..step });
+    }
+    let fork = Fork::new(roads, before, next.edge);
+    let (bend, mut exit) = (Modifier::of(fork.taken.turn), None);
+    let told = match [fork.behind, fork.taken].map(|arm| arm.way_type.is_roundabout) {
+        [false, false] => fork.maneuver(roads.graph.drives_on_left).filter(|(maneuver, _)| {
+            *maneuver != Maneuver::NewName
+                || is_new(roads.network.name(next.edge.edge()), step.name)
+        }),
+        [false, true] => {
+            *exits = u32::from(fork.has_exit());
+            Some((Maneuver::Roundabout, bend))
+        }
+        [true, true] => {
+            *exits += u32::from(fork.has_exit());
+            None
+        }
+        [true, false] => {
+            exit = Some(*exits + 1);
+            if step.maneuver == Maneuver::Roundabout {
+                (step.exit, step.name) = (exit, roads.network.name(next.edge.edge()));
+            }
+            Some((Maneuver::ExitRoundabout, bend))
+        }
+    };
+    let Some((maneuver, modifier)) = told else {
+        step.intersections.extend(fork.is_crossing().then(|| fork.intersection()));
+        return None;
+    };
+    Some(Step {
+        modifier: Some(modifier),
+        exit,
+        ..Step::at(maneuver, fork.intersection(), bearings)
+    })
+}
+
+/// No name is none, and neither is the same with or without a remark in brackets.
+fn is_new(name: &str, before: &str) -> bool {
+    !name.is_empty() && name.split(" (").next() != before.split(" (").next()
+}

@@ -1,0 +1,100 @@
+//! The questions of `stops`, `plan` and `options`.
+
+use serde::Deserialize;
+
+use crate::{Engine, Place, When};
+
+/// Asks for stops. With neither `name` nor `near`, it lists them by name.
+#[derive(Clone, Debug, Deserialize)]
+#[cfg_attr(feature = "schema", derive(schemars::JsonSchema))]
+#[serde(default, deny_unknown_fields)]
+#[non_exhaustive]
+pub struct StopsRequest {
+    /// Only stops with words that begin like these, the closest matches first.
+    pub name: Option<String>,
+    /// The stops nearest to this place first.
+    pub near: Option<Place>,
+    /// The most to list; 20 by default.
+    pub count: usize,
+}
+
+impl Default for StopsRequest {
+    fn default() -> Self {
+        Self { name: None, near: None, count: 20 }
+    }
+}
+
+/// Asks for the journeys that are best by time and by number of rides.
+#[derive(Clone, Debug, Deserialize)]
+#[cfg_attr(feature = "schema", derive(schemars::JsonSchema))]
+#[serde(deny_unknown_fields)]
+#[non_exhaustive]
+pub struct PlanRequest {
+    /// Where they start.
+    pub from: Place,
+    /// Where they end.
+    pub to: Place,
+    /// The earliest departure or, with `arrive_by`, the latest arrival; now by default.
+    #[serde(default)]
+    pub at: When,
+    /// Whether `at` is an arrival.
+    #[serde(default)]
+    pub arrive_by: bool,
+    /// Asks for all best journeys that leave up to this many minutes after `at` or, with
+    /// `arrive_by`, that arrive up to this many before.
+    #[serde(default)]
+    pub window: Option<u32>,
+    /// The engine; `auto` by default.
+    #[serde(default)]
+    pub engine: Engine,
+    /// Whether to give each journey its reliability.
+    #[serde(default)]
+    pub reliability: bool,
+    /// With `reliability`: the minutes that a journey may be late; 5 by default. With `arrive_by`
+    /// they count from `at`, and are 0 by default.
+    #[serde(default)]
+    pub grace: Option<f64>,
+    /// With `reliability`: generates days with this mean delay in minutes, in place of any history.
+    #[serde(default)]
+    pub mean_delay: Option<f64>,
+}
+
+impl PlanRequest {
+    /// Leaving at or after `at`.
+    pub fn new(from: Place, to: Place, at: When) -> Self {
+        let (arrive_by, window, engine, reliability, grace, mean_delay) = Default::default();
+        Self { from, to, at, arrive_by, window, engine, reliability, grace, mean_delay }
+    }
+}
+
+/// Asks for the fastest journeys by different sequences of routes.
+#[derive(Clone, Debug, Deserialize)]
+#[cfg_attr(feature = "schema", derive(schemars::JsonSchema))]
+#[serde(deny_unknown_fields)]
+#[non_exhaustive]
+pub struct OptionsRequest {
+    /// Where they start.
+    pub from: Place,
+    /// Where they end.
+    pub to: Place,
+    /// The earliest departure; now by default.
+    #[serde(default)]
+    pub at: When,
+    /// The most to give; [`OptionsRequest::COUNT`] by default.
+    #[serde(default = "options")]
+    pub count: usize,
+}
+
+impl OptionsRequest {
+    /// The default count.
+    pub const COUNT: usize = 5;
+
+    /// Leaving at or after `at`.
+    pub fn new(from: Place, to: Place, at: When) -> Self {
+        Self { from, to, at, count: options() }
+    }
+}
+
+fn options() -> usize {
+    OptionsRequest::COUNT
+}

@@ -1,0 +1,96 @@
+//! Whether the server is alive, whether it is ready, and what it serves.
+
+use std::sync::Arc;
+use std::sync::atomic::Ordering;
+
+use axum::extract::State;
+use axum::response::Response;
+use jiff::Timestamp;
+use schemars::JsonSchema;
+use serde::Serialize;
+use wayfold_query::internal::{CAR, FOOT, Parts};
+
+use crate::App;
+use crate::realtime::Report;
+use crate::reply::{Failure, Kind, json};
+
+/// That all is well.
+#[derive(Serialize, JsonSchema)]
+pub struct Well {
+    /// Always true.
+    ok: bool,
+}
+
+/// What is being served.
+#[derive(Serialize, JsonSchema)]
+pub struct Status<'a> {
+    /// Wayfold's release.
+    version: &'static str,
+    /// The set's id, which is equal for equal sets.
+    set: &'a str,
+    /// The credits that must be shown with results.
+    attribution: &'a [String],
+    /// The road profiles.
+    profiles: Vec<&'a str>,
+    /// The commands that the set has the data for.
+    commands: Vec<&'static str>,
+    /// West, south, east and north of the roads or, without any, of the stops.
+    bounds: [f64; 4],
+    /// The first and the last date that the set was built for, if it has a timetable.
+    built_for: Option<[String; 2]>,
+    /// The first and the last date with service.
+    service_dates: Option<[String; 2]>,
+    /// The date and the time where the feeds are, without an offset.
+    local_time: Option<String>,
+    /// Each source of live times.
+    realtime: Vec<Report>,
+}
+
+pub async fn health() -> Response {
+    json(&Well { ok: true })
+}
+
+pub async fn ready(State(app): State<Arc<App>>) -> Result<Response, Failure> {
+    if app.is_stopping.load(Ordering::Relaxed) {
+        return Err(Failure::new(Kind::Busy, "the server is stopping; ask another"));
+    }
+    if app.sources.iter().any(|source| source.report().polls == 0) {
+        return Err(Failure::new(
+            Kind::Busy,
+            "the first live times are being fetched; try again in a moment",
+        ));
+    }
+    Ok(health().await)
+}
+
+pub async fn status(State(app): State<Arc<App>>) -> Response {
+    let served = app.current.get();
+    let (set, Parts { manifest, network, timetable, zone }) =
+        (&*served.set, Parts::from(&*served.set));
+    let index = network.map(|network| &network.index).or(timetable.map(|it| &it.stops.index));
+    let bounds = index.map(|index| index.bounds()).unwrap_or_default();
+    let [foot, car] = [FOOT, CAR].map(|profile| format!("cores-{profile}"));
+    let needs: [(&[&'static str], &[&str]); 6] = [
+        (&["route", "table", "nearest"], &["roads"]),
+        (&["stops"], &["timetable"]),
+        (&["plan", "robust", "policy"], &["transfers"]),
+        (&["options"], &["paths"]),
+        (&["mix", "carpool"], &["transfers", &foot, &car]),
+        (&["audit"], &["transfers", "history"]),
+    ];
+    let has = |artifact: &&str| manifest.entry(artifact).is_some();
+    let commands = needs.iter().filter(|(_, artifacts)| artifacts.iter().all(has));
+    let dates = |dates: [jiff::civil::Date; 2]| dates.map(|date| date.to_string());
+    json(&Status {
+        version: env!("CARGO_PKG_VERSION"),
+        set: &served.id,
+        attribution: set.attribution(),
+        profiles: set.profiles().collect(),
+        commands: commands.flat_map(|(commands, _)| commands.iter().copied()).collect(),
+        bounds: [bounds.min.lon(), bounds.min.lat(), bounds.max.lon(), bounds.max.lat()],
+        built_for: set.built_for().map(dates),
+        service_dates: set.service_dates().map(dates),
+        local_time: zone.map(|zone| format!("{:.0}", zone.to_datetime(Timestamp::now()))),
+        realtime: app.sources.iter().map(|source| source.report()).collect(),
+    })
+}
