@@ -17,7 +17,7 @@ pub fn partial(file: &Path) -> PathBuf {
 /// The sole right to write in a directory. The system takes it back when the process ends, however
 /// it ends, so there is no lock file to go stale.
 pub struct Lock {
-    _file: Option<File>,
+    file: Option<File>,
     /// The directory, if taking the lock made it. If that is still empty in the end, it is removed.
     made: Option<PathBuf>,
 }
@@ -31,7 +31,7 @@ impl Lock {
         let file = File::open(directory).ok();
         match file.as_ref().map(File::try_lock) {
             Some(Err(TryLockError::WouldBlock)) => Ok(None),
-            _ => Ok(Some(Self { _file: file, made })),
+            _ => Ok(Some(Self { file, made })),
         }
     }
 
@@ -44,6 +44,8 @@ impl Lock {
 impl Drop for Lock {
     fn drop(&mut self) {
         let _ = self.made.as_ref().map(fs::remove_dir);
+        // Closing would not do: a process that another thread is starting has a copy for a moment.
+        let _ = self.file.as_ref().map(File::unlock);
     }
 }
 
@@ -91,4 +93,20 @@ pub fn replace(path: &Path, bytes: &[u8]) -> io::Result<()> {
     let mut replacement = Replacement::new(path)?;
     replacement.file.write_all(bytes)?;
     replacement.commit()
+}
+
+#[cfg(all(test, unix))]
+mod tests {
+    use super::*;
+
+    #[test]
+    fn a_lock_ends_though_a_copy_of_its_file_is_open() {
+        let directory = tempfile::tempdir().unwrap();
+        let take = || Lock::take(directory.path()).unwrap();
+        let lock = take().unwrap();
+        let _copy = lock.file.as_ref().unwrap().try_clone().unwrap();
+        assert!(take().is_none());
+        drop(lock);
+        assert!(take().is_some());
+    }
 }

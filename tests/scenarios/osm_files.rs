@@ -56,7 +56,7 @@ fn a_file_cut_anywhere_is_an_error_and_the_old_set_stays_whole() {
     // The format has no end mark, so a cut after the header or after the ways leaves a sound file.
     let (truncated, others): (Vec<_>, Vec<_>) =
         errors.iter().partition(|error| error.contains("truncated"));
-    assert_eq!(others.len(), 2);
+    assert_eq!(others.len(), 2, "{others:?}");
     others.iter().for_each(|error| says(error, &["map.osm.pbf", "no road"]));
     truncated.iter().for_each(|error| says(error, &["map.osm.pbf, byte", "Download"]));
     set.verify().unwrap();
