@@ -44,7 +44,7 @@ impl Stage {
         (Self::Transfers, "transfers", &[Self::Timetable], 2),
         (Self::Patterns, "patterns", &[Self::Transfers], 1),
         (Self::Paths, "paths", &[Self::Transfers], 1),
-        (Self::History, "history", &[Self::Timetable], 1),
+        (Self::History, "history", &[Self::Timetable], 2),
     ];
 
     pub(crate) fn revision(self) -> u32 {

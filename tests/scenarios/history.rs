@@ -134,6 +134,59 @@ fn a_clock_may_start_again_at_midnight() {
 }
 
 #[test]
+fn so_may_that_of_a_report() {
+    let night = || feed("n: A 23:50, B 24:20 | o: A 24:50, B 25:20");
+    for stamp in ["24:10", "00:10"] {
+        let project =
+            night().recorded(&format!("date,timestamp,trip_id,delay | 20270201,{stamp},n,240"));
+        assert_eq!(lateness(&project.open(), ['A', 'B']), "01 +4", "{stamp}");
+    }
+    // With its date, it is a forecast from the night before.
+    night()
+        .recorded("date,timestamp,trip_id,delay | 20270201,2027-02-01 00:10,n,240")
+        .fails_with(&["before their runs"]);
+}
+
+#[test]
+fn a_status_may_say_that_a_row_observes_no_planned_run() {
+    let project = hourly().recorded(
+        "date,trip_id,delay,schedule_relationship | 20270201,t1,60,SCHEDULED | 20270202,t1,0,NO_DATA \
+         | 20270203,t1,0,ADDED | 20270204,t1,0,DELETED | 20270204,t2,0,",
+    );
+    says(
+        project.run().warnings.into_inner().unwrap().concat(),
+        &["1 row left out (line 4", "added"],
+    );
+    assert_eq!(lateness(&project.open(), ['A', 'C']), "01 +1, 04 +60");
+}
+
+#[test]
+fn a_table_with_fractions_has_no_marks_between_thousands() {
+    let project = hourly().recorded("date,trip_id,delay | 20270201,t1,59.9 | 20270202,t1,29.999");
+    assert_eq!(lateness(&project.open(), ['A', 'C']), "01 +1, 02 +0.5");
+}
+
+#[test]
+fn the_history_is_made_again_when_trips_swap_their_names() {
+    let named = |[first, second]: [u32; 2]| {
+        let mut trips = hourly().set("history.match_on=trip_short_name");
+        let rows = trips.files["trips"].lines().zip([
+            "trip_short_name".into(),
+            first.to_string(),
+            second.to_string(),
+        ]);
+        let rows = rows.map(|(row, name)| format!("{row},{name}\n")).collect();
+        trips.files.insert("trips".into(), rows);
+        trips
+    };
+    let project =
+        named([1, 2]).recorded("date,trip_short_name,delay | 20270201,1,60 | 20270201,2,120");
+    assert_eq!(lateness(&project.open(), ['A', 'C']), "01 +1");
+    project.write("feed/trips.txt", &named([2, 1]).files["trips"]);
+    assert_eq!(lateness(&project.open(), ['A', 'C']), "01 +2");
+}
+
+#[test]
 fn a_value_that_can_be_read_two_ways_is_refused() {
     for (column, value, cure) in [
         ("delay", "1.200", "thousands"),

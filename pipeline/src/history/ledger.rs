@@ -28,6 +28,14 @@ const CREDIBLE: RangeInclusive<i64> = -3 * 3600..=9 * 3600;
 const NO_SUCH_RUN: &str = "has a route, stops or a start that no run of the set has";
 const TOO_SOON: &str = "is reported too soon";
 
+/// How an update's `timestamp` was written.
+#[derive(Clone, Copy)]
+pub(super) enum Stamp {
+    Instant,
+    /// As a time of day alone.
+    Clock,
+}
+
 /// Why a report is left out.
 type Verdict<T = ()> = Result<T, &'static str>;
 
@@ -60,7 +68,7 @@ impl<'a> Ledger<'a> {
         crate::transit::zone(self.slots.timetable)
     }
 
-    pub fn enter(&mut self, update: &Update) -> Verdict {
+    pub fn enter(&mut self, update: &Update, stamp: Stamp) -> Verdict {
         if !matches!(update.relation, Relation::Scheduled | Relation::Cancelled) {
             return Err("is an added, copied or replaced trip");
         }
@@ -68,7 +76,7 @@ impl<'a> Ledger<'a> {
         let mut entered = Err("calls at none of those stops");
         for (number, found) in matches.iter().enumerate() {
             // A train's number may stand for several trips, and it is one sample all the same.
-            let outcome = enter(&mut self.records, self.slots, update, found, number == 0);
+            let outcome = enter(&mut self.records, self.slots, (update, stamp), found, number == 0);
             entered = entered.or(outcome);
         }
         self.used += usize::from(entered.is_ok());
@@ -181,25 +189,25 @@ fn run_of(trip: &Listing, update: &Update) -> Verdict<SlotId> {
 fn enter(
     records: &mut FxHashMap<(i32, SlotId), Record>,
     slots: &Slots,
-    update: &Update,
+    (update, stamp): (&Update, Stamp),
     found @ &Match { day, origin, slot, .. }: &Match,
     is_sample: bool,
 ) -> Verdict {
     let calls = slots.calls(slot);
+    let start = i64::from(calls.clone().next().unwrap_or_default().departure.get());
     let since = (update.timestamp != UNTIMED).then(|| update.timestamp.saturating_sub(origin));
-    let start = calls.clone().next().unwrap_or_default().departure;
+    let since = since.map(|since| match stamp {
+        Stamp::Clock => start + past_midnight(since - start),
+        Stamp::Instant => since,
+    });
     let is_cancelled = update.relation == Relation::Cancelled;
-    if !is_cancelled && since.is_some_and(|since| since < i64::from(start.get()) - FORESIGHT) {
+    if !is_cancelled && since.is_some_and(|since| since < start - FORESIGHT) {
         return Err(TOO_SOON);
     }
     let lateness = |estimate, planned: i32| {
         let late = match estimate {
             Estimate::At(time) => {
-                match time.saturating_sub(origin).saturating_sub(planned.into()) {
-                    // Many write a time after midnight as 00:25 of the service day.
-                    late @ ..-43_200 => late + 86_400,
-                    late => late,
-                }
+                past_midnight(time.saturating_sub(origin).saturating_sub(planned.into()))
             }
             Estimate::Late(late) => late.into(),
         };
@@ -237,6 +245,11 @@ fn enter(
         record.note(said, delay, &events);
     }
     Ok(())
+}
+
+/// The seconds after a planned time. Many write a time after midnight as 00:25 of the service day.
+fn past_midnight(late: i64) -> i64 {
+    if late < -43_200 { late + 86_400 } else { late }
 }
 
 /// The position of a stop along a run. Of two calls at one stop, it is the one nearest in time, or else the first from `next` on.

@@ -39,10 +39,13 @@ pub(crate) fn build(
     settings: &Settings,
     strict: bool,
     timetable: &Built<Timetable>,
+    feeds: &[Input],
 ) -> Result<(Entry, Vec<Input>)> {
     let recordings = Recordings::find(&settings.history.recordings)?;
     let own = (&settings.history, &settings.transit.encoding, strict);
-    let recipe = Recipe::new(Stage::History, &[&timetable.entry], own).reading(&recordings.inputs);
+    // It matches on columns of the feeds that the timetable does not keep.
+    let recipe =
+        Recipe::new(Stage::History, &[&timetable.entry], own).reading((&recordings.inputs, feeds));
     let history = workshop.make(recipe, |job| {
         let slots = Slots::of(timetable);
         let days = read(&recordings, &slots, settings, strict, job)?;

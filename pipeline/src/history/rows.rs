@@ -1,6 +1,7 @@
 //! Reads a table of reports: one row for a trip, or for a trip at a stop.
 
 use std::borrow::Cow;
+use std::cell::Cell;
 
 use jiff::Timestamp;
 use jiff::civil::{Date, DateTime};
@@ -10,7 +11,7 @@ use wayfold_query::internal::update::{Estimate, Relation, Start, StopState, Stop
 
 use super::catalogue::origin;
 use super::files::Recording;
-use super::ledger::{Ledger, UNTIMED};
+use super::ledger::{Ledger, Stamp, UNTIMED};
 use crate::Error;
 use crate::error::Result;
 use crate::gtfs::Kind;
@@ -65,6 +66,8 @@ struct Table<'a> {
     zone: TimeZone,
     /// The date in the file's name.
     date: Option<Date>,
+    /// Whether a delay so far has had a fraction for certain, so that `1.200` is one too.
+    has_fractions: Cell<bool>,
 }
 
 impl<'a> Table<'a> {
@@ -81,7 +84,8 @@ impl<'a> Table<'a> {
                 .filter_map(|name| header.iter().position(|it| *it == column_name(name)));
             Some((role.as_str(), found.next()?))
         });
-        let table = Self { columns: columns.collect(), header, settings, zone, date: file.date };
+        let (columns, has_fractions) = (columns.collect(), Cell::new(false));
+        let table = Self { columns, header, settings, zone, date: file.date, has_fractions };
         if table.header.concat().contains(|it: char| it.is_control() && !it.is_whitespace()) {
             return Err(Error::new(
                 file.path.display(),
@@ -129,13 +133,16 @@ impl<'a> Table<'a> {
     fn delay(&self, rows: &Rows, role: &str) -> Parsed<Estimate> {
         self.value(rows, role, "a number with no mark between its thousands", |text, _| {
             let parts = text.trim_start_matches(['-', '+']).split_once(['.', ',']);
-            if parts
-                .is_some_and(|(whole, rest)| matches!(whole.parse(), Ok(1..=32)) && rest.len() == 3)
-                && self.settings.delay_unit == 1
-            {
+            let may_be_thousands = parts.is_some_and(|(whole, rest)| {
+                matches!(whole.parse(), Ok(1..=32)) && rest.len() == 3
+            });
+            if may_be_thousands && self.settings.delay_unit == 1 && !self.has_fractions.get() {
                 return None;
             }
             let number: f64 = plain(Kind::Decimal, text)?.parse().ok()?;
+            // A whole number with a mark in it, as 86.400, shows nothing.
+            let is_fraction = parts.is_some_and(|(whole, rest)| rest.len() != 3 || whole == "0");
+            self.has_fractions.set(self.has_fractions.get() || is_fraction);
             Some(Estimate::Late((number * f64::from(self.settings.delay_unit)).round() as i32))
         })
     }
@@ -181,6 +188,14 @@ impl<'a> Table<'a> {
         let either = estimate("delay", "actual")?;
         let status = self.text(rows, "status").to_lowercase();
         let is_cancelled = self.settings.cancelled.iter().any(|word| word.to_lowercase() == status);
+        let relation = match status.as_str() {
+            _ if is_cancelled => Relation::Scheduled,
+            "no_data" => return Ok(()),
+            "added" | "new" => Relation::Added,
+            "duplicated" => Relation::Duplicated,
+            "replacement" => Relation::Replaced,
+            _ => Relation::Scheduled,
+        };
         let stop = StopUpdate {
             sequence: self.value(rows, "stop_sequence", "a whole number", |text, _| {
                 plain(Kind::Whole, text)?.parse().ok()
@@ -203,6 +218,7 @@ impl<'a> Table<'a> {
                 time: start,
             },
             timestamp: timestamp.unwrap_or(UNTIMED),
+            relation,
             ..Update::default()
         };
         match (stop.sequence.is_some() || !stop_id.is_empty(), stop.departure.or(stop.arrival)) {
@@ -225,7 +241,8 @@ impl<'a> Table<'a> {
             },
         }
         let name = if key == Key::TripId { "trip" } else { "the trip named" };
-        ledger.enter(&update).map_err(|flaw| format!("{name} {trip:?} {flaw}"))
+        let stamp = clock(&self.text(rows, "timestamp")).map_or(Stamp::Instant, |_| Stamp::Clock);
+        ledger.enter(&update, stamp).map_err(|flaw| format!("{name} {trip:?} {flaw}"))
     }
 }
 

@@ -5,7 +5,7 @@ use std::io::Read;
 use wayfold_query::internal::update::{Update, each_update};
 
 use super::files::Recording;
-use super::ledger::{Ledger, UNTIMED};
+use super::ledger::{Ledger, Stamp, UNTIMED};
 use crate::error::Result;
 use crate::settings::Key;
 use crate::text::Tally;
@@ -28,7 +28,7 @@ pub(super) fn read(
         label.split_once(std::path::MAIN_SEPARATOR).unwrap_or(("--history", &label));
     let mut flaws = Vec::new();
     let enter = |label: &str, update: std::result::Result<&Update, &str>| {
-        let entered = update.and_then(|update| ledger.enter(update));
+        let entered = update.and_then(|update| ledger.enter(update, Stamp::Instant));
         flaws.extend(entered.err().map(|flaw| format!("trip {label:?}: {flaw}")));
     };
     let read = file.open()?.take(limits::SNAPSHOT_BYTES + 1).read_to_end(&mut bytes);

@@ -111,12 +111,13 @@ impl TimetableArtifact {
         manifest: &mut Manifest,
     ) -> Result<()> {
         let Self { inputs, timetable, dates } = self;
-        manifest.inputs.extend(inputs);
+        manifest.inputs.extend_from_slice(&inputs);
         let credits = (0..timetable.credits.len()).map(|feed| timetable.credits.get(Id::at(feed)));
         manifest.attribution.extend(credits.map(String::from));
         manifest.artifacts.push(timetable.entry.clone());
         if build.wants(Stage::History) && !settings.history.recordings.is_empty() {
-            let (entry, inputs) = history::build(workshop, settings, build.strict, &timetable)?;
+            let (entry, inputs) =
+                history::build(workshop, settings, build.strict, &timetable, &inputs)?;
             manifest.artifacts.push(entry);
             manifest.inputs.extend(inputs);
         }
