@@ -111,7 +111,7 @@ def by_the_clock(feed: Feed, policy: Json) -> float:
     for advice in policy["advice"]:
         stops.append(defaultdict(dict))
         for rank, choice in enumerate(advice["take"]):
-            ends = choice["board"]["stop_id"], choice["get_off"]["stop_id"]
+            ends = choice["from"]["stop_id"], choice["to"]["stop_id"]
             planned = time(choice["planned_depart"])
             rides = [it for it in feed.rides(choice["trip_id"], *ends) if it[1] == planned]
             assert rides, f"the feed has no such ride: {choice}"

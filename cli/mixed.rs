@@ -9,10 +9,10 @@ use crate::questions::Trip;
 pub struct Mix {
     #[command(flatten)]
     trip: Trip,
-    /// Search by every second of walking and driving, which takes far longer
+    /// Search by every second of walking and driving, which takes about twice as long
     #[arg(long)]
     exact: bool,
-    /// The most walking in a journey with a car [default: the set's]
+    /// The most walking in a journey with a car and a ride [default: the set's]
     #[arg(long, value_name = "MINUTES", allow_negative_numbers = true)]
     little_walk: Option<f64>,
     /// The most driving in a journey with a ride, unless the share allows more [default: the set's]
@@ -76,7 +76,7 @@ pub struct Carpool {
     /// How far on foot the drop-off may be from --to
     #[arg(long, value_name = "MINUTES", allow_negative_numbers = true)]
     drop_off_walk: Option<f64>,
-    /// exact, or heuristic, which is faster and may miss the best
+    /// exact, or heuristic, which keeps fewer ways and may miss the best
     #[arg(long, value_name = "RULE", default_value_t)]
     dominance: Dominance,
 }

@@ -45,8 +45,9 @@ fn groups<'a>(title: &'static str, groups: impl IntoIterator<Item = &'a ReplayGr
         let ratio = |ratio: Option<f64>| ratio.map(|it| format!("{it:.2}")).unwrap_or_default();
         let [first, median, last] =
             [0, 4, 8].map(|decile| ratio(group.deciles.get(decile).copied()));
-        let [missed, stranded, better] = [group.missed, group.stranded, group.other_was_better]
-            .map(|count| percent(count as f64 / group.replay_count.max(1) as f64));
+        let [missed, stranded, better] =
+            [group.missed_count, group.stranded_count, group.other_was_better_count]
+                .map(|count| percent(count as f64 / group.replay_count.max(1) as f64));
         [
             group.name.clone(),
             group.replay_count.to_string(),
@@ -72,15 +73,15 @@ pub fn tables(audit: &Audit) -> impl Iterator<Item = Table> {
     let routes = audit.worst_routes.iter().map(|it| {
         [
             it.route.to_string(),
-            it.rides.to_string(),
+            it.ride_count.to_string(),
             signed(it.mean_delay_seconds),
-            it.cancelled.to_string(),
+            it.cancelled_count.to_string(),
         ]
     });
     let transfers = audit.worst_transfers.iter().map(|it| {
-        let [changes, missed] = [it.changes, it.missed].map(|count| count.to_string());
+        let [changes, missed] = [it.change_count, it.missed_count].map(|count| count.to_string());
         [
-            it.stop.into(),
+            it.stop_name.into(),
             it.from_route.to_string(),
             it.to_route.to_string(),
             changes,
@@ -115,7 +116,7 @@ pub fn summary(audit: &Audit) -> String {
     format!(
         "{journeys} on {}: {replays}, and {} more left out for runs that were not observed",
         basis(&audit.delays),
-        audit.unobserved
+        audit.unobserved_count
     )
 }
 
@@ -139,14 +140,14 @@ pub fn csv(out: &mut impl Write, audit: &Audit) -> io::Result<()> {
         }
     };
     let end = |end: &Location| {
-        [
-            end.stop_id.map_or_else(|| format!("{},{}", end.lat, end.lon), String::from),
-            end.name.unwrap_or_default().into(),
-        ]
-        .map(|it| text(&it))
+        let [feed, id, name] =
+            [end.feed, end.stop_id, end.name].map(|it| text(it.unwrap_or_default()));
+        [feed, id, name, end.lat.to_string(), end.lon.to_string()]
     };
     let mut table = csv::Writer::from_writer(Vec::new());
-    table.write_record("day from from_name to to_name depart rides planned_seconds actual_seconds missed other_was_better".split(' '))?;
+    let header = "day from_feed from_stop_id from_name from_lat from_lon to_feed to_stop_id to_name to_lat to_lon \
+                  depart rides planned_seconds actual_seconds missed other_was_better";
+    table.write_record(header.split(' '))?;
     for replay in &audit.replays {
         let times = [
             replay.depart.to_string(),

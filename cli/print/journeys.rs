@@ -2,6 +2,7 @@
 
 use std::io::{self, Write};
 
+use wayfold_format::transit::is_train;
 use wayfold_query::{Journey, Leg, Location, Mode, Moment, Options, Plan, Ride, Stops};
 
 use super::robust::{basis, reliability};
@@ -138,7 +139,7 @@ fn vehicle(ride: &Ride) -> String {
     let kind = match ride.route_type {
         0 | 5 | 900..1000 => "Tram",
         1 | 12 | 400..700 => "Metro",
-        2 | 100..200 | 300..400 => "Train",
+        kind if is_train(kind) => "Train",
         3 | 700..800 => "Bus",
         4 | 1000..1100 | 1200..1300 => "Ferry",
         6 | 1300..1400 => "Cable car",

@@ -76,7 +76,7 @@ fn groups<'a>(advice: &'a Advice<'a>) -> Vec<Vec<&'a Choice<'a>>> {
     for choice in &advice.take {
         match groups
             .iter_mut()
-            .find(|it| (it[0].then, it[0].get_off.name) == (choice.then, choice.get_off.name))
+            .find(|it| (it[0].then, it[0].to.name) == (choice.then, choice.to.name))
         {
             Some(group) => group.push(choice),
             None => groups.push(vec![choice]),
@@ -140,7 +140,7 @@ fn advice(policy: &Policy, shown: &[usize], advice: &Advice) -> String {
         let next = match first.then.and_then(|then| {
             Some((shown.iter().position(|&it| it == then)?, policy.advice.get(then)?))
         }) {
-            Some((number, next)) if next.stop.name != first.get_off.name => {
+            Some((number, next)) if next.stop.name != first.to.name => {
                 format!(", and walk to {} ({})", name(&next.stop), number + 1)
             }
             Some((number, _)) => format!(" ({})", number + 1),
@@ -151,7 +151,7 @@ fn advice(policy: &Policy, shown: &[usize], advice: &Advice) -> String {
         };
         (
             [span, due].into_iter().flatten().collect::<String>(),
-            format!("to {}{next}", name(&first.get_off)),
+            format!("to {}{next}", name(&first.to)),
         )
     };
     let (stop, each) =

@@ -70,5 +70,7 @@ pub const OPTIONS: usize = 50;
 pub const SCENARIOS: u32 = 1_000;
 /// The journeys of an audit.
 pub const AUDITED_JOURNEYS: usize = 100_000;
+/// Those times the recorded days.
+pub const AUDIT_REPLAYS: usize = 1_000_000;
 /// The points of a utility function.
 pub const UTILITY_POINTS: usize = 100;

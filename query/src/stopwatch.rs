@@ -40,6 +40,12 @@ pub(crate) fn has_time() -> bool {
     RUNNING.get().is_none_or(|(start, limit)| start.elapsed() < limit)
 }
 
+/// The same for a tight loop: it looks at the clock only now and then, by the count of its turns.
+#[inline]
+pub(crate) fn has_time_at(turn: usize) -> bool {
+    turn % 4096 != 4095 || has_time()
+}
+
 pub(crate) fn check() -> Result<(), Error> {
     let Some((_, limit)) = RUNNING.get().filter(|_| !has_time()) else { return Ok(()) };
     let message = format!("the search takes longer than the limit of {limit:?}; ask for less");

@@ -37,12 +37,8 @@ pub struct Metrics {
 
 impl Metrics {
     pub fn new() -> Self {
-        let (requests, sets, connections, turned_away): (
-            Family<_, _>,
-            Family<_, _>,
-            Gauge,
-            Counter,
-        ) = Default::default();
+        let (requests, sets) = (Family::default(), Family::default());
+        let (connections, turned_away) = (Gauge::default(), Counter::default());
         let buckets: fn() -> Histogram = || Histogram::new(exponential_buckets(0.000_125, 2.0, 18));
         let (seconds, mut registry) =
             (Family::new_with_constructor(buckets), Registry::with_prefix("wayfold"));

@@ -11,8 +11,8 @@
  *   stay_seated?: boolean, planned_depart?: string, planned_arrive?: string }} Leg
  * @typedef {{ depart: string, arrive: string, legs: Leg[], worst_arrive?: string | null,
  *   reliability?: { decoupled: number | null } }} Journey
- * @typedef {{ route: string, route_type: number, route_color?: string, headsign: string, board: Location,
- *   get_off: Location, then: number | null, chance: number, headway_seconds?: number,
+ * @typedef {{ route: string, route_type: number, route_color?: string, headsign: string, from: Location,
+ *   to: Location, then: number | null, chance: number, headway_seconds?: number,
  *   planned_depart?: string }} Choice
  * @typedef {{ stop: Location, chance: number, take: Choice[] }} Advice
  * @typedef {{ engine: string, micros: number, warnings?: string[], delays?: { description: string },

@@ -123,7 +123,7 @@ function likely({ take, chance }) {
   /** @type {Map<string, Choice & { dues: Set<string> }>} */
   const merged = new Map();
   for (const choice of take) {
-    const key = JSON.stringify([choice.route, choice.get_off.name, choice.then]);
+    const key = JSON.stringify([choice.route, choice.to.name, choice.then]);
     const sum = merged.get(key) ?? { ...choice, chance: 0, dues: new Set() };
     sum.chance += choice.chance;
     if (choice.planned_depart) sum.dues.add(choice.planned_depart);
@@ -142,12 +142,12 @@ function policyCard(policy, advice, depart) {
   const shown = [...reached].sort((a, b) => a - b);
   /** @param {ReturnType<typeof likely>[number]} choice */
   const words = (choice) => {
-    const { route, get_off, then, chance, headway_seconds, dues } = choice;
+    const { route, to, then, chance, headway_seconds, dues } = choice;
     const times = [...dues].sort().map(clock).join(", ");
     const when = times ? `due ${times}` : `every ${duration(headway_seconds ?? 0)}`;
     const next = then === null ? "" : `, then step ${shown.indexOf(then) + 1}`;
     const small = element("small", {}, `${when}; taken by ${percent(chance)}`);
-    return element("div", {}, badge(route, ofRoute(choice)), `to ${get_off.name}${next}`, small);
+    return element("div", {}, badge(route, ofRoute(choice)), `to ${to.name}${next}`, small);
   };
   const choices = shown.flatMap((position) => likely(advice[position]));
   /** @param {Location[]} stops @returns {Line} */
@@ -168,9 +168,9 @@ function policyCard(policy, advice, depart) {
       ],
     ]),
     shapes: choices.map((it) => ({
-      line: straight(it.board, it.get_off),
+      line: straight(it.from, it.to),
       colour: ofRoute(it),
     })),
-    stops: choices.flatMap((choice) => [choice.board, choice.get_off]),
+    stops: choices.flatMap((choice) => [choice.from, choice.to]),
   };
 }

@@ -277,7 +277,7 @@ proptest! {
         for _ in 0..2 {
             prop_assert_eq!(&times(&searcher.route(&request).unwrap()), &found[2]);
         }
-        request.alternatives = 0;
+        (request.alternatives, request.method) = Default::default();
         prop_assert_eq!(times(&searcher.route(&request).unwrap()), &found[2][..found[2].len().min(1)]);
     }
 }

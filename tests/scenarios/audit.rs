@@ -3,7 +3,7 @@
 use serde_json::json;
 
 use crate::command::{fails, succeeds};
-use crate::support::{Project, ask, feed, says};
+use crate::support::{Project, ask, feed, map, says};
 
 /// A change with three minutes to spare, and a direct bus that takes five minutes longer.
 fn project() -> Project {
@@ -23,19 +23,22 @@ fn a_missed_connection_costs_the_next_vehicle() {
         &project().open(),
         "'cmd':'audit','questions':[{'from':'stop:A','to':'stop:C','at':'~07:50'}]",
     );
-    let mut overall = json!({"name": "all", "replay_count": 3, "stranded": 0, "missed": 1, "other_was_better": 1, "mean": 1.4, "min": 1.0, "max": 2.2});
+    let mut overall = json!({"name": "all", "replay_count": 3, "stranded_count": 0, "missed_count": 1, "other_was_better_count": 1, "mean": 1.4, "min": 1.0, "max": 2.2});
     overall["deciles"] = json!([1.0, 1.0, 1.0, 1.0, 1.0, 1.0, 2.2, 2.2, 2.2]);
     assert_eq!(audit["overall"], overall);
-    assert_eq!([&audit["unobserved"], &audit["delays"]["observed"]], [&json!(1), &json!(0.75)]);
+    assert_eq!(
+        [&audit["unobserved_count"], &audit["delays"]["observed"]],
+        [&json!(1), &json!(0.75)]
+    );
     assert_eq!(
         [&audit["by_length"][0]["name"], &audit["by_hour"][0]["name"]],
         ["15 to 30 min", "08:00"]
     );
     assert_eq!(
         audit["worst_routes"][0],
-        json!({"route": "in", "rides": 4, "cancelled": 0, "mean_delay_seconds": 105.0})
+        json!({"route": "in", "route_type": 3, "ride_count": 4, "cancelled_count": 0, "mean_delay_seconds": 105.0})
     );
-    let transfer = json!({"stop": "<script>B", "from_route": "in", "to_route": "x", "changes": 3, "missed": 1, "mean_loss_seconds": 1800.0});
+    let transfer = json!({"stop_name": "<script>B", "from_route": "in", "to_route": "x", "change_count": 3, "missed_count": 1, "mean_loss_seconds": 1800.0});
     assert_eq!(audit["worst_transfers"], json!([transfer]));
 }
 
@@ -47,8 +50,14 @@ fn names_stay_text_in_every_format() {
         succeeds(&project, ONE),
         &["1 journey on 4 recorded days", "75% observed", "1.40", "<script>B  in    x"],
     );
-    let row = "2027-02-03,A,\"'=HYPERLINK(\"\"x\"\"), A\",C,Stop C,2027-03-02T08:00:00+01:00,2,1500,3300,true,true";
-    assert_eq!(succeeds(&project, &format!("{ONE} --format csv")).lines().nth(3), Some(row));
+    let table = succeeds(&project, &format!("{ONE} --format csv"));
+    let parts = [
+        "2027-02-03,",
+        ",A,\"'=HYPERLINK(\"\"x\"\"), A\",",
+        ",C,Stop C,",
+        ",2027-03-02T08:00:00+01:00,2,1500,3300,true,true",
+    ];
+    says(table.lines().nth(3).unwrap(), &parts);
     let page = succeeds(&project, &format!("{ONE} --format html"));
     says(&page, &["<td>&lt;script&gt;B</td>", "<svg", "Timetable: Example"]);
     assert!(!page.contains("<script") && !page.contains("NaN") && !page.contains("://"));
@@ -83,4 +92,24 @@ fn a_set_without_history_says_so() {
     let project = feed("t: A 08:00, B 08:10").project();
     project.run();
     fails(&project, "audit set", &["--history"]);
+}
+
+#[test]
+fn the_more_days_the_fewer_journeys() {
+    let days: String = (1..=20).map(|day| format!("| 2027-02-{day:02},t,0")).collect();
+    let project = feed("t: A 08:00, B 08:10").recorded(&format!("date,trip_id,delay {days}"));
+    project.run();
+    fails(&project, "audit set --count 50001", &["count", "50000"]);
+}
+
+#[test]
+fn a_southern_latitude_stays_a_number() {
+    let town = map("\ns A         B").ways("sAB", "");
+    let mut project = town.with_stops(feed("t: A 08:00, B 08:01"), "AB");
+    project.build.history.push(project.write("days.csv", "date,trip_id,delay\n20270201,t,0"));
+    project.run();
+    let from = town.coordinate('s');
+    let line = format!("audit set --from {from} --to stop:B --at 2027-03-02T07:55 --format csv");
+    assert!(from.starts_with('-'));
+    says(succeeds(&project, &line), &[&format!("2027-02-01,,,,{from},")]);
 }

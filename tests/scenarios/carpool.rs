@@ -118,6 +118,33 @@ fn the_passenger_rides_on_from_the_drop_off() {
 }
 
 #[test]
+fn alone_the_passenger_may_walk_far_between_two_rides() {
+    let street = map(&format!("A{0}p         q{0}B", " ".repeat(69))).ways("Ap pq qB", "");
+    let town = Town::new(street, "in: A 08:00, p 08:05 | on: q 08:30, B 08:35");
+    let carpool = town.ask("ABAp", |_| ());
+    assert_eq!((carpool.passenger.alone_seconds, carpool.pays), (Some(35.0 * 60.0), false));
+}
+
+#[test]
+fn both_doors_may_be_on_one_street() {
+    for tags in ["", "oneway=yes"] {
+        let town = Town::new(
+            map("A   p  1        2  q\n\nB").ways("BA Ap", "").ways("pq", tags),
+            NIGHT_BUS,
+        );
+        let backward = tags.is_empty().then_some(["2121", "21qA", "q1q1"]);
+        for ends in ["1212", "12Aq", "p2pq", "12A2"].iter().chain(backward.iter().flatten()) {
+            let carpool = town.ask(ends, |it| it.driver_detour = Some(0.1));
+            assert_eq!(
+                spell(&town.0, &carpool.passenger.legs),
+                format!("car {}", &ends[..2]),
+                "{ends} {tags}"
+            );
+        }
+    }
+}
+
+#[test]
 fn the_checker_sees_what_is_wrong() {
     let town = Town::new(side_streets("", "highway=footway"), NIGHT_BUS);
     type Spoiler = fn(&mut Carpool);
@@ -244,6 +271,19 @@ proptest! {
         let set = project.open();
         for request in questions.iter().map(|question| asked(&town, question)) {
             prop_assert_eq!(total(&audited(&set, &request)), by_every_pair(&set, &town, &request), "{:?}", request);
+        }
+    }
+
+    #[test]
+    fn two_with_the_same_trip_can_drive_all_of_it(
+        town in random_town(&["", "", "oneway=yes", "oneway=-1"]),
+        trips in vec(proptest::sample::subsequence(Vec::from_iter("Aa12345".chars()), 2).prop_shuffle(), 8),
+    ) {
+        let set = town.project(&[]).open();
+        for ends in trips {
+            let carpool = audited(&set, &request(&town.map(), &String::from_iter(ends.repeat(2)), "08:00"));
+            let Some(driving) = carpool.driver.alone_seconds else { continue };
+            prop_assert!(total(&carpool).is_some_and(|total| total <= 2.0 * driving), "{:?}", ends);
         }
     }
 

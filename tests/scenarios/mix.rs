@@ -120,6 +120,25 @@ fn a_car_or_a_long_walk_joins_two_rides() {
 }
 
 #[test]
+fn a_walk_that_is_too_long_beats_nothing() {
+    let trips = "in: A 08:01, B 08:05 | on: B 08:10, D 08:20 | near: A 08:01, C 08:10 | slow: A 08:30, D 10:00";
+    let town = Town::new(valley().set("mix.short_drive=100"), feed(trips));
+    assert_eq!(town.offers('A', 'D'), ["in AB, on BD", "car ABCD", "slow AD"]);
+    let mut request = town.request('A', 'D');
+    request.long_walk = Some(100.0);
+    assert_eq!(town.answers(&request)[2], "near AC, walk CD");
+}
+
+#[test]
+fn the_walks_of_a_drive_are_not_limited() {
+    let town = Town::new(valley(), express());
+    let mut request = town.request('y', 't');
+    request.little_walk = Some(0.0);
+    let mix = town.1.searcher().mix(&request).unwrap();
+    assert_eq!(mix.journeys[0].kind, JourneyType::OnlyCar);
+}
+
+#[test]
 fn a_car_keeps_to_one_way_streets_and_bans() {
     let town = map(&format!("A{0}B   m   C{0}D\n\n{0}     n   o", " ".repeat(69)))
         .ways("AB Bm mn no oC CD", "");
@@ -215,7 +234,7 @@ fn the_command_prints_text_json_and_geojson() {
     );
 }
 
-const GRID: &str = "A   a   B   b\n\n\nc   C   d   D\n\n\nE   e   F   f";
+const GRID: &str = "A1 2a   B   b\n\n\nc   C 3 d   D\n\n\nE   e   F4 5f";
 const WAYS: &str = "Aa aB Bb cC Cd dD Ee eF Ff Ac cE aC Ce Bd dF bD Df";
 pub const JUNCTIONS: &str = "AaBbcCdDEeFf";
 

@@ -119,6 +119,18 @@ fn headways_come_from_the_runs_of_the_hour() {
 }
 
 #[test]
+fn a_route_that_still_runs_elsewhere_is_not_waited_for() {
+    let wait = |others: &str| {
+        let trips = feed(&format!("last route=r: A 08:05, B 08:10, C 08:20 | {others}"));
+        let request = "'cmd':'policy','from':'stop:A','to':'stop:C','at':'~08:30'";
+        ask(&trips.project().open(), request)["expected_wait_seconds"].as_f64()
+    };
+    assert_eq!(wait("back route=r: A 08:35, D 08:45"), None);
+    assert_eq!(wait("short route=r: A 08:35, B 08:40"), None);
+    assert_eq!(wait("long route=r: A 08:35, B 08:40, C 08:50, D 08:59"), Some(900.0));
+}
+
+#[test]
 fn a_service_that_begins_late_in_an_hour_is_not_rare() {
     let runs = (475..600).step_by(5).map(|it| {
         format!("t{it} route=r: A {}:{:02}, C {}:{:02}", it / 60, it % 60, it / 60 + 1, it % 60)

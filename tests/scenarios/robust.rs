@@ -164,6 +164,14 @@ fn the_worst_case_does_not_depend_on_how_early_one_asks() {
 }
 
 #[test]
+fn many_recorded_days_do_not_hide_the_worst_case() {
+    let set = recorded(two_ways(), &[&[("in", 2)][..]; 20]).open();
+    let answer = robust(&set, "'at':'~08:00','scenarios':20");
+    assert_eq!(front(&answer), ["in on: 09:35", "round back: 08:40"]);
+    says(&answer["delays"], &["20 scenarios from the latest 4 of 20 recorded days"]);
+}
+
+#[test]
 fn trains_and_timed_connections_wait_up_to_the_hold() {
     let pair = || {
         feed("in: A 08:00, B 08:10 | on route=x: B 08:15, C 08:25 | next route=x: B 10:15, C 10:25")

@@ -1,5 +1,7 @@
 //! The streets as they lie on the ground, shared by all profiles.
 
+use std::ops::Range;
+
 use rkyv::{Archive, Serialize};
 
 use super::WayType;
@@ -151,6 +153,14 @@ impl ArchivedNetwork {
     pub fn segments(&self, edge: EdgeId) -> impl ExactSizeIterator<Item = [Point; 2]> {
         let (positions, points) = (self.points.range(edge), self.points.items());
         (positions.start + 1..positions.end).map(|end| [points.get(end - 1), points.get(end)])
+    }
+
+    /// The edges that have points in a leaf of the index, each with the positions of all its points.
+    #[inline]
+    pub fn edges_in(&self, leaf: usize) -> impl Iterator<Item = (EdgeId, Range<usize>)> {
+        let edges = (self.leaf_edges.get(leaf).index()..self.edges.len()).map(EdgeId::at);
+        let edges = edges.take(POINTS_PER_LEAF).map(|edge| (edge, self.points.range(edge)));
+        edges.take_while(move |(_, positions)| positions.start < (leaf + 1) * POINTS_PER_LEAF)
     }
 
     /// The OSM id of each of an edge's points.

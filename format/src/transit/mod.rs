@@ -23,6 +23,6 @@ pub use stops::{ArchivedStops, BayId, FeedId, STOPS_PER_LEAF, Stop, StopId, Stop
 pub use time::{Direction, Seconds};
 pub use timetable::{
     ArchivedTimetable, CourseId, Courses, Route, RouteId, Scope, TextId, Timetable, TransferRule,
-    Trip, TripId,
+    Trip, TripId, is_train,
 };
 pub use transfers::{ArchivedTransfers, Change, Floors, StreetWalk, Transfers, Walk};

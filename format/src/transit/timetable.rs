@@ -35,6 +35,11 @@ record! {
     }
 }
 
+/// Whether a `route_type`, basic or extended, is that of a train.
+pub fn is_train(route_type: i32) -> bool {
+    matches!(route_type, 2 | 100..200 | 300..400)
+}
+
 record! {
     /// What riders know a trip by.
     pub struct Trip {

@@ -116,4 +116,10 @@ impl Roads<'_> {
         };
         to.directions().filter_map(along).min()
     }
+
+    /// The cost of that way in one direction of an edge. Between equal points there is one in both.
+    pub(crate) fn along(self, edge: DirectedEdge, from: &Snap, to: &Snap) -> Option<Cost> {
+        let way = self.direct(from, &Snap { heading: edge, ..*to })?;
+        (way.1 == edge).then_some(way.0)
+    }
 }

@@ -3,7 +3,7 @@
 use serde::Deserialize;
 use wayfold_format::road::Thresholds;
 
-use crate::request::within;
+use crate::request::{only_with, within};
 use crate::{AlternativeMethod, Engine, Error, ErrorKind, Place, limits};
 
 /// Asks for the fastest road route, and perhaps for alternatives.
@@ -82,6 +82,14 @@ impl RouteRequest {
         if !self.via.is_empty() && (self.alternatives > 0 || self.graph) {
             return refuse("a route with via points has no alternatives; ask for each leg".into());
         }
+        let for_alternatives = [
+            ("method", self.method != AlternativeMethod::default()),
+            ("max_stretch", self.max_stretch.is_some()),
+            ("max_sharing", self.max_sharing.is_some()),
+            ("max_detour", self.max_detour.is_some()),
+            ("max_bypass", self.max_bypass.is_some()),
+        ];
+        only_with(&for_alternatives, self.alternatives > 0 || self.graph, "alternatives or graph")?;
         let thresholds = Thresholds {
             max_stretch: self.max_stretch.unwrap_or(usual.max_stretch),
             max_sharing: self.max_sharing.unwrap_or(usual.max_sharing),

@@ -1,7 +1,7 @@
 //! Finds the nearest point on a usable road.
 
 use wayfold_format::road::{Anchor, DirectedEdge, EdgeId, JunctionId, POINTS_PER_LEAF};
-use wayfold_format::{Id, Plane, Point};
+use wayfold_format::{Plane, Point};
 
 use super::Roads;
 
@@ -137,15 +137,7 @@ impl Roads<'_> {
         let point = |position| network.points.items().get(position);
         network.index.search(plane, reach, |leaf| {
             let leaf_points = leaf * POINTS_PER_LEAF..(leaf + 1) * POINTS_PER_LEAF;
-            let near = (network.leaf_edges.get(leaf).index()..).map(EdgeId::at);
-            for edge in near.take(POINTS_PER_LEAF) {
-                let positions = network.points.range(edge);
-                if positions.start >= leaf_points.end {
-                    break;
-                }
-                if !admits(edge) {
-                    continue;
-                }
+            for (edge, positions) in network.edges_in(leaf).filter(|(edge, _)| admits(*edge)) {
                 let first = positions.start.max(leaf_points.start);
                 let mut start = point(first);
                 for position in first + 1..positions.end.min(leaf_points.end + 1) {

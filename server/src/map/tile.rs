@@ -4,8 +4,10 @@ use std::collections::{BTreeMap, HashSet};
 use std::f64::consts::PI;
 
 use serde::Serialize;
-use wayfold_format::road::{ArchivedNetwork, Class, EdgeId, POINTS_PER_LEAF};
-use wayfold_format::transit::{ArchivedStops, ArchivedTimetable, CourseId, STOPS_PER_LEAF, StopId};
+use wayfold_format::road::{ArchivedNetwork, Class};
+use wayfold_format::transit::{
+    ArchivedStops, ArchivedTimetable, CourseId, STOPS_PER_LEAF, StopId, is_train,
+};
 use wayfold_format::{Bounds, Id, Point};
 use wayfold_query::internal::Parts;
 
@@ -100,12 +102,10 @@ impl Tile {
         };
         let mut next = 0;
         network.index.within(self.bounds(MARGIN / 16.0), |leaf| {
-            let first = network.leaf_edges.get(leaf).index();
-            for edge in (first.max(next)..first + POINTS_PER_LEAF).map(EdgeId::at) {
-                if edge.index() >= network.edges.len()
-                    || network.points.range(edge).start >= (leaf + 1) * POINTS_PER_LEAF
-                {
-                    break;
+            for (edge, _) in network.edges_in(leaf) {
+                // A long edge is in several leaves.
+                if edge.index() < next {
+                    continue;
                 }
                 next = edge.index() + 1;
                 let class = network.way_types.get(edge).class;
@@ -130,8 +130,7 @@ impl Tile {
     /// Each segment once, however many trips take it.
     fn lines(self, timetable: &ArchivedTimetable, courses: &[Course], drawing: &mut Drawing) {
         let (bounds, mut drawn) = (self.bounds(MARGIN / 16.0), HashSet::new());
-        let is_shown =
-            |course: &&Course| self.zoom >= BUSES || matches!(course.route_type, 2 | 100..200);
+        let is_shown = |course: &&Course| self.zoom >= BUSES || is_train(course.route_type);
         for course in courses.iter().filter(is_shown).filter(|course| course.bounds.meets(bounds)) {
             let lines = drawing.lines.entry(course.route_type).or_default();
             let segments = timetable.courses.points.get(course.id).windows(2);

@@ -2,6 +2,7 @@
 
 mod line;
 pub mod objects;
+mod options;
 mod question;
 mod services;
 
@@ -11,8 +12,9 @@ use schemars::JsonSchema;
 use serde::Serialize;
 use wayfold_query::ErrorKind;
 
+pub use self::options::OPTIONS;
 use self::question::Question;
-pub use self::question::{OPTIONS, Service};
+pub use self::question::Service;
 use crate::App;
 use crate::questions::check_cells;
 use crate::reply::{Failure, Kind, failed};

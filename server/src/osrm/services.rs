@@ -13,7 +13,8 @@ use super::line::simplify;
 use super::objects::{
     self, Annotations, Intersection, Leg, Measures, Metadata, Near, Route, Step, StepManeuver,
 };
-use super::question::{Annotation, Options, Overview, Question, Service};
+use super::options::{Annotation, Options, Overview};
+use super::question::{Question, Service};
 use super::{Code, Refusal};
 use crate::reply::json;
 

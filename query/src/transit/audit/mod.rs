@@ -54,7 +54,7 @@ impl Auditor {
                 "this set has no recorded days; build it with --history",
             ));
         }
-        let most = limits::AUDITED_JOURNEYS as f64;
+        let most = limits::AUDITED_JOURNEYS.min(limits::AUDIT_REPLAYS / delays.days()) as f64;
         within("count", request.count as f64, [1.0, most])?;
         within("the number of questions", request.questions.len() as f64, [0.0, most])?;
         let mut books = Books::default();

@@ -66,7 +66,7 @@ pub struct Audit<'a> {
     /// How many of those have a journey with a ride.
     pub journey_count: usize,
     /// The replays that depend on a run which was not observed. They are in no group.
-    pub unobserved: usize,
+    pub unobserved_count: usize,
     /// All other replays.
     pub overall: ReplayGroup,
     /// Those by the journey's planned time.
@@ -92,11 +92,11 @@ pub struct ReplayGroup {
     /// How many they are.
     pub replay_count: usize,
     /// Those that had not arrived six hours late.
-    pub stranded: usize,
+    pub stranded_count: usize,
     /// Those with a missed connection.
-    pub missed: usize,
+    pub missed_count: usize,
     /// Those in which another journey would have arrived at least a minute sooner.
-    pub other_was_better: usize,
+    pub other_was_better_count: usize,
     /// The mean ratio.
     pub mean: Option<f64>,
     /// The least.
@@ -114,10 +114,12 @@ pub struct ReplayGroup {
 pub struct RouteRecord<'a> {
     /// Its short name or, without one, its long name.
     pub route: Cow<'a, str>,
+    /// Its `route_type`. Routes of one name and type count as one.
+    pub route_type: i32,
     /// How many there were.
-    pub rides: usize,
+    pub ride_count: usize,
     /// Those whose vehicle did not call.
-    pub cancelled: usize,
+    pub cancelled_count: usize,
     /// How late the others arrived on average.
     pub mean_delay_seconds: f64,
 }
@@ -128,15 +130,15 @@ pub struct RouteRecord<'a> {
 #[non_exhaustive]
 pub struct TransferRecord<'a> {
     /// The name of the stop at which the second is boarded.
-    pub stop: &'a str,
+    pub stop_name: &'a str,
     /// The name of the first route.
     pub from_route: Cow<'a, str>,
     /// That of the second.
     pub to_route: Cow<'a, str>,
     /// How many there were.
-    pub changes: usize,
+    pub change_count: usize,
     /// Those that were missed.
-    pub missed: usize,
+    pub missed_count: usize,
     /// What a miss cost on average, where another vehicle came.
     pub mean_loss_seconds: Option<f64>,
 }

@@ -35,7 +35,8 @@ pub(super) struct Books<'a> {
     pub journeys: usize,
     pub unobserved: usize,
     pub replays: Vec<Replay<'a>>,
-    routes: BTreeMap<Cow<'a, str>, Count>,
+    /// By name and type.
+    routes: BTreeMap<(Cow<'a, str>, i32), Count>,
     transfers: BTreeMap<(&'a str, [Cow<'a, str>; 2]), Count>,
 }
 
@@ -46,7 +47,8 @@ fn route<'a>(leg: &Leg<'a>) -> Cow<'a, str> {
 impl<'a> Books<'a> {
     /// How late a ride's vehicle arrived, if it called.
     pub fn ride(&mut self, leg: &Leg<'a>, late: Option<i32>) {
-        let count = self.routes.entry(route(leg)).or_default();
+        let kind = leg.ride.as_ref().map_or(0, |ride| ride.route_type);
+        let count = self.routes.entry((route(leg), kind)).or_default();
         (count.all, count.failed) = (count.all + 1, count.failed + usize::from(late.is_none()));
         count.seconds.extend(late);
     }
@@ -80,10 +82,11 @@ impl<'a> Books<'a> {
         let enough = routes.values().map(|count| count.all).max().unwrap_or(0).min(FEW_RIDES);
         let often = routes.into_iter().filter(|(_, count)| count.all >= enough);
         let mut worst_routes: Vec<_> = often
-            .map(|(route, count)| RouteRecord {
+            .map(|((route, route_type), count)| RouteRecord {
                 route,
-                rides: count.all,
-                cancelled: count.failed,
+                route_type,
+                ride_count: count.all,
+                cancelled_count: count.failed,
                 mean_delay_seconds: count.mean().unwrap_or(0.0),
             })
             .collect();
@@ -91,16 +94,16 @@ impl<'a> Books<'a> {
         worst_routes.truncate(WORST);
         let missed = transfers.into_iter().filter(|(_, count)| count.failed > 0);
         let mut worst_transfers: Vec<_> = missed
-            .map(|((stop, [from_route, to_route]), count)| TransferRecord {
-                stop,
+            .map(|((stop_name, [from_route, to_route]), count)| TransferRecord {
+                stop_name,
                 from_route,
                 to_route,
-                changes: count.all,
-                missed: count.failed,
+                change_count: count.all,
+                missed_count: count.failed,
                 mean_loss_seconds: count.mean(),
             })
             .collect();
-        worst_transfers.sort_by_key(|record| (Reverse(record.missed), record.changes));
+        worst_transfers.sort_by_key(|record| (Reverse(record.missed_count), record.change_count));
         worst_transfers.truncate(WORST);
         Audit {
             engine: Engine::Days,
@@ -110,7 +113,7 @@ impl<'a> Books<'a> {
             }),
             question_count: questions,
             journey_count: journeys,
-            unobserved,
+            unobserved_count: unobserved,
             overall: group("all".into(), &|_| true),
             by_length: by_length.filter(|group| group.replay_count > 0).collect(),
             by_hour: by_hour.filter(|group| group.replay_count > 0).collect(),
@@ -130,9 +133,9 @@ impl ReplayGroup {
         Self {
             name,
             replay_count: replays.len(),
-            stranded: replays.len() - ratios.len(),
-            missed: count(|it| it.missed),
-            other_was_better: count(|it| it.other_was_better),
+            stranded_count: replays.len() - ratios.len(),
+            missed_count: count(|it| it.missed),
+            other_was_better_count: count(|it| it.other_was_better),
             mean: share(ratios.iter().sum(), ratios.len() as f64),
             min: ratios.first().copied(),
             deciles: (1..10)

@@ -22,7 +22,8 @@ use self::passenger::{After, Before, Best};
 pub use self::request::{Area, CarpoolRequest, Dominance};
 pub use self::result::{Carpool, MeetingPoint, Traveller};
 use self::zone::Zone;
-use super::mixed::bags::UNLIMITED;
+use super::mixed::bags::{Slack, UNLIMITED};
+use super::mixed::guides::Earliest;
 use super::mixed::kit::{Kit, all_the_way, listed_walk, seconds};
 use super::mixed::legs::Page;
 use super::mixed::search::Net;
@@ -141,11 +142,9 @@ impl Pooler {
             departure,
         };
 
-        let (until, walk) = (
-            request.pick_up_walk.map_or(horizon, seconds),
-            walk.unwrap_or(UNLIMITED).min(horizon + 1),
-        );
-        let alone = searches.before.run(net, &mut searches.kit.links, case.terminals, until, walk);
+        let alone = searches.alone(case, walk);
+        let until = request.pick_up_walk.map_or(horizon, seconds);
+        searches.before.run(net, &mut searches.kit.links, case.terminals, until);
         let driving = searches.driver.load(case.trip);
         let mut carpool = Carpool {
             engine: Engine::Cores,
@@ -158,10 +157,7 @@ impl Pooler {
                 alone_seconds: driving.map(|time| time.div_ceil(1000).into()),
                 ..Traveller::default()
             },
-            passenger: Traveller {
-                alone_seconds: (alone <= horizon).then_some(alone.into()),
-                ..Traveller::default()
-            },
+            passenger: Traveller { alone_seconds: alone.map(f64::from), ..Traveller::default() },
             warnings: streets::warnings(set),
         };
         let Some(driving) = driving else { return Ok(carpool) };
@@ -195,6 +191,18 @@ fn departure(Page { transit, question }: Page, request: &CarpoolRequest) -> Resu
 }
 
 impl Searches {
+    /// The passenger's earliest arrival without the driver, as `mix` has it without a car.
+    fn alone(&mut self, Case { net, terminals, .. }: Case, walk: Option<i32>) -> Option<i32> {
+        let (net, horizon) =
+            (Net { between_rides: [true, false], ..net }, net.question.transfers.horizon.get());
+        let walk = walk.filter(|&walk| walk <= horizon);
+        let deadline = walk.unwrap_or(horizon.saturating_add(1));
+        let mut earliest =
+            Earliest::new(net.question.max_rides(), deadline, [0, UNLIMITED], Slack::ANY);
+        self.before.search.run(net, &mut self.kit.links, &mut earliest, terminals, 0);
+        earliest.take().map(|ending| ending.score.time).chain(walk).min()
+    }
+
     /// The best drop-off that gets the driver there by `latest`, and the passenger's arrival.
     fn find(&mut self, case: Case, latest: u32, dominance: Dominance) -> Option<(DropOff, i32)> {
         let (Self { kit, driver, before, after, waiting, .. }, Case { net, trip, .. }) =
@@ -219,7 +227,12 @@ impl Searches {
         while stopwatch::has_time() {
             let driving = Some(driver.floor()).filter(|&sum| sum != u32::MAX);
             let driving = driving.map(|sum| 2 * case.departure + (sum / 1000) as i32);
-            let floor = driving.into_iter().chain(waiting.peek().map(|first| first.0.0)).min();
+            // The start alone may have led to a drop-off.
+            let unseen = (known < driver.drop_offs.len()).then_some(0);
+            let floor = [driving, waiting.peek().map(|first| first.0.0), unseen]
+                .into_iter()
+                .flatten()
+                .min();
             let Some(floor) = floor.filter(|&floor| floor < best.total) else { break };
             let limit = (floor + STRIDE).min(best.total);
             driver.advance(trip, case.milliseconds(limit - case.departure), &mut ready);
@@ -261,7 +274,7 @@ impl Searches {
     ) -> Option<Carpool<'a>> {
         let (Self { kit, driver, before, after, corner, .. }, Case { net, terminals, .. }) =
             (self, case);
-        let drives = driver.drives(case.trip, drop_off.halt)?;
+        let drives = driver.drives(case.trip, drop_off)?;
         let [start, comes, leaves, drops, home] =
             [0, drives.pick_up.time, drives.leaves, drop_off.halt.time, drop_off.arrival]
                 .map(|it| case.seconds(it));

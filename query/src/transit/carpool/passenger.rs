@@ -58,17 +58,16 @@ fn fill(
     field.spread(foot.cored, direction, 1, foot.ticks(limit));
 }
 
-/// Keeps the earliest arrival at every bay until some time, and at the destination.
+/// Keeps the earliest arrival at every bay until some time.
 struct Everywhere {
     boardings: u32,
     until: i32,
-    alone: i32,
 }
 
 impl Guide for Everywhere {
     #[inline]
     fn deadline(&self, score: Score) -> i32 {
-        if score.boardings <= self.boardings { self.alone.max(self.until + 1) } else { i32::MIN }
+        if score.boardings <= self.boardings { self.until + 1 } else { i32::MIN }
     }
 
     fn budget(&self) -> [i32; 2] {
@@ -80,9 +79,7 @@ impl Guide for Everywhere {
         one.precedes(other)
     }
 
-    fn finish(&mut self, ending: Ending) {
-        self.alone = self.alone.min(ending.score.time);
-    }
+    fn finish(&mut self, _: Ending) {}
 }
 
 /// The passenger before the pick-up.
@@ -93,23 +90,14 @@ pub(super) struct Before {
 }
 
 impl Before {
-    /// Finds all that can be reached by `until`. Gives the earliest arrival alone, if that beats `walk`.
-    pub fn run(
-        &mut self,
-        net: Net,
-        links: &mut [Links; 2],
-        terminals: [&Terminal; 2],
-        until: i32,
-        walk: i32,
-    ) -> i32 {
-        let mut guide =
-            Everywhere { boardings: net.question.max_rides() as u32, until, alone: walk };
+    /// Finds all that can be reached by `until`.
+    pub fn run(&mut self, net: Net, links: &mut [Links; 2], terminals: [&Terminal; 2], until: i32) {
+        let mut guide = Everywhere { boardings: net.question.max_rides() as u32, until };
         self.search.run(net, links, &mut guide, terminals, 0);
         let time_at =
             |bay| self.search.at_bay(Stage::Arrived, bay).iter().map(|score| score.time).min();
         let origin = (terminals[0], Direction::Forward);
         fill(&mut self.arrivals, (net, &mut links[Means::Foot as usize]), origin, time_at, until);
-        guide.alone
     }
 
     /// The soonest that the passenger can be ready at a junction.

@@ -1,6 +1,6 @@
 //! The points at which a passenger may get in, or out.
 
-use wayfold_format::road::{EdgeId, JunctionId, POINTS_PER_LEAF};
+use wayfold_format::road::JunctionId;
 use wayfold_format::transit::Direction;
 use wayfold_format::{Id, Plane};
 
@@ -64,13 +64,7 @@ impl Zone {
         let reach = (1.05 * area.metres + 1.0).powi(2);
         self.junctions.clear();
         network.index.search(Plane::around(area.centre), reach, |leaf| {
-            let edges = (network.leaf_edges.get(leaf).index()..network.edges.len()).map(EdgeId::at);
-            let is_in =
-                |&edge: &EdgeId| network.points.range(edge).start < (leaf + 1) * POINTS_PER_LEAF;
-            let ends = edges
-                .take(POINTS_PER_LEAF)
-                .take_while(is_in)
-                .flat_map(|edge| network.edges.get(edge).ends);
+            let ends = network.edges_in(leaf).flat_map(|(edge, _)| network.edges.get(edge).ends);
             self.junctions.extend(ends.filter(|&end| graph.kerbs.get(end)));
             reach
         });

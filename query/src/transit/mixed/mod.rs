@@ -21,14 +21,14 @@ use self::kit::{Kit, all_the_way, listed_walk, seconds};
 use self::legs::Page;
 pub use self::result::{JourneyType, Minutes, Mix, MixRequest, MixedJourney};
 use self::search::{Net, Search};
-use self::streets::{Means, Streets};
+use self::streets::Streets;
 use self::terminal::Terminal;
-use super::question::Resolver;
+use super::question::{Question, Resolver};
 use crate::realtime::Overlay;
 use crate::stopwatch;
 use crate::{Engine, Error, Wayfold};
 
-/// What the default search does not tell apart in journeys with a little car.
+/// What the default search does not tell apart, where walking or driving is limited.
 const COARSE: Slack = Slack { car: 15, walk: 180 };
 
 /// The working memory of `mix`.
@@ -62,7 +62,7 @@ impl Mixer {
         for (terminal, direction) in terminals.iter_mut().zip(Direction::BOTH) {
             terminal.load(question, direction);
             terminal.link(foot, direction, horizon);
-            terminal.link(car, direction, little_walk);
+            terminal.link(car, direction, horizon);
         }
         let walk = listed_walk(page).or_else(|| all_the_way(foot, terminals));
         let drive = all_the_way(car, terminals).filter(|drive| drive.1.car > 0);
@@ -75,55 +75,81 @@ impl Mixer {
                 kit.writer.pass(page, streets, terminals.each_ref(), passing, 0, &mut legs);
             journeys.extend(written.map(|()| MixedJourney::new(page.journey(0, legs))));
         }
+        let slack = |usual| if request.exact { Slack::NONE } else { usual };
+        let beating_the_walk = |budget, slack| {
+            let mut earliest =
+                Earliest::new(question.max_rides(), horizon.saturating_add(1), budget, slack);
+            walk.iter().for_each(|walk| earliest.tighten(walk.1));
+            earliest
+        };
+        let mut net =
+            Net { question, streets, between_rides: [true, false], direction: Direction::Forward };
+
         let longest = walk.map_or(horizon, |walk| walk.1.time.min(horizon));
-        let mut earliest = Earliest::new(
-            question.max_rides(),
-            horizon.saturating_add(1),
-            [0, UNLIMITED],
-            Slack::ANY,
-        );
-        walk.iter().for_each(|walk| earliest.tighten(walk.1));
-        for (streets, limits) in [(foot, [longest, 0]), (car, [little_car, car.change])] {
-            let has_car = streets.means == Means::Car;
-            if has_car && little_car == 0 {
-                break;
-            } else if has_car {
-                (earliest.budget, earliest.slack) = ([little_car, little_walk], COARSE);
-                drive
-                    .iter()
-                    .filter(|drive| drive.1.car <= little_car)
-                    .for_each(|drive| earliest.tighten(drive.1));
+        kit.reach(question, terminals, foot, [longest, 0]);
+        let mut earliest = beating_the_walk([0, UNLIMITED], slack(Slack::ANY));
+        kit.find(page, net, terminals, forward, &mut earliest, &mut journeys);
+        if drop_long_walks(&mut journeys, little.long_walk) {
+            // Those may have beaten a journey that walks less.
+            earliest = beating_the_walk([0, seconds(little.long_walk)], slack(COARSE));
+            for kept in journeys.iter().filter(|it| it.kind == JourneyType::NoCar) {
+                earliest.tighten(Score {
+                    boardings: kept.boardings,
+                    ..Score::at(page.time(kept.journey.arrive))
+                });
             }
-            if request.exact {
-                earliest.slack = Slack::NONE;
-            }
-            for terminal in terminals.iter_mut() {
-                terminal.reach(question, streets, &kit.links[streets.means as usize], limits);
-            }
-            let net = Net {
-                question,
-                streets: [foot, car],
-                between_rides: [true, has_car],
-                direction: Direction::Forward,
-            };
-            let terminals = terminals.each_ref();
-            forward.run(net, &mut kit.links, &mut earliest, terminals, 0);
-            for ending in earliest.take() {
-                stopwatch::check()?;
-                let ([car, walk], mut legs) = (earliest.budget, Vec::new());
-                let limits = Score { time: 0, car, walk, ..ending.score };
-                let written = match kit.easiest(net, terminals, forward, limits, ending.score.time)
-                {
-                    Some(easiest) => kit.write_easiest(page, net, terminals, easiest, &mut legs),
-                    None => kit.writer.journey(page, net, terminals, (forward, ending), &mut legs),
-                };
-                journeys.extend(written.map(|()| MixedJourney::new(page.journey(0, legs))));
-            }
+            kit.find(page, net, terminals, forward, &mut earliest, &mut journeys);
+        }
+        if little_car > 0 {
+            (earliest.budget, earliest.slack) = ([little_car, little_walk], slack(COARSE));
+            drive
+                .iter()
+                .filter(|drive| drive.1.car <= little_car)
+                .for_each(|drive| earliest.tighten(drive.1));
+            net.between_rides = [true; 2];
+            kit.reach(question, terminals, car, [little_car, car.change]);
+            kit.find(page, net, terminals, forward, &mut earliest, &mut journeys);
         }
         let drive_is_little = drive.is_some_and(|drive| drive.1.car <= little_car);
         keep_unbeaten(&mut journeys, drive_is_little);
-        drop_long_walks(&mut journeys, little.long_walk);
         Ok(Mix { engine: Engine::Cores, micros: 0.0, journeys, warnings: streets::warnings(set) })
+    }
+}
+
+impl Kit {
+    fn reach(
+        &self,
+        question: &Question,
+        terminals: &mut [Terminal; 2],
+        streets: Streets,
+        limits: [i32; 2],
+    ) {
+        for terminal in terminals {
+            terminal.reach(question, streets, &self.links[streets.means as usize], limits);
+        }
+    }
+
+    /// Adds the journeys with a ride that `earliest` lets through, each in its easiest way.
+    fn find<'a>(
+        &mut self,
+        page: Page<'a, '_>,
+        net: Net,
+        terminals: &[Terminal; 2],
+        forward: &mut Search,
+        earliest: &mut Earliest,
+        journeys: &mut Vec<MixedJourney<'a>>,
+    ) {
+        let terminals = terminals.each_ref();
+        forward.run(net, &mut self.links, earliest, terminals, 0);
+        for ending in earliest.take().take_while(|_| stopwatch::has_time()) {
+            let ([car, walk], mut legs) = (earliest.budget, Vec::new());
+            let limits = Score { time: 0, car, walk, ..ending.score };
+            let written = match self.easiest(net, terminals, forward, limits, ending.score.time) {
+                Some(easiest) => self.write_easiest(page, net, terminals, easiest, &mut legs),
+                None => self.writer.journey(page, net, terminals, (forward, ending), &mut legs),
+            };
+            journeys.extend(written.map(|()| MixedJourney::new(page.journey(0, legs))));
+        }
     }
 }
 
@@ -152,12 +178,11 @@ fn keep_unbeaten(journeys: &mut Vec<MixedJourney>, drive_is_little: bool) {
     });
 }
 
-/// Nobody walks for hours to save a change. The fastest journey without a car always stays.
-fn drop_long_walks(journeys: &mut Vec<MixedJourney>, minutes: f64) {
-    let mut is_fastest = true;
-    journeys.retain(|journey| {
-        journey.kind != JourneyType::NoCar
-            || std::mem::take(&mut is_fastest)
-            || journey.minutes.walk <= minutes
-    });
+/// Nobody walks for hours to save a change, so only the fastest journey without a car may. Tells
+/// whether one with a ride has gone.
+fn drop_long_walks(journeys: &mut Vec<MixedJourney>, minutes: f64) -> bool {
+    let no_car = |it: &MixedJourney| (it.kind == JourneyType::NoCar).then_some(it.journey.arrive);
+    let fastest = journeys.iter().filter_map(no_car).min();
+    let long = journeys.extract_if(.., |it| no_car(it) > fastest && it.minutes.walk > minutes);
+    long.filter(|it| it.boardings > 0).count() > 0
 }

@@ -19,7 +19,7 @@ pub struct MixRequest {
     /// The earliest departure; now by default.
     #[serde(default)]
     pub at: When,
-    /// Whether to search by every second of walking and driving, which takes far longer.
+    /// Whether to search by every second of walking and driving, which takes about twice as long.
     #[serde(default)]
     pub exact: bool,
     /// In place of the set's `mix.little_walk`.

@@ -10,6 +10,7 @@ use super::bags::{Bags, Score};
 use super::search::{Bays, Guide, Label, Net, Stage, Step};
 use super::streets::{Links, Means, Outlet, Streets};
 use super::terminal::Way;
+use crate::stopwatch;
 
 /// A traveller on the streets.
 #[derive(Clone, Copy)]
@@ -135,7 +136,8 @@ impl Roaming {
     ) {
         let Streets { cored, means, ticks_per_second: unit, .. } = streets;
         let [car, walk] = guide.budget().map(|seconds| seconds.saturating_mul(unit));
-        while let Some(Reverse(entry)) = self.queue.pop() {
+        for _ in (0..).take_while(|&turn| stopwatch::has_time_at(turn)) {
+            let Some(Reverse(entry)) = self.queue.pop() else { break };
             let (node, mut rover) = self.rovers[entry as u32 as usize];
             if !self.bags.get(node).contains(&rover.score)
                 || !guide.passes(streets, node, rover.score, rover.source)
@@ -166,6 +168,7 @@ impl Roaming {
                 }
             });
         }
+        self.queue.clear();
         self.rovers.clear();
     }
 }

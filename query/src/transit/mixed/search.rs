@@ -9,6 +9,7 @@ use super::ride::Rides;
 use super::roam::Roaming;
 use super::streets::{Links, Means, Streets};
 use super::terminal::{Hop, Terminal, Way};
+use crate::stopwatch;
 use crate::transit::lines::Passage;
 use crate::transit::question::Question;
 
@@ -195,9 +196,10 @@ impl Search {
         to: &Terminal,
     ) {
         self.arrivals[0].clear();
-        while origin.is_some()
+        while (origin.is_some()
             || !self.arrivals[0].is_empty()
-            || !self.bays.fresh[Stage::Ready as usize].is_empty()
+            || !self.bays.fresh[Stage::Ready as usize].is_empty())
+            && stopwatch::has_time()
         {
             self.rides.ride(net.question.lines(net.direction), guide, &mut self.bays);
             self.arrivals.swap(0, 1);

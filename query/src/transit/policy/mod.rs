@@ -42,7 +42,9 @@ impl Adviser {
                 Ok(self.by_headway.policy(transit, question, request, model))
             }
             PolicyModel::Weak | PolicyModel::Strong => {
-                self.by_clock.policy(set, question, request, model)
+                let policy = self.by_clock.policy(set, question, request, model);
+                self.by_clock.shrink();
+                policy
             }
         }
     }
@@ -80,8 +82,8 @@ impl<'a> Choice<'a> {
             headsign: Some(texts.get(trip.headsign))
                 .filter(|it| !it.is_empty())
                 .unwrap_or_else(terminus),
-            board: stop(on),
-            get_off: stop(off),
+            from: stop(on),
+            to: stop(off),
             ride_seconds: (line.times(run).arrival(off) - line.times(run).departure(on))
                 .get()
                 .into(),

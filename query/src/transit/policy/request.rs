@@ -49,28 +49,18 @@ pub struct PolicyRequest {
 impl PolicyRequest {
     /// By headway, leaving at `at`.
     pub fn new(from: Place, to: Place, at: When) -> Self {
-        let (
-            model,
-            max_lines,
-            max_changes,
-            deadline,
-            utility,
-            confidence,
-            leave_at_once,
-            mean_delay,
-        ) = Default::default();
         Self {
             from,
             to,
             at,
-            model,
-            max_lines,
-            max_changes,
-            deadline,
-            utility,
-            confidence,
-            leave_at_once,
-            mean_delay,
+            model: None,
+            max_lines: None,
+            max_changes: None,
+            deadline: None,
+            utility: Vec::new(),
+            confidence: None,
+            leave_at_once: false,
+            mean_delay: None,
         }
     }
 

@@ -110,9 +110,9 @@ pub struct Choice<'a> {
     /// The `trip_headsign` or, without one, the name of the last stop.
     pub headsign: &'a str,
     /// Where it calls: at the advice's stop or, by headway, within 50 m of it.
-    pub board: Location<'a>,
+    pub from: Location<'a>,
     /// Where to get off.
-    pub get_off: Location<'a>,
+    pub to: Location<'a>,
     /// How long the ride takes.
     pub ride_seconds: f64,
     /// The time of the change after it, or of the last walk.

@@ -196,7 +196,11 @@ impl Scene<'_> {
                 other.planned == planned
                     && day.and_then(|day| self.delays.sighting(day, other.vehicle)).is_some()
             };
-            if !is_known && offers.iter().any(is_twin) {
+            let together = || {
+                let first = offers.partition_point(|other| other.planned[0] < planned[0]);
+                offers[first..].iter().take_while(|other| other.planned[0] == planned[0])
+            };
+            if !is_known && together().any(is_twin) {
                 continue;
             }
             board.unknown.extend((!is_known).then_some(planned[0]));

@@ -3,7 +3,7 @@
 use wayfold_format::road::{DirectedEdge, StateId};
 use wayfold_format::{Id, Point};
 
-use super::{Driver, Halt, Trip};
+use super::{Driver, DropOff, Halt, Trip};
 use crate::road::{Seed, Snap, path};
 use crate::transit::carpool::zone::Zone;
 
@@ -19,7 +19,11 @@ pub(in crate::transit::carpool) struct Drives {
 
 impl Driver {
     /// Reads back the way of a drop-off. Only a damaged file gives none.
-    pub fn drives(&mut self, trip: Trip, drop_off: Halt) -> Option<Drives> {
+    pub fn drives(
+        &mut self,
+        trip: Trip,
+        DropOff { halt: drop_off, onward, .. }: DropOff,
+    ) -> Option<Drives> {
         let (roads, mut edges) = (trip.cored.roads, <[Vec<DirectedEdge>; 3]>::default());
         let state = |node: usize| StateId::at(node / 2);
         let source =
@@ -27,7 +31,6 @@ impl Driver {
         // Each list of edges is gathered from its end.
         edges[1].extend(drop_off.spot.err());
         let mut last = drop_off.before?;
-        let mut before_drop = Some(last).filter(|&node| node < self.nodes).map(state);
         for (parent, child) in self.front.labels.steps(last) {
             let edge = match parent.checked_sub(self.nodes).map(|number| self.pick_ups[number]) {
                 None => roads.edge_between(state(parent), state(child)),
@@ -37,8 +40,7 @@ impl Driver {
             edges[1].push(edge);
             last = parent;
         }
-        let (pick_up, at, leaves) = *self.pick_ups.get(last.checked_sub(self.nodes)?)?;
-        before_drop = before_drop.or(at);
+        let (pick_up, _, leaves) = *self.pick_ups.get(last.checked_sub(self.nodes)?)?;
         edges[0].extend(pick_up.spot.err());
         if let Some(mut first) = pick_up.before {
             for (parent, child) in self.front.labels.steps(first) {
@@ -48,7 +50,7 @@ impl Driver {
             edges[0].push(source(first)?);
         }
         edges[..2].iter_mut().for_each(|edges| edges.reverse());
-        self.way_home(trip, drop_off, before_drop?, &mut edges[2])?;
+        self.way_home(trip, drop_off, onward, &mut edges[2])?;
 
         let snap = |halt: Halt, zone: &Zone| {
             halt.spot.ok().map(|at| roads.at_junction(at)).or(zone.door.map(|door| door.0))
@@ -83,11 +85,9 @@ impl Driver {
         let (cored, roads, home) = (trip.cored, trip.cored.roads, &mut self.ahead.home);
         if let Err(edge) = drop_off.spot {
             edges.push(edge);
-            if roads.direct(&trip.zones[1].door?.0, &trip.ends[1]).is_some_and(|way| way.1 == edge)
-            {
+            if roads.along(edge, &trip.zones[1].door?.0, &trip.ends[1]).is_some() {
                 return Some(());
             }
-            state = roads.graph.turns.get(state).find(|turn| turn.onto == edge)?.to;
         }
         for _ in 0..self.nodes {
             let left = home.at_state(cored, state);

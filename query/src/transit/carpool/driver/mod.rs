@@ -29,6 +29,8 @@ pub(super) struct Halt {
 #[derive(Clone, Copy)]
 pub(super) struct DropOff {
     pub halt: Halt,
+    /// The state at its junction, or at the end of its edge.
+    onward: StateId,
     /// The driver's arrival.
     pub arrival: u32,
 }
@@ -148,16 +150,21 @@ impl Driver {
         self.pick_ups.clear();
         self.drop_offs.clear();
         let here = origin.junction.filter(|&junction| zones[0].has(roads, junction));
-        let door = zones[0].door.and_then(|(door, _)| roads.direct(&origin, &door));
         for position in 0..self.seeds[0].len() {
             let Seed { state, cost, edge } = self.seeds[0][position];
             self.reach(cored, 2 * state.index(), cost.milliseconds(), 2 * state.index());
-            let door = door.filter(|way| way.1 == edge).map(|(to_door, _)| (Err(edge), to_door));
+            let door = zones[0].door.and_then(|(door, _)| roads.along(edge, &origin, &door));
+            let door = door.map(|to_door| (Err(edge), to_door));
             for (spot, to_spot) in
                 here.map(|junction| (Ok(junction), Cost::ZERO)).into_iter().chain(door)
             {
                 let halt = Halt { before: None, spot, time: to_spot.milliseconds() };
-                self.pick_up_on_edge(cored, halt, &mut ready, state, cost - to_spot);
+                self.pick_up_on_edge(
+                    trip,
+                    halt,
+                    &mut ready,
+                    Seed { state, cost: cost - to_spot, edge },
+                );
             }
         }
     }
@@ -186,7 +193,7 @@ impl Driver {
                 let halt = Halt { before: Some(node), spot: Ok(junction), time };
                 if layer == SHARED {
                     let arrival = time.saturating_add(self.ahead.home.at_state(cored, state));
-                    self.drop_offs.push(DropOff { halt, arrival });
+                    self.drop_offs.push(DropOff { halt, onward: state, arrival });
                 } else if let Some(leaves) = ready(Some(junction)).map(|ready| ready.max(time)) {
                     self.pick_ups.push((halt, Some(state), leaves));
                     self.drive_on(
@@ -200,10 +207,10 @@ impl Driver {
             }
             for position in 0..self.doors[0].len() * usize::from(layer == ALONE) {
                 let seed = self.doors[0][position];
-                if let Some((next, rest)) = past_door(cored, state, seed) {
+                if let Some(rest) = past_door(cored, state, seed) {
                     let time = time.saturating_add(seed.cost.milliseconds());
                     let halt = Halt { before: Some(node), spot: Err(seed.edge), time };
-                    self.pick_up_on_edge(cored, halt, &mut ready, next, rest);
+                    self.pick_up_on_edge(trip, halt, &mut ready, rest);
                 }
             }
         }
@@ -213,7 +220,7 @@ impl Driver {
     #[inline]
     fn drive_on(
         &mut self,
-        Trip { cored, ends, zones }: Trip,
+        trip @ Trip { cored, .. }: Trip,
         state: StateId,
         layer: usize,
         time: u32,
@@ -224,40 +231,59 @@ impl Driver {
             let time = time.saturating_add(roads.arc_cost(turn).milliseconds());
             self.reach(cored, 2 * turn.to.index() + layer, time, parent);
         }
-        for &seed in self.doors[1].iter().filter(|_| layer == SHARED) {
-            let Some(((next, rest), (door, _))) = past_door(cored, state, seed).zip(zones[1].door)
-            else {
-                continue;
-            };
-            let direct = roads.direct(&door, &ends[1]).filter(|way| way.1 == seed.edge);
-            let onward =
-                || rest.milliseconds().saturating_add(self.ahead.home.at_state(cored, next));
-            let (time, onward) = (
-                time.saturating_add(seed.cost.milliseconds()),
-                direct.map(|way| way.0.milliseconds()).unwrap_or_else(onward),
-            );
-            let (halt, arrival) = (
-                Halt { before: Some(parent), spot: Err(seed.edge), time },
-                time.saturating_add(onward),
-            );
-            self.drop_offs.extend((arrival <= self.latest).then_some(DropOff { halt, arrival }));
+        for position in 0..self.doors[1].len() * usize::from(layer == SHARED) {
+            let seed = self.doors[1][position];
+            if let Some(rest) = past_door(cored, state, seed) {
+                self.set_down_at_door(
+                    trip,
+                    parent,
+                    time.saturating_add(seed.cost.milliseconds()),
+                    rest,
+                );
+            }
         }
     }
 
-    /// Picks the passenger up, with `rest` of an edge to go to the next state.
-    fn pick_up_on_edge(
-        &mut self,
-        cored: Cored,
-        halt: Halt,
-        ready: &mut impl Ready,
-        next: StateId,
-        rest: Cost,
-    ) {
+    /// Picks the passenger up with the `rest` of an edge to go, on which their destination may be too.
+    fn pick_up_on_edge(&mut self, trip: Trip, halt: Halt, ready: &mut impl Ready, rest: Seed) {
         let Some(leaves) = ready(halt.spot.ok()).map(|ready| ready.max(halt.time)) else { return };
         self.pick_ups.push((halt, None, leaves));
-        let (time, parent) =
-            (leaves.saturating_add(rest.milliseconds()), self.nodes + self.pick_ups.len() - 1);
-        self.reach(cored, 2 * next.index() + SHARED, time, parent);
+        let parent = self.nodes + self.pick_ups.len() - 1;
+        let after = |cost: Cost| leaves.saturating_add(cost.milliseconds());
+        self.reach(trip.cored, 2 * rest.state.index() + SHARED, after(rest.cost), parent);
+
+        let [first, last] = trip.zones.each_ref().map(|zone| zone.door.map(|door| door.0));
+        let here = if halt.spot.is_ok() { Some(trip.ends[0]) } else { first };
+        if let Some((here, door)) = here.zip(last).filter(|(here, door)| here.point != door.point)
+            && let Some(shared) = trip.cored.roads.along(rest.edge, &here, &door)
+        {
+            self.set_down_at_door(
+                trip,
+                parent,
+                after(shared),
+                Seed { cost: rest.cost - shared, ..rest },
+            );
+        }
+    }
+
+    fn set_down_at_door(
+        &mut self,
+        Trip { cored, ends, zones }: Trip,
+        parent: usize,
+        time: u32,
+        rest: Seed,
+    ) {
+        let direct =
+            zones[1].door.and_then(|(door, _)| cored.roads.along(rest.edge, &door, &ends[1]));
+        let further =
+            || rest.cost.milliseconds().saturating_add(self.ahead.home.at_state(cored, rest.state));
+        let arrival = time.saturating_add(direct.map_or_else(further, Cost::milliseconds));
+        let halt = Halt { before: Some(parent), spot: Err(rest.edge), time };
+        self.drop_offs.extend((arrival <= self.latest).then_some(DropOff {
+            halt,
+            onward: rest.state,
+            arrival,
+        }));
     }
 
     #[inline]
@@ -276,14 +302,14 @@ impl Driver {
     }
 }
 
-/// The state after a door, and the cost from the door to it, if the seed is this state's.
+/// The rest of a door's edge, if the seed is this state's.
 #[inline]
-fn past_door(cored: Cored, state: StateId, seed: Seed) -> Option<(StateId, Cost)> {
+fn past_door(cored: Cored, state: StateId, seed: Seed) -> Option<Seed> {
     let turn = cored
         .roads
         .graph
         .turns
         .get(Some(state).filter(|&it| it == seed.state)?)
         .find(|turn| turn.onto == seed.edge)?;
-    Some((turn.to, cored.roads.arc_cost(turn) - seed.cost))
+    Some(Seed { state: turn.to, cost: cored.roads.arc_cost(turn) - seed.cost, ..seed })
 }

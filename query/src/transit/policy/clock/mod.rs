@@ -43,6 +43,10 @@ struct Start {
 }
 
 impl ByClock {
+    pub fn shrink(&mut self) {
+        self.sweep.shrink();
+    }
+
     pub fn policy<'a>(
         &mut self,
         set: &'a Wayfold,

@@ -15,6 +15,8 @@ use crate::stopwatch;
 use crate::transit::reality::corridor::Corridor;
 use crate::transit::reality::delays::Delays;
 
+const KEPT_DEPARTURES: usize = 1 << 21;
+
 /// A tour with one of its delays.
 struct Case {
     late: i32,
@@ -67,6 +69,13 @@ impl Sweep {
         self.departures = departures;
     }
 
+    /// Gives back the memory of a question that has spanned many hours of a city.
+    pub fn shrink(&mut self) {
+        if self.departures.capacity() > KEPT_DEPARTURES {
+            *self = Self::default();
+        }
+    }
+
     fn list(&mut self, delays: &Delays, [start, end]: [i32; 2]) {
         let (
             Self { corridor: Corridor { bounds, tours, halts, .. }, cases, departures, .. },
@@ -74,7 +83,7 @@ impl Sweep {
         ) = (self, HashMap::new());
         cases.clear();
         departures.clear();
-        for tour in tours.iter() {
+        for tour in tours.iter().take_while(|_| stopwatch::has_time()) {
             let spread = delays.spread(tour.vehicle);
             let chances: &Vec<_> = known.entry(spread.as_ptr()).or_insert_with(|| {
                 let each = spread.chunk_by(|a, b| a == b).filter(|same| same[0] != NOT_SERVED);
@@ -104,7 +113,9 @@ impl Sweep {
                 );
             }
         }
-        departures.sort_unstable_by_key(|departure| departure.0);
+        if stopwatch::has_time() {
+            departures.sort_unstable_by_key(|departure| departure.0);
+        }
     }
 
     /// The best way on for one who boards at a halt.

@@ -15,6 +15,7 @@ use self::services::Services;
 use super::{Advice, Policy, PolicyModel, PolicyRequest, rounded};
 use crate::Engine;
 use crate::set::Transit;
+use crate::stopwatch;
 use crate::transit::Run;
 use crate::transit::question::Question;
 use crate::transit::reality::corridor::{Bounds, NEVER, first_walks};
@@ -182,7 +183,7 @@ impl ByHeadway {
             self.ride(question, bound);
             let first = self.nodes.len();
             for bay in BayId::all(bays) {
-                if std::mem::take(&mut self.stale_bays[bay.index()]) {
+                if std::mem::take(&mut self.stale_bays[bay.index()]) && stopwatch::has_time() {
                     self.wait(question, rules, bay, bound);
                 }
             }

@@ -3,7 +3,7 @@
 use std::ops::Range;
 
 use wayfold_format::Id;
-use wayfold_format::transit::{BayId, Direction, LineId, RouteId, Scope, Seconds, TripId};
+use wayfold_format::transit::{BayId, Direction, LineId, RouteId, Scope, Seconds, StopId, TripId};
 
 use crate::transit::question::Question;
 use crate::transit::raptor::{Goal, Raptor};
@@ -25,6 +25,8 @@ pub(super) struct Service {
     pub route: RouteId,
     /// Its vehicles a second.
     pub rate: f64,
+    /// It tells the directions of a route apart, where both call at one stop.
+    next_stop: Option<StopId>,
     /// The next run, and when that starts and comes.
     run: Run,
     start: i32,
@@ -108,13 +110,20 @@ impl Services {
                 slot,
                 route: lines.route(line.id),
                 rate: 0.0,
+                next_stop: line
+                    .stops
+                    .get(position + 1)
+                    .map(|it| question.timetable.stops.bay_stops.get(it.bay)),
                 run,
                 start,
                 departure,
             })
         }));
-        self.all[first..].sort_unstable_by_key(|service| (service.route, service.departure));
-        for variants in self.all[first..].chunk_by_mut(|a, b| a.route == b.route) {
+        self.all[first..]
+            .sort_unstable_by_key(|service| (service.route, service.next_stop, service.departure));
+        for variants in
+            self.all[first..].chunk_by_mut(|a, b| (a.route, a.next_stop) == (b.route, b.next_stop))
+        {
             // All variants of a route are counted in one hour: that in which its next run starts.
             let next = variants[0];
             let hour =
@@ -140,15 +149,31 @@ impl Services {
                     &mut self.trips,
                 );
             }
-            // A route whose service has yet to begin does not come every headway.
-            let headway = 1.0 / variants.iter().map(|service| service.rate).sum::<f64>();
-            if f64::from(next.departure - time) > headway.max(f64::min(HOUR.into(), 2.0 * headway))
-            {
-                variants.iter_mut().for_each(|service| service.rate = 0.0);
-            }
+            share_among_running(variants, time);
         }
         self.all.extract_if(first.., |service| service.rate <= 0.0).for_each(drop);
     }
+}
+
+/// Leaves a route's runs to those of its variants that are in service at a time, if the route is.
+fn share_among_running(variants: &mut [Service], time: i32) {
+    // What has ended, or has yet to begin, does not come every headway.
+    let is_running = |departure: i32, rate: f64| {
+        f64::from(departure - time) <= (2.0 / rate).min(HOUR.into()).max(1.0 / rate)
+    };
+    let sum = |variants: &[Service]| variants.iter().map(|service| service.rate).sum::<f64>();
+    let whole = sum(variants);
+    let route_runs = is_running(variants[0].departure, whole);
+    for service in
+        variants.iter_mut().filter(|it| !route_runs || !is_running(it.departure, it.rate))
+    {
+        service.rate = 0.0;
+    }
+    let running = sum(variants).max(f64::MIN_POSITIVE);
+    variants
+        .iter_mut()
+        .filter(|it| it.rate > 0.0)
+        .for_each(|service| service.rate *= whole / running);
 }
 
 /// A line's runs a second: by the frequencies that hold at `now`, and by its other runs that start in the hour from `hour`.

@@ -2,7 +2,7 @@
 
 use std::collections::HashMap;
 
-use wayfold_format::transit::{BayId, Direction};
+use wayfold_format::transit::{BayId, Direction, is_train};
 use wayfold_format::{Id, Lists};
 
 use super::scenario::Times;
@@ -40,10 +40,6 @@ pub(super) struct Feeder {
     pub arrival: usize,
     /// The time of the change; none if they are one vehicle's.
     pub change: Option<i32>,
-}
-
-fn is_train(route_type: i32) -> bool {
-    matches!(route_type, 2 | 100..200)
 }
 
 impl Network {

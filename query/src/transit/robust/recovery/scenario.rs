@@ -13,6 +13,8 @@ use crate::transit::robust::RobustRequest;
 const SOURCE_DELAYS: [i32; 5] = [10, 15, 20, 25, 30];
 /// A late vehicle makes up one second in so many.
 const CATCH_UP: i32 = 20;
+/// A recorded day needs so many revealing times, since its delays do no harm to one who knows them at the start.
+const MOMENTS: usize = 5;
 
 /// The times of every halt in one scenario.
 #[derive(Default)]
@@ -112,10 +114,18 @@ impl<'a> Scenarios<'a> {
         Extent { span: [0; 2], extremes: [0, late], pace, has_stragglers: false }
     }
 
-    /// The recorded day of a scenario. They take turns, the latest first.
+    /// How many recorded days take turns.
+    fn turns(&self) -> usize {
+        if self.late_share.is_some() {
+            1
+        } else {
+            self.delays.days().min(self.count / MOMENTS).max(1)
+        }
+    }
+
+    /// The recorded day of a scenario, the latest first.
     fn day(&self, number: usize) -> Option<usize> {
-        let days = self.delays.days();
-        self.late_share.is_none().then(|| days - 1 - number % days)
+        self.late_share.is_none().then(|| self.delays.days() - 1 - number % self.turns())
     }
 
     pub fn date(&self, number: usize) -> Option<Date> {
@@ -124,8 +134,7 @@ impl<'a> Scenarios<'a> {
 
     /// They are spread evenly. Each recorded day has the same ones.
     fn revealed(&self, number: usize) -> i32 {
-        let turns = if self.late_share.is_some() { 1 } else { self.delays.days() };
-        let [first, end] = self.span;
+        let (turns, [first, end]) = (self.turns(), self.span);
         first
             + (i64::from(end - first) * (number / turns) as i64 / self.count.div_ceil(turns) as i64)
                 as i32
@@ -195,7 +204,11 @@ impl<'a> Scenarios<'a> {
         let count = self.count;
         let Some(share) = self.late_share else {
             let mut basis = self.delays.basis(|| self.delays.observed(vehicles));
-            basis.description = format!("{count} scenarios from {}", basis.description);
+            let part = match self.turns() {
+                turns if turns < self.delays.days() => format!("the latest {turns} of "),
+                _ => String::new(),
+            };
+            basis.description = format!("{count} scenarios from {part}{}", basis.description);
             return basis;
         };
         let (percent, hold) = ((1000.0 * share).round() / 10.0, f64::from(self.hold) / 60.0);

@@ -1,0 +1,226 @@
+//! The ways in which a path goes on: boarding, riding, changing and staying seated.
+
+use wayfold_format::transit::paths::{DIRECTION, Hours};
+use wayfold_format::transit::{LineId, Seconds};
+
+use super::{Finish, Name, Node, Opening, Search, Sequence, Setting, Step};
+use crate::transit::line::{Line, Run};
+use crate::transit::lines::Event;
+use crate::transit::question::SECOND;
+use crate::transit::trail::Source;
+
+impl Search {
+    #[inline]
+    pub(super) fn board(
+        &mut self,
+        setting: &Setting,
+        line: &Line,
+        (run, position): (Run, u32),
+        source: Source,
+        arrival: Seconds,
+    ) {
+        let (times, number) = (line.times(run), self.nodes.len() as u32);
+        let exits = line
+            .stops
+            .iter()
+            .enumerate()
+            .skip(position as usize + 1)
+            .filter(|(_, it)| it.can_alight());
+        let exits = exits
+            .map(|(exit, stop)| (stop.bay, -times.arrival(exit)))
+            .take_while(|it| it.1 >= Seconds::ZERO);
+        let more = exits.filter_map(|(bay, time)| setting.soonest.rides_to_board(bay, time)).min();
+        let may_stay = !source.is_seated()
+            && times.arrival(line.stops.len().wrapping_sub(1)) <= Seconds::ZERO
+            && setting.lines.throughs(line.id).next().is_some();
+        if more.is_none() && !may_stay {
+            return;
+        }
+        let route = Name::of(setting.question.timetable, setting.lines, line.id);
+        let (rides, sequence) = match source {
+            Source::Walk(_) => (1, Sequence::default().then(route)),
+            Source::Change(before, _) => {
+                let before = &self.nodes[before as usize];
+                (before.rides + 1, before.sequence.then(route))
+            }
+            Source::Seated(before, _) => {
+                let Node { rides, sequence, .. } = self.nodes[before as usize];
+                (rides, sequence.ending_in(route))
+            }
+        };
+        let node = Node {
+            board: Event { line: line.id, run, position },
+            source,
+            arrival,
+            rides,
+            sequence,
+        };
+        if position < self.reach(setting, line, &node) && !self.is_pointless(&sequence) {
+            self.nodes.push(node);
+            more.into_iter().for_each(|more| self.push(setting, number, Step::Ride(number), more));
+            if may_stay {
+                self.push(setting, number, Step::StaySeated(number), 0);
+            }
+        }
+    }
+
+    /// Lists the ways of leaving a node's run.
+    pub(super) fn ride(&mut self, setting: &Setting, number: u32) {
+        let (&Setting { paths, lines, soonest, .. }, node) = (setting, self.nodes[number as usize]);
+        let (Event { line: id, run, position }, line) = (node.board, lines.line(node.board.line));
+        let (reach, times, parent) =
+            (self.reach(setting, &line, &node), line.times(run), lines.parent(id));
+        if reach <= position {
+            return;
+        }
+        self.ridden.push(id, (line.rank(run), position, number));
+        let exits = self
+            .guide
+            .exits(id)
+            .filter(|(exit, walk)| position < *exit && setting.allows(walk.bay));
+        let exits =
+            exits.map(|&(exit, walk)| (times.arrival(exit as usize) + walk.time, exit, walk));
+        let latest = exits.min_by_key(|&(time, _, walk)| (time, walk.time));
+        if let Some((_, exit, walk)) = latest.filter(|latest| latest.0 <= Seconds::ZERO) {
+            // Any path that goes on from here is this one with a pointless change.
+            return self.push(
+                setting,
+                number,
+                Step::Finish(Finish { node: number, exit, walk }),
+                0,
+            );
+        }
+        if setting.has_strays {
+            self.push(setting, number, Step::Stray(number), 1);
+        }
+        if node.rides >= setting.max_rides || parent == LineId::NONE {
+            return;
+        }
+        for lead in self.guide.from(paths, paths.strands.get(parent)) {
+            let (interchange, transfers) = self.guide.interchanges[lead];
+            let bays = paths.bays.get(paths.onward(interchange));
+            let (first, mut fewest) = (self.openings.len() as u32, u8::MAX);
+            for (id, point) in
+                paths.points.range(interchange as usize).zip(paths.points.get(interchange as usize))
+            {
+                if let Some(exit) =
+                    setting.exit(&line, parent, position, point).filter(|&it| it as u32 <= reach)
+                    && let Some(&bay) = bays.get(usize::from(point.entrance.to_native()))
+                    && let ready = times.arrival(exit) + point.time
+                    && let Some(more) =
+                        soonest.rides_to_come(bay, -ready).map(|more| more.max(transfers))
+                    && node.rides + more <= setting.max_rides
+                    && setting.allows(bay)
+                    && self.gains(setting, id, ready, &node)
+                {
+                    self.changed.push(id, (ready, number));
+                    let last = -soonest.arrival(bay);
+                    self.openings.push(Opening {
+                        exit: exit as u32,
+                        entrance: point.entrance,
+                        times: [ready, last],
+                    });
+                    fewest = fewest.min(more);
+                }
+            }
+            if fewest != u8::MAX {
+                let openings = [first, self.openings.len() as u32];
+                self.push(
+                    setting,
+                    number,
+                    Step::Change { node: number, interchange, openings },
+                    fewest,
+                );
+            }
+        }
+    }
+
+    /// Boards the lines of an interchange's other strand.
+    pub(super) fn change(
+        &mut self,
+        setting: &Setting,
+        number: u32,
+        interchange: u32,
+        [first, end]: [u32; 2],
+    ) {
+        let (&Setting { paths, lines, question, .. }, arrival) =
+            (setting, self.nodes[number as usize].arrival);
+        let mut hours = Hours::default();
+        for Opening { times: [ready, last], .. } in &self.openings[first as usize..end as usize] {
+            hours.add([last, ready].map(|time| question.base - i64::from(time.get())));
+        }
+        for &variant in paths
+            .lines
+            .get(paths.onward(interchange))
+            .iter()
+            .filter(|&&line| setting.runs(line, hours))
+        {
+            for id in lines.family(variant) {
+                // The first run that has been boarded, and where.
+                let mut best = None::<(Run, usize)>;
+                for opening in first..end {
+                    let Opening { exit, entrance, times: [ready, last] } =
+                        self.openings[opening as usize];
+                    if let Some(position) = paths.position(variant, entrance)
+                        && let line = lines.line(id)
+                        && line.stops.get(position).is_some_and(|stop| stop.can_board())
+                        && let Some(run) = line.earliest(position, ready)
+                        && line.times(run).departure(position) <= last
+                        && best.is_none_or(|best| run < best.0 || position < best.1)
+                    {
+                        best = Some(best.map_or((run, position), |best| best.min((run, position))));
+                        self.board(
+                            setting,
+                            &line,
+                            (run, position as u32),
+                            Source::Change(number, exit),
+                            arrival,
+                        );
+                    }
+                }
+            }
+        }
+    }
+
+    pub(super) fn stray(&mut self, setting: &Setting, number: u32) {
+        let (&Setting { lines, question, soonest, .. }, Node { board, arrival, .. }) =
+            (setting, self.nodes[number as usize]);
+        let (from, is_stray) = (lines.line(board.line), |line| lines.parent(line) == LineId::NONE);
+        let exits = from.stops.iter().enumerate().skip(board.position as usize + 1);
+        for (exit, stop) in exits.filter(|(_, stop)| stop.can_alight() && setting.allows(stop.bay))
+        {
+            for change in question.transfers.changes[DIRECTION as usize].get(stop.bay) {
+                let ready = from.times(board.run).arrival(exit) + change.time;
+                if -ready < soonest.arrival(change.to) || !setting.allows(change.to) {
+                    continue;
+                }
+                let visits = lines.visits(change.to).filter(|visit| visit.can_board());
+                for visit in visits.filter(|visit| is_stray(from.id) || is_stray(visit.line)) {
+                    let (line, source) =
+                        (lines.line(visit.line), Source::Change(number, exit as u32));
+                    if let Some(run) = line.earliest(visit.position() as usize, ready) {
+                        self.board(setting, &line, (run, visit.position()), source, arrival);
+                    }
+                }
+            }
+        }
+    }
+
+    pub(super) fn stay_seated(&mut self, setting: &Setting, number: u32) {
+        let (lines, Node { board, arrival, .. }) = (setting.lines, self.nodes[number as usize]);
+        let line = lines.line(board.line);
+        for through in
+            lines.throughs(board.line).filter(|through| setting.runs(through.line, setting.hours))
+        {
+            if let Some((from, run)) = lines.stay_seated(line, board.run, through, SECOND) {
+                self.board(
+                    setting,
+                    &lines.line(through.line),
+                    (run, 0),
+                    Source::Seated(number, from),
+                    arrival,
+                );
+            }
+        }
+    }
+}
