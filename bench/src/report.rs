@@ -73,8 +73,12 @@ pub fn heading(title: &str, columns: &[&str]) {
     );
 }
 
+/// NaN stands for a figure that was not measured.
 pub fn row(name: &str, figures: &[f64]) {
     let cell = |figure: &f64| {
+        if figure.is_nan() {
+            return format!("{:>12}", "-");
+        }
         format!("{figure:>12.*}", if *figure < 10.0 { 2 } else { usize::from(*figure < 1000.0) })
     };
     println!("  {name:24}{}", figures.iter().map(cell).collect::<Vec<_>>().concat());
