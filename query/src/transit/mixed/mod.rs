@@ -184,5 +184,6 @@ fn drop_long_walks(journeys: &mut Vec<MixedJourney>, minutes: f64) -> bool {
     let no_car = |it: &MixedJourney| (it.kind == JourneyType::NoCar).then_some(it.journey.arrive);
     let fastest = journeys.iter().filter_map(no_car).min();
     let long = journeys.extract_if(.., |it| no_car(it) > fastest && it.minutes.walk > minutes);
+    // Counted, since `any` would stop removing at the first.
     long.filter(|it| it.boardings > 0).count() > 0
 }

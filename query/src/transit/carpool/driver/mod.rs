@@ -205,7 +205,10 @@ impl Driver {
                     );
                 }
             }
-            for position in 0..self.doors[0].len() * usize::from(layer == ALONE) {
+            if layer == SHARED {
+                continue;
+            }
+            for position in 0..self.doors[0].len() {
                 let seed = self.doors[0][position];
                 if let Some(rest) = past_door(cored, state, seed) {
                     let time = time.saturating_add(seed.cost.milliseconds());
@@ -231,7 +234,10 @@ impl Driver {
             let time = time.saturating_add(roads.arc_cost(turn).milliseconds());
             self.reach(cored, 2 * turn.to.index() + layer, time, parent);
         }
-        for position in 0..self.doors[1].len() * usize::from(layer == SHARED) {
+        if layer == ALONE {
+            return;
+        }
+        for position in 0..self.doors[1].len() {
             let seed = self.doors[1][position];
             if let Some(rest) = past_door(cored, state, seed) {
                 self.set_down_at_door(
