@@ -189,6 +189,11 @@ fn a_value_out_of_range_is_refused_with_the_range() {
         ("--graph --max-bypass -1", "from 1 to 10"),
         ("--alternatives 1 --via 0,0", "ask for each leg"),
         ("--alternatives 1 --engine ch", "crp"),
+        ("--method penalty", "alternatives or graph"),
+        ("--max-stretch 1.1", "alternatives or graph"),
+        ("--max-sharing 0.5", "alternatives or graph"),
+        ("--max-detour 2", "alternatives or graph"),
+        ("--max-bypass 2", "alternatives or graph"),
     ] {
         fails(&project, &format!("{route} {flags}"), &[cure]);
     }

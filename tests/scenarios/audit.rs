@@ -50,14 +50,8 @@ fn names_stay_text_in_every_format() {
         succeeds(&project, ONE),
         &["1 journey on 4 recorded days", "75% observed", "1.40", "<script>B  in    x"],
     );
-    let table = succeeds(&project, &format!("{ONE} --format csv"));
-    let parts = [
-        "2027-02-03,",
-        ",A,\"'=HYPERLINK(\"\"x\"\"), A\",",
-        ",C,Stop C,",
-        ",2027-03-02T08:00:00+01:00,2,1500,3300,true,true",
-    ];
-    says(table.lines().nth(3).unwrap(), &parts);
+    let row = "2027-02-03,,A,\"'=HYPERLINK(\"\"x\"\"), A\",50,8,,C,Stop C,50.0359728,8,2027-03-02T08:00:00+01:00,2,1500,3300,true,true";
+    assert_eq!(succeeds(&project, &format!("{ONE} --format csv")).lines().nth(3), Some(row));
     let page = succeeds(&project, &format!("{ONE} --format html"));
     says(&page, &["<td>&lt;script&gt;B</td>", "<svg", "Timetable: Example"]);
     assert!(!page.contains("<script") && !page.contains("NaN") && !page.contains("://"));
