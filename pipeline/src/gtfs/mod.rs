@@ -22,7 +22,7 @@ mod values;
 mod zones;
 
 pub(crate) use feed::{Call, Feed, RuleEnd, SeatedRule, Trip};
-pub(crate) use services::{date_of_day, day_number};
+pub(crate) use services::{Service, WEEK, date_of_day, day_number};
 pub(crate) use source::FeedSource;
 pub(crate) use values::ValueKind;
 pub(crate) use zones::{zone_name, zone_rules};

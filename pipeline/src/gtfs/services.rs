@@ -2,6 +2,7 @@
 //! numbered from 1970-01-01.
 
 use std::collections::BTreeMap;
+use std::ops::RangeInclusive;
 
 use gtfs_structures::{Calendar, CalendarDate, Exception};
 use jiff::SignedDuration;
@@ -34,6 +35,8 @@ const CALENDAR_DATES: TableSchema = TableSchema {
     required: &[("service_id", Id), ("date", ValueKind::Date), ("exception_type", Whole)],
     optional: &[],
 };
+/// The days of a week.
+pub(crate) const WEEK: i32 = 7;
 const EPOCH: Date = date(1970, 1, 1);
 
 /// The days from 1970-01-01 to a date.
@@ -47,7 +50,7 @@ pub(crate) fn date_of_day(day: i32) -> Date {
 }
 
 /// The days of one `service_id`.
-#[derive(Default)]
+#[derive(Clone, Default)]
 pub(crate) struct Service {
     weekly: Option<Weekly>,
     /// For each day in `calendar_dates.txt`, whether the service runs on it.
@@ -63,32 +66,41 @@ struct Weekly {
     weekdays: [bool; 7],
 }
 
+/// The first and the last day of service that is kept.
+fn kept_days() -> RangeInclusive<i32> {
+    day_number(date(limits::YEARS[0], 1, 1))..=day_number(date(limits::YEARS[1], 12, 31))
+}
+
 impl Service {
-    /// The days on which it runs, in order.
-    pub fn days(&self) -> Vec<i32> {
-        let mut days: Vec<_> = self.unordered_days().collect();
-        days.sort();
-        days
+    /// Whether it runs on a day.
+    pub fn runs_on(&self, day: i32) -> bool {
+        let weekly = |Weekly { first, last, weekdays }| {
+            // Day 0 was a Thursday.
+            (first..=last).contains(&day) && weekdays[(day + 3).rem_euclid(WEEK) as usize]
+        };
+        self.exceptions.get(&day).copied().unwrap_or_else(|| self.weekly.is_some_and(weekly))
+    }
+
+    /// The first and the last day on which it runs, if there is any.
+    pub fn span(&self) -> Option<[i32; 2]> {
+        let kept = kept_days();
+        // It changes on its first day, and a week after its last, unless those are cut off.
+        let candidates = self.possible_changes().flat_map(|day| [day - WEEK, day]);
+        let edges = (0..WEEK).flat_map(|days| [kept.start() + days, kept.end() - days]);
+        let days = candidates.chain(edges).filter(|&day| kept.contains(&day) && self.runs_on(day));
+        days.map(|day| [day; 2]).reduce(|a, b| [a[0].min(b[0]), a[1].max(b[1])])
     }
 
     /// Whether it runs on any day.
-    pub(super) fn has_days(&self) -> bool {
-        self.unordered_days().next().is_some()
+    pub fn has_days(&self) -> bool {
+        self.span().is_some()
     }
 
-    fn unordered_days(&self) -> impl Iterator<Item = i32> {
-        let [earliest, latest] =
-            [date(limits::YEARS[0], 1, 1), date(limits::YEARS[1], 12, 31)].map(day_number);
-        let weekly = self.weekly.into_iter().flat_map(move |Weekly { first, last, weekdays }| {
-            // Day 0 was a Thursday.
-            (first.max(earliest)..=last.min(latest))
-                .filter(move |day| weekdays[(day + 3) as usize % 7])
-        });
-        let added = self
-            .exceptions
-            .range(earliest..=latest)
-            .filter_map(|(&day, &runs)| runs.then_some(day));
-        weekly.filter(|day| !self.exceptions.contains_key(day)).chain(added)
+    /// On all days but these, it does as it did a week before. They come in no order.
+    pub fn possible_changes(&self) -> impl Iterator<Item = i32> {
+        let weeks = self.weekly.into_iter().flat_map(|weekly| [weekly.first, weekly.last + 1]);
+        let exceptions = self.exceptions.keys().flat_map(|&day| [day, day + WEEK]);
+        weeks.flat_map(|first| first..first + WEEK).chain(exceptions)
     }
 }
 
@@ -125,4 +137,30 @@ pub(super) fn read(reader: &mut TableReader, ids: &mut IdPositions) -> Result<Ve
         Ok(())
     })?;
     Ok(services)
+}
+
+#[cfg(test)]
+mod tests {
+    use wayfold_query::internal::Rng;
+
+    use super::*;
+
+    #[test]
+    fn the_span_and_the_changes_agree_with_going_through_all_days() {
+        let mut rng = Rng::new(1);
+        for _ in 0..500 {
+            // These days reach back past the first that is kept.
+            let mut day = || rng.below(60) as i32 - 20;
+            let weekly =
+                Weekly { first: day(), last: day(), weekdays: [(); 7].map(|()| day() > 10) };
+            let exceptions = (0..day() / 8).map(|_| (day(), day() > 10)).collect();
+            let service = Service { weekly: Some(weekly).filter(|_| day() > -10), exceptions };
+
+            let days: Vec<_> = (0..60).filter(|&day| service.runs_on(day)).collect();
+            assert_eq!(service.span(), days.first().zip(days.last()).map(|(&a, &b)| [a, b]));
+            for day in (0..60).filter(|&day| service.runs_on(day) != service.runs_on(day - WEEK)) {
+                assert!(service.possible_changes().any(|change| change == day));
+            }
+        }
+    }
 }

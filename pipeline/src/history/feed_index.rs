@@ -14,7 +14,7 @@ use wayfold_format::Id;
 use wayfold_format::transit::history::RunClassId;
 use wayfold_format::transit::{ArchivedTimetable, Call, Direction, LineId, RunId};
 
-use crate::gtfs::{Feed, date_of_day, day_number, zone_rules};
+use crate::gtfs::{Feed, Service, date_of_day, day_number, zone_rules};
 use crate::settings::TripKey;
 
 pub(super) const HALF_DAY: i64 = 12 * 3600;
@@ -99,8 +99,7 @@ pub(super) struct FeedRun {
 
 /// What matching needs to know of a feed's trip.
 pub(super) struct FeedTrip {
-    /// The days of its service, in order.
-    pub days: Arc<[i32]>,
+    service: Arc<Service>,
     /// The `stop_sequence` of each call.
     pub sequences: Box<[u32]>,
     /// One run, or several for a trip with frequencies.
@@ -133,9 +132,9 @@ impl FeedIndex {
         let mut trips = FxHashMap::<_, Vec<_>>::default();
         for trip in &feed.trips {
             let Some(first) = trip.calls.first() else { continue };
-            let days = services
+            let service = services
                 .entry(trip.service)
-                .or_insert_with(|| Arc::<[i32]>::from(feed.services[trip.service].days()));
+                .or_insert_with(|| Arc::new(feed.services[trip.service].clone()));
             let stop_ids = trip.calls.iter().map(|call| feed.stops[call.stop as usize].id.as_str());
             let pattern = StopPattern {
                 route_name: feed.routes[trip.route].name(),
@@ -148,7 +147,7 @@ impl FeedIndex {
                 class: by_start.and_then(|it| it.get(&start).copied()),
             };
             let indexed = FeedTrip {
-                days: Arc::clone(days),
+                service: Arc::clone(service),
                 sequences: trip.calls.iter().map(|call| call.sequence).collect(),
                 runs: starts.iter().map(run).collect(),
             };
@@ -157,8 +156,8 @@ impl FeedIndex {
                 trips.entry(key.plain(name).into()).or_default().push(indexed);
             }
         }
-        let first_day = services.values().filter_map(|days| days.first().copied()).min();
-        let last_day = services.values().filter_map(|days| days.last().copied()).max();
+        let first_day = services.values().filter_map(|service| Some(service.span()?[0])).min();
+        let last_day = services.values().filter_map(|service| Some(service.span()?[1])).max();
         let (name, recorded_from) = match origin {
             FeedOrigin::Set { name } => (name, None),
             FeedOrigin::Recordings { date } => {
@@ -183,8 +182,7 @@ impl FeedIndex {
     /// Whether a trip may have run on a day. The set's own feed may be newer than the recordings, so
     /// outside its period any of its trips may have.
     pub fn may_run(&self, trip: &FeedTrip, day: i32) -> bool {
-        trip.days.binary_search(&day).is_ok()
-            || (self.recorded_from.is_none() && !self.period.contains(&day))
+        trip.service.runs_on(day) || (self.recorded_from.is_none() && !self.period.contains(&day))
     }
 
     /// The Unix time that a service day's times count from.

@@ -48,14 +48,11 @@ fn write(feed: &Feed, days: std::ops::Range<i32>, rng: Rng, out: &Path) -> io::R
         Compression::fast(),
     ));
     table.write_record(["date", "trip_id", "start_time", "stop_sequence", "delay", "status"])?;
-    let services: Vec<_> = feed.services.iter().map(|service| service.days()).collect();
     for day in days {
         let date = date_of_day(day).to_string();
         let mut day_rng = rng.clone().fork(day as u64);
         let day_factor = 0.7 + 0.8 * day_rng.unit();
-        for trip in
-            feed.trips.iter().filter(|trip| services[trip.service].binary_search(&day).is_ok())
-        {
+        for trip in feed.trips.iter().filter(|trip| feed.services[trip.service].runs_on(day)) {
             let Some(first) = trip.calls.first() else { continue };
             let route_factor = 0.5 + rng.clone().fork(!(trip.route as u64)).unit();
             for &start in trip.starts.as_deref().unwrap_or(&[first.departure]) {

@@ -3,12 +3,14 @@
 //! A schedule stores which runs operate for each class and not for each day. So two days share a class only if
 //! the same runs and the same in-seat links operate on both.
 
+use std::ops::{Range, RangeInclusive};
+
 use jiff::civil::time;
 use rustc_hash::FxHashMap;
 use wayfold_format::transit::{Calendar, DayClass, Seconds, ZoneId};
 use wayfold_format::{Id, Lists};
 
-use crate::gtfs::{Feed, date_of_day, zone_rules};
+use crate::gtfs::{Feed, Service, WEEK, date_of_day, zone_rules};
 
 const DAY_SECONDS: i64 = Seconds::DAY.get() as i64;
 const HALF_DAY_SECONDS: i64 = DAY_SECONDS / 2;
@@ -27,6 +29,11 @@ impl BitSet {
 
     pub fn insert(&mut self, number: usize) {
         self.words[number / 64] |= 1 << (number % 64);
+    }
+
+    fn set(&mut self, number: usize, is_member: bool) {
+        let word = &mut self.words[number / 64];
+        *word = *word & !(1 << (number % 64)) | u64::from(is_member) << (number % 64);
     }
 
     pub fn contains(&self, number: usize) -> bool {
@@ -62,16 +69,12 @@ pub(super) struct ServiceDays {
 }
 
 impl ServiceDays {
-    /// `services` has the sorted days of each service. With `with_neighbours`, a day's class also depends on
-    /// the days before and after it.
-    pub fn new(feeds: &[Feed], services: &[Vec<i32>], with_neighbours: bool) -> Self {
-        let first = services.iter().filter_map(|days| days.first().copied()).min().unwrap_or(0);
-        let last = services.iter().filter_map(|days| days.last().copied()).max().unwrap_or(0);
-        let mut running = vec![BitSet::with_capacity(services.len()); (last - first + 1) as usize];
-        for (service, days) in services.iter().enumerate() {
-            days.iter().for_each(|day| running[(day - first) as usize].insert(service));
-        }
-        let (sets, day_sets) = distinct(running);
+    /// With `with_neighbours`, a day's class also depends on the days before and after it.
+    pub fn new(feeds: &[Feed], services: &[&Service], with_neighbours: bool) -> Self {
+        let spans: Vec<_> = services.iter().filter_map(|service| service.span()).collect();
+        let first = spans.iter().map(|&[first, _]| first).min().unwrap_or(0);
+        let last = spans.iter().map(|&[_, last]| last).max().unwrap_or(0);
+        let (sets, day_sets) = distinct(running(services, first..=last));
         let neighbour = |day: usize| day_sets.get(day).copied().filter(|_| with_neighbours);
         let (classes, day_classes) = distinct((0..day_sets.len()).map(|day| ClassServices {
             yesterday: neighbour(day.wrapping_sub(1)),
@@ -120,6 +123,17 @@ impl ServiceDays {
         }
     }
 
+    /// The days on which any of some services runs, in order.
+    pub fn of_any(&self, services: Range<usize>) -> impl Iterator<Item = i32> + use<'_> {
+        let has_any = |set: &BitSet| services.clone().any(|service| set.contains(service));
+        let sets: Vec<_> = self.sets.iter().map(has_any).collect();
+        let days =
+            (self.calendar.first_day.to_native() as i32..).zip(self.calendar.classes.items());
+        let runs =
+            move |class: DayClass| self.classes[class.index()].today.is_some_and(|it| sets[it]);
+        days.filter_map(move |(day, &class)| runs(class).then_some(day))
+    }
+
     /// Whether two services ever run on the same day.
     pub fn share_a_day(&self, a: usize, b: usize) -> bool {
         a == b || self.sets_of_services[a].intersects(&self.sets_of_services[b])
@@ -129,6 +143,27 @@ impl ServiceDays {
     pub fn operates(&self, service: usize, set: Option<usize>) -> bool {
         set.is_some_and(|set| self.sets[set].contains(service))
     }
+}
+
+/// The services that run on each of some days. A day is the same as a week before, but for the few
+/// services that may change on it, so one that runs for decades costs no more than any other.
+fn running(services: &[&Service], days: RangeInclusive<i32>) -> impl Iterator<Item = BitSet> {
+    let first_week = *days.start()..days.start() + WEEK;
+    let changes = services.iter().enumerate().flat_map(|(number, service)| {
+        let own = service.possible_changes().filter(|&day| day >= first_week.end);
+        first_week.clone().chain(own).map(move |day| (day, number))
+    });
+    let mut changes: Vec<_> = changes.collect();
+    changes.sort_unstable();
+    let mut changes = changes.into_iter().peekable();
+    let mut week = vec![BitSet::with_capacity(services.len()); WEEK as usize];
+    days.map(move |day| {
+        let set = &mut week[day.rem_euclid(WEEK) as usize];
+        while let Some((_, service)) = changes.next_if(|&(due, _)| due == day) {
+            set.set(service, services[service].runs_on(day));
+        }
+        set.clone()
+    })
 }
 
 /// The distinct items in order of first appearance, and the index of each item among those.

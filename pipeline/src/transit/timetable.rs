@@ -2,6 +2,8 @@
 //!
 //! The result covers every date of the feeds, and does not depend on the dates that a set is built for.
 
+use std::ops::Range;
+
 use rustc_hash::FxHashMap;
 use wayfold_format::Id;
 use wayfold_format::transit::{
@@ -14,7 +16,7 @@ use super::transfer_nodes::TransferNodes;
 use super::{coverage, lines, schedule, seated, shapes, stops, trip_index};
 use crate::build_directory::Job;
 use crate::error::Result;
-use crate::gtfs::{self, Feed, RuleEnd, SeatedRule};
+use crate::gtfs::{self, Feed, RuleEnd, SeatedRule, Service};
 use crate::{Error, limits};
 
 /// The `route_type` of a route that gives none.
@@ -59,10 +61,10 @@ impl JoinedTrip<'_> {
 #[derive(Default)]
 pub(super) struct JoinedFeeds<'a> {
     pub trips: Vec<JoinedTrip<'a>>,
-    /// The days of each service that has trips.
-    services: Vec<Vec<i32>>,
-    /// The days on which each feed has any trip.
-    feed_days: Vec<Vec<i32>>,
+    /// Each service that has trips and days.
+    services: Vec<&'a Service>,
+    /// The part of `services` that each feed has.
+    feed_services: Vec<Range<usize>>,
     rules: Vec<TransferRule>,
     seated_rules: Vec<SeatedRule>,
     route_count: usize,
@@ -85,13 +87,16 @@ impl<'a> JoinedFeeds<'a> {
         for source in &feed.trips {
             let service = source.is_sound().then(|| {
                 *services.entry(source.service).or_insert_with(|| {
-                    self.services.push(feed.services[source.service].days());
-                    self.services.len() - 1
+                    let service = &feed.services[source.service];
+                    service.has_days().then(|| {
+                        self.services.push(service);
+                        self.services.len() - 1
+                    })
                 })
             });
-            let service = service.filter(|&service| !self.services[service].is_empty());
+            let service = service.flatten();
             trip_ids.push(service.map(|_| self.trips.len()));
-            let feed = self.feed_days.len();
+            let feed = self.feed_services.len();
             let route = RouteId::at(first_route + source.route);
             self.trips.extend(service.map(|service| JoinedTrip {
                 source,
@@ -101,10 +106,7 @@ impl<'a> JoinedFeeds<'a> {
                 stop_ids,
             }));
         }
-        let mut days = self.services[first_service..].concat();
-        days.sort_unstable();
-        days.dedup();
-        self.feed_days.push(days);
+        self.feed_services.push(first_service..self.services.len());
         self.route_count += feed.routes.len();
 
         // A rule that names a trip which was left out is dropped.
@@ -146,7 +148,7 @@ pub(super) fn build(
 ) -> Result<Timetable> {
     let order = stops::StopOrder::new(feeds);
     let joined = JoinedFeeds::new(feeds, &order);
-    let JoinedFeeds { trips, services, feed_days, rules, seated_rules, .. } = joined;
+    let JoinedFeeds { trips, services, feed_services, rules, seated_rules, .. } = joined;
     coverage::report_losses(feeds, names, &trips, job)?;
     let runs: usize = trips.iter().map(|trip| trip.starts().len()).sum();
     if runs > limits::RUNS {
@@ -229,7 +231,7 @@ pub(super) fn build(
     Ok(Timetable {
         feeds: names.iter().collect(),
         credits: feeds.iter().zip(names).map(|(feed, name)| credit(feed, name)).collect(),
-        feed_days: feed_days.iter().map(|days| days.iter().map(Into::into)).collect(),
+        feed_days: feed_services.into_iter().map(|own| days.of_any(own).map(Into::into)).collect(),
         stops,
         calendar: days.calendar,
         trip_index: trip_index::build(&trips, &schedules),
