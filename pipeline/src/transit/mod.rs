@@ -10,6 +10,7 @@ mod lines;
 mod lower_bounds;
 mod paths;
 mod patterns;
+mod rule_index;
 mod schedule;
 mod seated;
 mod shapes;

@@ -14,6 +14,7 @@ use wayfold_format::{Id, Lists, Point};
 use wayfold_query::internal::{CoreCh, WalkNetwork, Walking};
 
 use super::lower_bounds;
+use super::rule_index::{End, FoundRules, RuleIndex};
 use super::walks::WalkFinder;
 use crate::build_directory::Job;
 use crate::settings::TransitSettings;
@@ -167,7 +168,7 @@ impl TransferInputs<'_> {
         let scopes = &self.timetable.transfer_node_scopes;
         let change_time = Seconds::new(self.settings.change_time);
         let footpath = |to, time| TimedArc { from, to, time, walk_time: time };
-        let mut arcs = OutgoingArcs::default();
+        let (mut arcs, mut found) = (OutgoingArcs::default(), FoundRules::default());
         arcs.footpaths.push(footpath(from, Seconds::ZERO));
         for (to, pair) in self.pairs_from(finder, from) {
             let (walk, points) = finder.walk(self.timetable, self.network, from, to);
@@ -180,10 +181,14 @@ impl TransferInputs<'_> {
                 let time = pair.footpath_time([from, to], walk_time);
                 arcs.footpaths.extend(time.map(|time| footpath(to, time)));
             }
+            let rules = RuleIndex::new(&pair.rules, End::From);
             for &alight in nodes.get(from) {
+                let onward_rules =
+                    RuleIndex::new(rules.covering(scopes.get(alight), &mut found), End::To);
                 for &board in nodes.get(to) {
                     let vehicles = [scopes.get(alight), scopes.get(board)];
-                    let rule = TransferRule::most_specific(&pair.rules, [from, to], vehicles);
+                    let rules = onward_rules.covering(scopes.get(board), &mut found);
+                    let rule = TransferRule::most_specific(rules, [from, to], vehicles);
                     let TransferTime { time, is_restricted } = TransferRule::transfer_time(
                         rule,
                         pair.is_generated,
