@@ -7,6 +7,7 @@
 
 use std::cmp::Reverse;
 use std::sync::atomic::{AtomicUsize, Ordering};
+use std::sync::{Mutex, PoisonError};
 
 use rayon::prelude::*;
 use wayfold_format::transit::paths::{LineGroupId, MAX_TRANSFERS, PathEntry, section};
@@ -23,12 +24,18 @@ const KEPT_INTERCHANGES: usize = 16;
 /// Neighbouring stops have much the same entries, so those of this many are merged at once, to save memory.
 const BATCH_STOPS: usize = 32;
 
-/// A path entry with its place in the table.
+/// A path entry with its place in a row of the table.
+#[derive(Clone, Copy, PartialEq, Eq, PartialOrd, Ord)]
+struct RowEntry {
+    from: LineGroupId,
+    entry: PathEntry,
+}
+
+/// A path entry with the target group whose row it is in.
 #[derive(Clone, Copy, PartialEq, Eq, PartialOrd, Ord)]
 struct PlacedEntry {
-    /// The index of its pair of groups in [`Paths::entries`](wayfold_format::transit::paths::Paths::entries).
-    pair: u32,
-    entry: PathEntry,
+    target: LineGroupId,
+    in_row: RowEntry,
 }
 
 /// A transfer point with its two ends as slots, that is, as indices among the stops of all groups.
@@ -91,27 +98,43 @@ pub(super) fn find(
     };
     let targets: Vec<_> = timetable.stops.served().collect();
     let done = AtomicUsize::new(0);
-    let batches = targets.par_chunks(BATCH_STOPS).map_init(finder, |finder, batch| {
+    // Each row of the table is merged as its entries come, so that memory stays near the table's size.
+    let rows: Vec<Mutex<Vec<RowEntry>>> = (0..groups.len()).map(|_| Mutex::default()).collect();
+    targets.par_chunks(BATCH_STOPS).for_each_init(finder, |finder, batch| {
         let mut found = Vec::new();
         batch.iter().for_each(|&target| finder.add_entries_to(target, &mut found));
         found.sort_unstable();
+        for new in found.chunk_by(|a, b| a.target == b.target) {
+            let row = &rows[new[0].target.index()];
+            let row = &mut *row.lock().unwrap_or_else(PoisonError::into_inner);
+            row.extend(new.iter().map(|it| it.in_row));
+            row.sort();
+            *row = merged(row).collect();
+            row.shrink_to_fit();
+        }
         meter(done.fetch_add(batch.len(), Ordering::Relaxed) + batch.len(), targets.len());
-        merged(&found).collect::<Vec<_>>()
     });
-    let mut all: Vec<_> = batches.flatten_iter().collect();
-    all.par_sort_unstable();
-    u32::try_from(merged(&all).count()).ok()?;
-    Some(Lists::grouped(groups.len().pow(2), merged(&all).map(|it| (it.pair as usize, it.entry))))
+    let rows = rows.into_iter().map(|row| row.into_inner().unwrap_or_else(PoisonError::into_inner));
+    let rows: Vec<_> = rows.collect();
+    u32::try_from(rows.iter().map(Vec::len).sum::<usize>()).ok()?;
+    let mut table = Lists::default();
+    for row in rows {
+        let mut rest = row.into_iter().peekable();
+        for from in LineGroupId::all(groups.len()) {
+            table.push(std::iter::from_fn(|| Some(rest.next_if(|it| it.from == from)?.entry)));
+        }
+    }
+    Some(table)
 }
 
 /// Merges sorted entries into one for each pair and interchange, with the fewest transfers and all sections.
-fn merged(sorted: &[PlacedEntry]) -> impl Iterator<Item = PlacedEntry> + Clone {
-    let key = |it: &PlacedEntry| (it.pair, it.entry.interchange());
+fn merged(sorted: &[RowEntry]) -> impl Iterator<Item = RowEntry> {
+    let key = |it: &RowEntry| (it.from, it.entry.interchange());
     sorted.chunk_by(move |a, b| key(a) == key(b)).map(|same| {
-        let PlacedEntry { pair, entry: first } = same[0];
+        let RowEntry { from, entry: first } = same[0];
         let sections = same.iter().fold(0, |all, it| all | it.entry.sections());
         let entry = PathEntry::new(first.interchange() as u16, first.transfers(), sections);
-        PlacedEntry { pair, entry }
+        RowEntry { from, entry }
     })
 }
 
@@ -175,10 +198,8 @@ impl EntryFinder<'_> {
                 let GroupCall { group: target, slot } = target_calls[rated.target_call];
                 let slots = groups.stops.range(target);
                 let section = section(slot as usize - slots.start, slots.len());
-                found.push(PlacedEntry {
-                    pair: (target.index() * groups.len() + from.index()) as u32,
-                    entry: PathEntry::new(rated.interchange, rated.transfers, section),
-                });
+                let entry = PathEntry::new(rated.interchange, rated.transfers, section);
+                found.push(PlacedEntry { target, in_row: RowEntry { from, entry } });
             }
         }
     }
