@@ -59,9 +59,11 @@ impl EgressTimes {
         self.times[*index as usize].set(lane, time.get());
     }
 
-    /// The arrival at each target of a rider who alights at a node now and takes no further ride.
+    /// The arrival at each target of a rider who alights at a node now and takes no further ride,
+    /// unless no target is near.
     #[inline(always)]
-    pub fn arrivals(&self, node: usize, now: Seconds) -> Lanes {
-        self.times[self.indices[node] as usize].plus(now)
+    pub fn arrivals(&self, node: usize, now: Seconds) -> Option<Lanes> {
+        let index = self.indices[node] as usize;
+        (index != 0).then(|| self.times[index].plus(now))
     }
 }

@@ -12,6 +12,10 @@ use super::BLOCK_KINDS;
 /// A set of lanes, a bit each.
 pub(super) type LaneMask = u64;
 
+/// The rounds whose labels may count, a bit each. A label counts only where it beats all rounds with
+/// fewer rides, and few rounds have such a lane. The scan waits for memory, so it reads no others.
+pub(super) type RoundSet = u32;
+
 const CACHE_LINE_BYTES: usize = 64;
 const VECTOR_LANES: usize = size_of::<Vector>() / size_of::<i32>();
 const VECTORS: usize = LaneMask::BITS as usize / VECTOR_LANES;
@@ -102,6 +106,12 @@ impl LaneLabels {
         let other = Self { arrivals, onward: Lanes::splat(onward as i32) };
         self.copy_where_before(&other, self.arrivals, simd);
     }
+}
+
+/// The rounds up to the highest of a set.
+#[inline(always)]
+pub(super) fn up_to_highest(rounds: RoundSet) -> RoundSet {
+    RoundSet::MAX.checked_shr(rounds.leading_zeros()).unwrap_or(0)
 }
 
 /// The positions of the bits that are set, the lowest first.

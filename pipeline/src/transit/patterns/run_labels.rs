@@ -10,8 +10,9 @@ use wayfold_format::transit::patterns::{
 use wayfold_query::internal::Simd;
 
 use super::flags::{Flags, IN_SEAT, TransferKey};
-use super::lanes::{LaneLabels, LaneMask, Lanes, set_bits};
+use super::lanes::{LaneLabels, LaneMask, Lanes, RoundSet, set_bits};
 use super::runs::ScanRun;
+use super::transfer_labels::NodeLabels;
 
 /// A set of lanes for each round.
 pub(super) type RoundMasks = [LaneMask; MAX_RIDES];
@@ -44,6 +45,7 @@ struct ExitLabels {
     exits: Vec<BestExit>,
     /// The labels of each round.
     labels: Vec<LaneLabels>,
+    rounds: RoundSet,
 }
 
 /// The state of one run that is under way at the scan's time.
@@ -67,9 +69,10 @@ impl RunLabels {
         self.run = run;
         self.position = last_position;
         self.is_departing = false;
-        for ExitLabels { exits, labels } in &mut self.by_exit_kind {
-            exits.clear();
-            labels.clear();
+        for own in &mut self.by_exit_kind {
+            own.exits.clear();
+            own.labels.clear();
+            own.rounds = 0;
         }
         self.by_exit_kind[ExitKind::Alight as usize].labels.resize(rounds, LaneLabels::NONE);
     }
@@ -80,21 +83,42 @@ impl RunLabels {
         &self.by_exit_kind[kind as usize].labels
     }
 
+    /// The rounds of those labels that may count.
+    #[inline(always)]
+    pub fn rounds(&self, kind: ExitKind) -> RoundSet {
+        self.by_exit_kind[kind as usize].rounds
+    }
+
     /// Improves the labels by alighting at the current position: in round 0 to walk to the targets, and in
     /// later rounds to transfer. A round's label counts only where it beats all rounds with fewer rides.
     #[inline(always)]
-    pub fn alight(&mut self, run: &ScanRun, on_foot: Lanes, transfers: &[LaneLabels], simd: Simd) {
-        let ExitLabels { exits, labels } = &mut self.by_exit_kind[ExitKind::Alight as usize];
-        let mut to_beat = labels[0].arrivals.min(on_foot, simd);
-        labels[0].arrivals = to_beat;
-        for round in 1..labels.len() {
+    pub fn alight(&mut self, run: &ScanRun, on_foot: Option<Lanes>, node: NodeLabels, simd: Simd) {
+        let ExitLabels { exits, labels, rounds } =
+            &mut self.by_exit_kind[ExitKind::Alight as usize];
+        if let Some(on_foot) = on_foot {
+            labels[0].arrivals = labels[0].arrivals.min(on_foot, simd);
+            *rounds |= 1;
+        }
+        let (mut to_beat, mut by_transfer) = (Lanes::NEVER, Lanes::NEVER);
+        let transfer_rounds = *node.rounds << 1;
+        for round in set_bits(*rounds | transfer_rounds) {
             let best = &mut labels[round];
-            let transfer = &transfers[round - 1];
-            to_beat = to_beat.min(best.arrivals, simd);
+            if *rounds >> round & 1 == 1 {
+                *rounds ^= u32::from(best.arrivals.below(to_beat, simd) == 0) << round;
+                to_beat = to_beat.min(best.arrivals, simd);
+            }
+            if transfer_rounds >> round & 1 == 0 {
+                continue;
+            }
+            let transfer = &node.labels[round - 1];
+            *node.rounds ^=
+                u32::from(transfer.arrivals.below(by_transfer, simd) == 0) << (round - 1);
+            by_transfer = by_transfer.min(transfer.arrivals, simd);
             let improved = transfer.arrivals.below(to_beat, simd);
             if improved == 0 {
                 continue;
             }
+            *rounds |= 1 << round;
             // The exits that lose lanes write out their flags before the labels are overwritten.
             let mut kept = 0;
             for number in 0..exits.len() {
@@ -115,9 +139,11 @@ impl RunLabels {
     /// Improves the in-seat labels by those of a run that the through service with this number leads to.
     #[inline(always)]
     pub fn stay_seated(&mut self, through_service: u32, onward: &[LaneLabels], simd: Simd) {
-        let ExitLabels { exits, labels } = &mut self.by_exit_kind[ExitKind::InSeat as usize];
+        let ExitLabels { exits, labels, rounds } =
+            &mut self.by_exit_kind[ExitKind::InSeat as usize];
         if labels.is_empty() {
             labels.resize(onward.len(), LaneLabels::NONE);
+            *rounds = (1 << onward.len()) - 1;
             let exit = |round| BestExit::new(self.position, round, LaneMask::MAX);
             exits.extend((0..onward.len()).map(exit));
         }
@@ -139,7 +165,7 @@ impl RunLabels {
     /// Writes the flags of every used exit to `flagged`.
     #[inline(always)]
     pub fn write_flags(&mut self, run: &ScanRun, simd: Simd) {
-        for ExitLabels { exits, labels } in &mut self.by_exit_kind {
+        for ExitLabels { exits, labels, .. } in &mut self.by_exit_kind {
             for exit in exits {
                 let labels = &labels[exit.round as usize];
                 exit.write_flags(LaneMask::MAX, labels, run, &mut self.flagged, simd);

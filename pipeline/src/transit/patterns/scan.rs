@@ -24,7 +24,7 @@ use super::bucket_queue::BucketQueue;
 use super::days::{self, ScanDay};
 use super::egress::EgressTimes;
 use super::flags::{FlagCollector, FlagRecord};
-use super::lanes::{LaneLabels, Lanes, prefetch_whole};
+use super::lanes::{LaneLabels, Lanes, RoundSet, prefetch_whole, set_bits, up_to_highest};
 use super::run_labels::{ExitKind, RoundMasks, RunLabels};
 use super::runs::ScanRuns;
 use super::slab::Slab;
@@ -49,6 +49,8 @@ pub(super) struct ProfileScan<'a> {
     egress: EgressTimes,
     /// For each transfer node and round, the earliest arrivals of a rider who is ready to board there now.
     ready: Vec<Lanes>,
+    /// For each transfer node, the rounds of `ready` that may count.
+    ready_rounds: Vec<RoundSet>,
     transfer_labels: TransferLabels,
     /// The labels of the runs that are under way.
     active: Slab<RunLabels>,
@@ -80,6 +82,7 @@ impl<'a> ProfileScan<'a> {
             now: Seconds::ZERO,
             egress: EgressTimes::new(node_count),
             ready: vec![Lanes::NEVER; node_count * rounds],
+            ready_rounds: vec![0; node_count],
             transfer_labels: TransferLabels::new(schedule, rounds),
             active: Slab::new(),
             events: BucketQueue::new(),
@@ -105,6 +108,7 @@ impl<'a> ProfileScan<'a> {
         let span @ [origin, _] = days::span(days, self.transfers.horizon);
         let runs = &ScanRuns::new(self.timetable, span);
         self.ready.fill(Lanes::NEVER);
+        self.ready_rounds.fill(0);
         self.transfer_labels.clear();
         let mut next_run = 0;
         let mut scanned_from = runs.all.first().map_or(0, |run| run.end.get() + 1);
@@ -203,8 +207,10 @@ impl<'a> ProfileScan<'a> {
         let stops = self.schedule.stops.get(runs.all[aboard.run as usize].line);
         let node = stops[aboard.position as usize].transfer_node.index();
         self.transfer_labels.prefetch(node, self.now);
-        self.ready[node * self.rounds..][..self.rounds].iter().for_each(prefetch_whole);
-        aboard.labels(ExitKind::Alight).iter().for_each(|labels| prefetch_whole(&labels.arrivals));
+        let (labels, own) = (aboard.labels(ExitKind::Alight), aboard.rounds(ExitKind::Alight));
+        set_bits(own).for_each(|round| prefetch_whole(&labels[round].arrivals));
+        let ready = set_bits(own | self.ready_rounds[node] & up_to_highest(own));
+        ready.for_each(|round| prefetch_whole(&self.ready[node * self.rounds + round]));
     }
 
     /// The time of a run's next event, going back, or none after its first departure.
@@ -292,8 +298,8 @@ impl<'a> ProfileScan<'a> {
             return;
         }
         for kind in [ExitKind::Alight, ExitKind::InSeat] {
-            if !aboard.labels(kind).is_empty() {
-                let optimal = self.board(slot, aboard.labels(kind), simd);
+            if aboard.rounds(kind) != 0 {
+                let optimal = self.board(slot, aboard.labels(kind), aboard.rounds(kind), simd);
                 if self.is_flagging {
                     aboard.mark_used(kind, &optimal);
                 }
@@ -327,19 +333,32 @@ impl<'a> ProfileScan<'a> {
     /// Improves a transfer node's labels by a departure. Returns the lanes in which boarding it is optimal:
     /// earlier than any with fewer rides, and no later than any with as many.
     #[inline(always)]
-    fn board(&mut self, slot: usize, labels: &[LaneLabels], simd: Simd) -> RoundMasks {
+    fn board(
+        &mut self,
+        slot: usize,
+        labels: &[LaneLabels],
+        rounds: RoundSet,
+        simd: Simd,
+    ) -> RoundMasks {
         let node = self.schedule.stops.items()[slot].transfer_node;
         let mut improved_rounds = 0;
         let mut to_beat = self.beyond_horizon();
         let mut optimal = RoundMasks::default();
         let ready = &mut self.ready[node.index() * self.rounds..][..self.rounds];
-        for round in 0..ready.len() {
-            let arrivals = labels[round].arrivals;
+        let ready_rounds = &mut self.ready_rounds[node.index()];
+        for round in set_bits(rounds | *ready_rounds & up_to_highest(rounds)) {
             let known = ready[round];
+            *ready_rounds &= !(u32::from(known.below(to_beat, simd) == 0) << round);
+            if rounds >> round & 1 == 0 {
+                to_beat = to_beat.min(known, simd);
+                continue;
+            }
+            let arrivals = labels[round].arrivals;
             optimal[round] = arrivals.below(to_beat, simd) & !known.below(arrivals, simd);
             to_beat = to_beat.min(known, simd);
             if arrivals.below(to_beat, simd) != 0 {
                 ready[round] = known.min(arrivals, simd);
+                *ready_rounds |= 1 << round;
                 to_beat = to_beat.min(arrivals, simd);
                 // No ride can come before those of the last round, so no transfer leads to it.
                 improved_rounds |= u32::from(round + 1 < self.rounds) << round;

@@ -9,7 +9,7 @@ use wayfold_format::Id;
 use wayfold_format::transit::{ArchivedSchedule, Seconds, Transfer, TransferNodeId};
 use wayfold_query::internal::Simd;
 
-use super::lanes::{LaneLabels, Lanes, prefetch_whole, set_bits};
+use super::lanes::{LaneLabels, Lanes, RoundSet, prefetch_whole, set_bits};
 use super::slab::Slab;
 
 /// A node merges what it can each time its list has grown by this many departures, so that they do not pile up.
@@ -40,10 +40,19 @@ struct PendingDeparture {
     rounds: u32,
 }
 
+/// The labels of one node, by the round of the run that is boarded next.
+pub(super) struct NodeLabels<'a> {
+    pub labels: &'a [LaneLabels],
+    /// Whoever reads the labels takes out the rounds that no longer count.
+    pub rounds: &'a mut RoundSet,
+}
+
 pub(super) struct TransferLabels {
     rounds: usize,
     /// For each transfer node and round, the best of the departures that the node has merged.
     labels: Vec<LaneLabels>,
+    /// For each transfer node, the rounds of `labels` that may count.
+    live_rounds: Vec<RoundSet>,
     /// For each transfer node, the departures that it has yet to merge, in the order in which they came.
     pending: Vec<Vec<PendingDeparture>>,
     /// Whether any line sets down at each transfer node. The others need no labels.
@@ -61,6 +70,7 @@ impl TransferLabels {
         Self {
             rounds,
             labels: vec![LaneLabels::NONE; nodes.len() * rounds],
+            live_rounds: vec![0; nodes.len()],
             pending: vec![Vec::new(); nodes.len()],
             can_alight: nodes.map(can_alight).collect(),
             references: Slab::new(),
@@ -70,6 +80,7 @@ impl TransferLabels {
 
     pub fn clear(&mut self) {
         self.labels.fill(LaneLabels::NONE);
+        self.live_rounds.fill(0);
         self.pending.iter_mut().for_each(Vec::clear);
         self.references = Slab::new();
     }
@@ -105,19 +116,24 @@ impl TransferLabels {
     /// Starts to fetch what [`TransferLabels::at`] will read.
     #[inline(always)]
     pub fn prefetch(&self, node: usize, now: Seconds) {
-        self.labels[node * self.rounds..][..self.rounds - 1].iter().for_each(prefetch_whole);
+        let (labels, mut merged) = (&self.labels[node * self.rounds..], 0);
         for departure in self.pending[node].iter().filter(|it| it.alight_by >= now) {
             let first = departure.index as usize * self.rounds;
             let stored = &self.arrivals[first..][..departure.rounds.count_ones() as usize];
             stored.iter().for_each(prefetch_whole);
+            merged |= departure.rounds;
         }
+        set_bits(self.live_rounds[node] | merged)
+            .for_each(|it| prefetch_whole(&labels[it].arrivals));
+        set_bits(merged).for_each(|round| prefetch_whole(&labels[round].onward));
     }
 
-    /// The labels of a rider who alights at a node now, by the round of the run that is boarded next.
+    /// The labels of a rider who alights at a node now.
     #[inline(always)]
-    pub fn at(&mut self, node: usize, now: Seconds, simd: Simd) -> &[LaneLabels] {
+    pub fn at(&mut self, node: usize, now: Seconds, simd: Simd) -> NodeLabels<'_> {
         self.merge(node, self.pending[node].len(), now, simd);
-        &self.labels[node * self.rounds..][..self.rounds]
+        let labels = &self.labels[node * self.rounds..][..self.rounds];
+        NodeLabels { labels, rounds: &mut self.live_rounds[node] }
     }
 
     /// Merges those of a node's first `count` pending departures that a rider who alights now can catch.
@@ -137,6 +153,7 @@ impl TransferLabels {
             for (round, stored) in set_bits(departure.rounds).zip(first..) {
                 labels[round].improve(self.arrivals[stored], departure.slot, simd);
             }
+            self.live_rounds[node] |= departure.rounds;
             Self::release(&mut self.references, departure.index);
         }
         pending.truncate(kept);
