@@ -15,6 +15,7 @@
 //! # Ok::<(), Box<dyn std::error::Error>>(())
 //! ```
 
+mod bisection;
 mod build;
 mod build_directory;
 mod checkpoint;

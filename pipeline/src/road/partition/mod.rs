@@ -2,16 +2,14 @@
 //! inertial flow. The cells of a level are the largest parts of that recursion which are within the
 //! level's size.
 
-mod inertial;
 pub(super) mod overlay;
-mod subgraph;
 
 use std::sync::atomic::{AtomicUsize, Ordering};
 
-use wayfold_format::Id;
-use wayfold_format::road::{ArchivedNetwork, CellId, Partition};
+use wayfold_format::road::{ArchivedNetwork, CellId, JunctionId, Partition};
+use wayfold_format::{Id, Plane};
 
-use self::subgraph::Subgraph;
+use crate::bisection::{HalfEdge, Subgraph, bisect};
 use crate::build_directory::Job;
 
 /// How many times as large a cell may be as a cell of the level below.
@@ -36,7 +34,7 @@ pub(super) fn build(network: &ArchivedNetwork, cell_size: usize, job: &mut Job) 
     let done = AtomicUsize::new(0);
     let report =
         |junctions: usize| meter(done.fetch_add(junctions, Ordering::Relaxed) + junctions, count);
-    let leaves = divide(Subgraph::whole(network), &sizes, sizes.len(), &report);
+    let leaves = divide(graph_of(network), &sizes, sizes.len(), &report);
 
     let cells_on = |level: usize| leaves.iter().filter(|leaf| leaf.levels_started > level).count();
     let starts: Vec<_> =
@@ -67,6 +65,27 @@ pub(super) fn build(network: &ArchivedNetwork, cell_size: usize, job: &mut Job) 
     }
 }
 
+/// The graph of the junctions.
+fn graph_of(network: &ArchivedNetwork) -> Subgraph {
+    let bounds = network.index.bounds();
+    let plane = Plane::around(bounds.min.towards(bounds.max, 0.5));
+    let exits = network.exits.items();
+    let mut positions = vec![0; exits.len()];
+    exits.iter().zip(0..).for_each(|(edge, position)| positions[edge.index()] = position);
+    let junctions = JunctionId::all(network.exits.len());
+    let place = |junction| plane.project(network.point(junction)).map(|metres| metres as f32);
+    let first_out = junctions.clone().map(|junction| network.exits.range(junction).start as u32);
+    let half_edges = exits.iter().map(|edge| HalfEdge {
+        head: network.head(edge).index() as u32,
+        reverse: positions[edge.reversed().index()],
+    });
+    Subgraph::new(
+        junctions.map(place).collect(),
+        first_out.chain([exits.len() as u32]).collect(),
+        half_edges.collect(),
+    )
+}
+
 /// Bisects a subgraph down to its lowest cells, and gives them in order. `levels_started` is for
 /// the first.
 fn divide(
@@ -78,9 +97,9 @@ fn divide(
     let too_large_for = sizes.iter().filter(|&&size| subgraph.len() > size).count();
     if too_large_for == 0 {
         report(subgraph.len());
-        return vec![Leaf { junctions: subgraph.junctions, levels_started }];
+        return vec![Leaf { junctions: subgraph.ids, levels_started }];
     }
-    let sides = inertial::bisect(&subgraph);
+    let sides = bisect(&subgraph);
     debug_assert!(sides.contains(&false) && sides.contains(&true), "a cut has an empty side");
     let [first, second] = subgraph.split(&sides);
     let (mut leaves, rest) = rayon::join(

@@ -3,21 +3,18 @@
 
 use std::ops::Range;
 
-use wayfold_format::road::{ArchivedNetwork, JunctionId};
-use wayfold_format::{Id, Plane};
-
 /// One direction of an edge.
 #[derive(Clone, Copy)]
-pub(super) struct HalfEdge {
+pub(crate) struct HalfEdge {
     pub head: u32,
     /// The position of the same edge in the other direction.
     pub reverse: u32,
 }
 
 #[derive(Default)]
-pub(super) struct Subgraph {
-    /// The network's junction for each node.
-    pub junctions: Vec<u32>,
+pub(crate) struct Subgraph {
+    /// The number that each node has in the whole graph.
+    pub ids: Vec<u32>,
     /// Each node's metres east and north of the network's centre.
     pub coordinates: Vec<[f32; 2]>,
     /// The position of each node's first half edge, and one more to end the last.
@@ -26,38 +23,26 @@ pub(super) struct Subgraph {
 }
 
 impl Subgraph {
-    pub fn whole(network: &ArchivedNetwork) -> Self {
-        let bounds = network.index.bounds();
-        let plane = Plane::around(bounds.min.towards(bounds.max, 0.5));
-        let exits = network.exits.items();
-        let mut positions = vec![0; exits.len()];
-        exits
-            .iter()
-            .enumerate()
-            .for_each(|(position, edge)| positions[edge.index()] = position as u32);
-        let junctions = JunctionId::all(network.exits.len());
-        Self {
-            junctions: (0..junctions.len() as u32).collect(),
-            coordinates: junctions
-                .clone()
-                .map(|junction| plane.project(network.point(junction)).map(|metres| metres as f32))
-                .collect(),
-            first_out: junctions
-                .map(|junction| network.exits.range(junction).start as u32)
-                .chain([exits.len() as u32])
-                .collect(),
-            half_edges: exits
-                .iter()
-                .map(|edge| HalfEdge {
-                    head: network.head(edge).index() as u32,
-                    reverse: positions[edge.reversed().index()],
-                })
-                .collect(),
-        }
+    /// The whole of a graph, from its adjacency array.
+    pub fn new(coordinates: Vec<[f32; 2]>, first_out: Vec<u32>, half_edges: Vec<HalfEdge>) -> Self {
+        Self { ids: (0..coordinates.len() as u32).collect(), coordinates, first_out, half_edges }
+    }
+
+    /// The whole of a graph, from its edges. Those that repeat or are loops count for nothing.
+    pub fn from_edges(coordinates: Vec<[f32; 2]>, edges: impl Iterator<Item = [u32; 2]>) -> Self {
+        let mut arcs: Vec<_> =
+            edges.filter(|[a, b]| a != b).flat_map(|[a, b]| [[a, b], [b, a]]).collect();
+        arcs.sort_unstable();
+        arcs.dedup();
+        let position = |arc: [u32; 2]| arcs.partition_point(|&other| other < arc) as u32;
+        let first_out = (0..=coordinates.len() as u32).map(|node| position([node, 0])).collect();
+        let half_edge =
+            |&[tail, head]: &[u32; 2]| HalfEdge { head, reverse: position([head, tail]) };
+        Self::new(coordinates, first_out, arcs.iter().map(half_edge).collect())
     }
 
     pub fn len(&self) -> usize {
-        self.junctions.len()
+        self.ids.len()
     }
 
     /// The positions of the half edges that leave a node.
@@ -75,7 +60,7 @@ impl Subgraph {
         for (node, &side) in sides.iter().enumerate() {
             let part = &mut parts[usize::from(side)];
             nodes[node] = part.len() as u32;
-            part.junctions.push(self.junctions[node]);
+            part.ids.push(self.ids[node]);
             part.coordinates.push(self.coordinates[node]);
             part.first_out.push(part.half_edges.len() as u32);
             for half in self

@@ -17,7 +17,7 @@ const DIRECTIONS: [[f32; 2]; 4] = [[1.0, 0.0], [0.0, 1.0], [1.0, 1.0], [1.0, -1.
 const PARALLEL_NODES: usize = 8_192;
 
 /// The side of the cut that each node is on. Each side has at least a quarter of the nodes.
-pub(super) fn bisect(subgraph: &Subgraph) -> Vec<bool> {
+pub(crate) fn bisect(subgraph: &Subgraph) -> Vec<bool> {
     // A direction is given up only once it is worse than another, so the winner does not depend on
     // timing.
     let smallest = AtomicUsize::new(usize::MAX);
