@@ -1,11 +1,14 @@
-//! The transit artifacts: the timetable, the transfers between its stops, the transfer patterns,
-//! the path lookup table and the recorded delays.
+//! The transit artifacts: the timetable, the transfers between its stops, their partition with its
+//! bounds and ranks, the transfer patterns, the path lookup table and the recorded delays.
 
+mod bounds;
 mod calendar;
+mod cells;
 pub mod history;
 mod mix_thresholds;
 pub mod paths;
 pub mod patterns;
+mod ranks;
 mod rules;
 mod schedule;
 mod stops;
@@ -16,8 +19,11 @@ mod transfers;
 mod trip_details;
 mod trip_index;
 
+pub use bounds::{ArchivedLeafBounds, BoundsRow, LeafBounds, NodeBound};
 pub use calendar::{ArchivedCalendar, Calendar, DayClass, ZoneId};
+pub use cells::{ArchivedCells, CellPath, Cells, LeafId, MAX_DEPTH};
 pub use mix_thresholds::MixThresholds;
+pub use ranks::{ArchivedRanks, Ranks, SlotRanks};
 pub use rules::TransferTime;
 pub use schedule::{
     ArchivedSchedule, BoardingPoint, Call, CallsByNode, InSeatLink, Line, LineId, LineStop, RunId,
