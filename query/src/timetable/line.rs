@@ -6,7 +6,7 @@
 //! methods skip through a word at a time.
 
 use wayfold_format::transit::{Call, LineId, LineStop, RunId, Seconds, Timing};
-use wayfold_format::{Id, u64_le};
+use wayfold_format::{Id, prefetch, u64_le};
 
 use super::days::SearchDay;
 use super::lines::StopEvent;
@@ -187,6 +187,23 @@ impl<'a> Line<'a, '_> {
             }
         }
         None
+    }
+
+    /// Starts to fetch what [`Line::earliest`] will read. It has no branch that waits for memory, so the
+    /// processor overlaps the calls for several lines.
+    #[inline(always)]
+    pub(crate) fn prefetch(self, position: usize, time: Seconds) {
+        let Some(stop) = self.stops.get(position) else { return };
+        let origin = self.days.first().map_or(Seconds::ZERO, |day| day.origin);
+        let before_last = self.last_start - (time - stop.slowest - origin);
+        let least_start =
+            self.last_start - Seconds::new(before_last.get().rem_euclid(Seconds::DAY.get()));
+        let first = self.timings.partition_point(|timing| timing.start < least_start);
+        if let Some(timing) = self.timings.get(first) {
+            prefetch(
+                self.calls.as_ptr().wrapping_add(timing.first_call.to_native() as usize + position),
+            );
+        }
     }
 
     /// The next run that operates.

@@ -70,6 +70,12 @@ impl<'a, 'd> Lines<'a, 'd> {
         Self { overlay, ..self }
     }
 
+    /// The same lines in the other direction.
+    pub(crate) fn mirrored(self) -> Self {
+        let direction = self.direction.opposite();
+        Self { direction, schedule: self.timetable.schedule(direction), ..self }
+    }
+
     /// The same lines, of which only those that pass `filter` may be boarded.
     pub(crate) fn filtered(self, filter: LineFilter<'d>) -> Self {
         Self { filter, ..self }
@@ -243,18 +249,13 @@ impl<'a, 'd> Lines<'a, 'd> {
             .chain(self.layer().map_or(&[][..], |it| it.visits.get(node)))
     }
 
-    /// The slots at a transfer node at which lines pick riders up. The rider's filter is not
-    /// applied, as it is cheaper to ask [`Lines::allows`] once for each line that is scanned.
+    /// The slots at a transfer node at which lines pick riders up: the planned lines', and the extra
+    /// lines'. The rider's filter is not applied, as it is cheaper to ask [`Lines::allows`] once for
+    /// each line that is scanned.
     #[inline]
-    pub(crate) fn boarding_points(
-        self,
-        node: TransferNodeId,
-    ) -> impl Iterator<Item = &'a BoardingPoint> {
-        self.schedule
-            .boarding_points
-            .get_or_empty(node)
-            .iter()
-            .chain(self.layer().map_or(&[][..], |it| it.boarding_points.get(node)))
+    pub(crate) fn boarding_points(self, node: TransferNodeId) -> [&'a [BoardingPoint]; 2] {
+        let extra = self.layer().map_or(&[][..], |it| it.boarding_points.get(node));
+        [self.schedule.boarding_points.get_or_empty(node), extra]
     }
 
     /// The lines that the vehicles of a line go on as.

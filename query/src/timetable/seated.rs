@@ -50,7 +50,7 @@ impl<'a, 'd> Lines<'a, 'd> {
 
     /// Of the runs of `line` from `first` on, the one that goes on soonest as the line of
     /// `through`.
-    fn soonest_transfer(
+    pub(crate) fn soonest_transfer(
         self,
         line: Line,
         first: Run,

@@ -24,6 +24,18 @@ impl<I, T: Copy> IdMap<I, T> {
     }
 }
 
+impl<I: Id, T: Copy> IdMap<I, T> {
+    /// Sets all items to `value`, of which only those in `changed` differ from it.
+    pub fn reset(&mut self, changed: impl ExactSizeIterator<Item = I>, value: T) {
+        // Filling goes by whole cache lines, and so is quicker unless few have changed.
+        if changed.len() * 8 > self.items.len() {
+            self.fill(value);
+        } else {
+            changed.for_each(|id| self[id] = value);
+        }
+    }
+}
+
 impl<I: Id, T> Index<I> for IdMap<I, T> {
     type Output = T;
 
@@ -39,6 +51,9 @@ impl<I: Id, T> IndexMut<I> for IdMap<I, T> {
         self.items.get_mut(id.index()).unwrap_or(&mut self.spare)
     }
 }
+
+/// The words of a set that are tested for being empty at once.
+const CHUNK_WORDS: usize = 8;
 
 /// A set of ids that is filled without branches and emptied in order.
 pub(crate) struct IdSet<I> {
@@ -65,6 +80,11 @@ impl<I: Id> IdSet<I> {
         std::mem::replace(word, *word | bit) & bit == 0
     }
 
+    #[inline]
+    pub fn contains(&self, id: I) -> bool {
+        self.words[id.index() / 64] >> (id.index() % 64) & 1 == 1
+    }
+
     /// Removes `id`, and tells whether it was a member.
     #[inline]
     pub fn take(&mut self, id: I) -> bool {
@@ -72,31 +92,43 @@ impl<I: Id> IdSet<I> {
         std::mem::replace(word, *word & !bit) & bit != 0
     }
 
-    /// Removes and gives the first member in `range`.
+    /// The first member in `range`.
     #[inline]
-    pub fn take_first(&mut self, range: Range<usize>) -> Option<I> {
+    pub fn first(&self, range: Range<usize>) -> Option<I> {
         let mut from = range.start;
         while from < range.end {
-            let word = self.words.items.get_mut(from / 64)?;
-            let rest = *word >> (from % 64);
+            let rest = *self.words.items.get(from / 64)? >> (from % 64);
             if rest != 0 {
-                let first = Some(from + rest.trailing_zeros() as usize)
-                    .filter(|&first| first < range.end)?;
-                *word &= !(1 << (first % 64));
-                return Some(I::at(first));
+                let first = from + rest.trailing_zeros() as usize;
+                return (first < range.end).then(|| I::at(first));
             }
             from = (from / 64 + 1) * 64;
         }
         None
     }
 
+    /// Removes and gives the first member in `range`.
+    #[inline]
+    pub fn take_first(&mut self, range: Range<usize>) -> Option<I> {
+        self.first(range).inspect(|&first| _ = self.take(first))
+    }
+
     /// Removes all members, and visits each.
     #[inline]
     pub fn drain(&mut self, mut visit: impl FnMut(I)) {
-        for (index, word) in self.words.items.iter_mut().enumerate() {
-            while *word != 0 {
-                visit(I::at(index * 64 + word.trailing_zeros() as usize));
-                *word &= *word - 1;
+        // Most of a large set is often empty, and a vector instruction sees that for several words.
+        for (number, words) in self.words.items.chunks_mut(CHUNK_WORDS).enumerate() {
+            if <&[u64; CHUNK_WORDS]>::try_from(&*words)
+                .is_ok_and(|all| all.iter().fold(0, |a, b| a | b) == 0)
+            {
+                continue;
+            }
+            for (index, word) in (number * CHUNK_WORDS..).zip(words) {
+                let mut bits = std::mem::take(word);
+                while bits != 0 {
+                    visit(I::at(index * 64 + bits.trailing_zeros() as usize));
+                    bits &= bits - 1;
+                }
             }
         }
     }

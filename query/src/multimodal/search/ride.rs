@@ -122,8 +122,11 @@ impl LineScan {
                 continue;
             }
             if waiting.get(transfer_node).next().is_none() {
-                for boarding_point in
-                    lines.boarding_points(transfer_node).filter(|point| lines.allows(point.line))
+                for boarding_point in lines
+                    .boarding_points(transfer_node)
+                    .into_iter()
+                    .flatten()
+                    .filter(|point| lines.allows(point.line))
                 {
                     boarding_slots.insert(boarding_point.slot.to_native() as usize);
                     queue.insert(boarding_point.line);

@@ -44,7 +44,7 @@ impl EarliestArrivals {
                 && raptor.scan_lines(lines, target)
                 && round + 1 < ROUNDS
             {
-                raptor.relax_transfers(question.transfers, Direction::Forward, target, |_, _| true);
+                raptor.relax_transfers(question.transfers, Direction::Forward, target, None);
             }
             for (node, times) in TransferNodeId::all(ready.len()).zip(&mut *arrivals) {
                 times[round] = raptor.arrival(node);

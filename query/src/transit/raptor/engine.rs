@@ -4,7 +4,7 @@
 //! schedule from each of those arrivals then finds the journey that leaves last. This engine needs
 //! no preprocessing, and is the twin that the faster ones are checked against.
 
-use wayfold_format::transit::{Direction, Seconds, TransferNodeId};
+use wayfold_format::transit::{Direction, Seconds};
 
 use super::{Arrival, Raptor, RaptorTarget};
 use crate::api::Error;
@@ -17,9 +17,8 @@ use crate::transit::question::{Itinerary, Question, SECOND};
 struct ParetoArrival {
     time: Seconds,
     rides: usize,
-    /// Where the last ride ends.
-    last_ride: Arrival,
-    egress: Access,
+    /// Where the last ride ends, and the walk from there.
+    end: (Arrival, Access),
 }
 
 /// The working memory of the searches in one direction.
@@ -102,7 +101,7 @@ impl RaptorEngine {
         self.arrivals.clear();
         let max_rides = question.preferences.max_rides;
         let limits = RoundLimits { direction: question.direction, time, bound, max_rides };
-        there.run(question, limits, &found[first..], |_, _| true, |it| self.arrivals.push(it));
+        there.run(question, limits, &found[first..], None, |it| self.arrivals.push(it));
 
         for arrival in &self.arrivals {
             let direction = question.direction.opposite();
@@ -112,12 +111,10 @@ impl RaptorEngine {
                 bound: SECOND - time,
                 max_rides: arrival.rides,
             };
-            // The search back needs to go only where the first search could be in time, which is a
-            // small part of the network.
-            let was_reached = |node, left: Seconds| there.raptor.ready(node) <= -left;
             let mut latest = None;
-            back.run(question, limits, &[], was_reached, |it| latest = Some(it));
-            let itinerary = latest.and_then(|latest| back.unpack(question, direction, latest));
+            back.run(question, limits, &[], Some(&there.raptor), |it| latest = Some(it));
+            let itinerary =
+                latest.and_then(|it| back.raptor.itinerary(question, direction, it.rides, it.end));
             let lost = || Error::internal("RAPTOR cannot retrace a journey that it found");
             found.push(itinerary.ok_or_else(lost)?);
         }
@@ -138,13 +135,13 @@ struct RoundLimits {
 
 impl DirectedSearch {
     /// Runs the rounds, and reports each that reaches the target sooner than the rounds before it
-    /// and the `known` journeys. Transfers are made only after arrivals for which `is_useful` holds.
+    /// and the `known` journeys. `outward` is as in [`Raptor::relax_transfers`].
     fn run(
         &mut self,
         question: &Question,
         RoundLimits { direction, time, bound, max_rides }: RoundLimits,
         known: &[Itinerary],
-        is_useful: impl Fn(TransferNodeId, Seconds) -> bool,
+        outward: Option<&Raptor>,
         mut report: impl FnMut(ParetoArrival),
     ) {
         let Self { raptor, target } = self;
@@ -159,31 +156,12 @@ impl DirectedSearch {
             if !raptor.scan_lines(lines, target) {
                 break;
             }
-            if let Some((last_ride, egress)) = target.best.take() {
-                report(ParetoArrival { time: target.bound, rides, last_ride, egress });
+            if let Some(end) = target.best.take() {
+                report(ParetoArrival { time: target.bound, rides, end });
             }
             if rides < max_rides {
-                raptor.relax_transfers(question.transfers, direction, target, &is_useful);
+                raptor.relax_transfers(question.transfers, direction, target, outward);
             }
         }
-    }
-
-    /// Follows the last search's parent pointers back from an arrival. Only a damaged file breaks them.
-    fn unpack(
-        &self,
-        question: &Question,
-        direction: Direction,
-        arrival: ParetoArrival,
-    ) -> Option<Itinerary> {
-        let mut itinerary = Itinerary::new(direction, arrival.rides);
-        let mut reached = arrival.last_ride;
-        for segment in itinerary.ride_segments_mut().iter_mut().rev() {
-            (*segment, reached) = self.raptor.ride_segment(question.lines(direction), reached)?;
-        }
-        let walks = question.ends.access(direction).iter();
-        let to_first_ride = walks.filter(|walk| walk.transfer_node == reached.node);
-        itinerary.access = *to_first_ride.min_by_key(|walk| walk.time)?;
-        itinerary.egress = arrival.egress;
-        Some(itinerary)
     }
 }

@@ -33,6 +33,10 @@ pub(super) struct RaptorLabels {
     /// For each line, the rank of the earliest run that a rider has entered by staying seated.
     pub entered: IdMap<LineId, u32>,
     pub touched: TouchedLines,
+    /// The nodes that have been marked, round by round.
+    pub marked: Vec<TransferNodeId>,
+    /// The nodes whose arrivals have been improved, round by round.
+    pub improved: Vec<TransferNodeId>,
 }
 
 /// The lines whose labels a search has set, so that only those need resetting.
@@ -43,6 +47,11 @@ pub(super) struct TouchedLines {
 }
 
 impl TouchedLines {
+    #[inline]
+    pub fn contains(&self, line: LineId) -> bool {
+        self.members.contains(line)
+    }
+
     #[inline]
     pub fn insert(&mut self, line: LineId, slots: Range<usize>) {
         if self.members.insert(line) {
@@ -60,13 +69,14 @@ impl RaptorLabels {
             deadlines: vec![Seconds::NEVER; slots],
             entered: IdMap::new(lines, UNRIDDEN),
             touched: TouchedLines { members: IdSet::new(lines), lines: Vec::new() },
+            marked: Vec::new(),
+            improved: Vec::new(),
         }
     }
 
     pub fn reset(&mut self) {
-        // A search labels most nodes, so filling these is cheaper than listing what was set.
-        self.arrivals.fill(Seconds::NEVER);
-        self.ready.fill(Seconds::NEVER);
+        self.arrivals.reset(self.improved.drain(..), Seconds::NEVER);
+        self.ready.reset(self.marked.drain(..), Seconds::NEVER);
         for (line, slots) in self.touched.lines.drain(..) {
             self.ranks.get_mut(slots.clone()).unwrap_or_default().fill(UNRIDDEN);
             self.deadlines.get_mut(slots).unwrap_or_default().fill(Seconds::NEVER);

@@ -16,32 +16,43 @@
 //! where they could branch.
 
 mod engine;
+mod guide;
 mod labels;
+mod parents;
 mod scan;
 mod target;
 
 use std::hint::select_unpredictable;
+use std::ops::Range;
 
-use wayfold_format::transit::{Direction, LineId, Seconds, TransferNodeId};
+use wayfold_format::transit::{
+    BoardingPoint, Direction, LineId, Seconds, Transfer, TransferNodeId,
+};
 
 pub(crate) use self::engine::RaptorEngine;
+pub(crate) use self::guide::Guide;
 use self::labels::{Capacity, RaptorLabels};
 use self::scan::LineScan;
 pub(crate) use self::target::RaptorTarget;
 use super::access::Access;
-use crate::timetable::{Lines, RideSegment, Run, StopEvent, TransferGraph};
+use crate::timetable::{Lines, Run, StopEvent, TransferGraph};
 use crate::util::{IdMap, IdSet};
+
+/// A schedule of up to this many slots stays in the processor's cache, and needs no prefetching.
+const CACHED_SLOTS: usize = 50_000;
+/// The lines that are fetched together before they are scanned.
+const PREFETCHED_LINES: usize = 32;
 
 /// An arrival at a transfer node, by a ride of this search or by an access walk.
 #[derive(Clone, Copy, Debug, Default)]
 pub(crate) struct Arrival {
     pub node: TransferNodeId,
     /// The ride's position in `Round::boardings`, or [`Arrival::SEED`] for an access walk.
-    ride: u32,
+    pub ride: u32,
 }
 
 impl Arrival {
-    const SEED: u32 = u32::MAX;
+    pub const SEED: u32 = u32::MAX;
 }
 
 /// A boarding, which is the parent pointer of all arrivals by that ride.
@@ -72,7 +83,7 @@ struct ReadyRider {
     after: Arrival,
 }
 
-/// What one phase of a round hands to the next. An entry of a map counts only while its node is in
+/// What one half of a round hands to the next. An entry of a map counts only while its node is in
 /// the set before it.
 struct Round {
     /// All boardings of the search so far.
@@ -94,8 +105,10 @@ pub(crate) struct Raptor {
     round: Round,
     /// The lines to scan in this round.
     queue: IdSet<LineId>,
-    /// The nodes that the last scan reached sooner than before.
-    improved: Vec<TransferNodeId>,
+    /// The same in order, while they are scanned.
+    queued: Vec<LineId>,
+    /// Where the nodes that the last scan has improved start in the labels' list of those.
+    first_improved: usize,
     capacity: Capacity,
 }
 
@@ -119,7 +132,8 @@ impl Raptor {
             labels: RaptorLabels::new(capacity),
             round,
             queue: IdSet::new(lines),
-            improved: Vec::new(),
+            queued: Vec::new(),
+            first_improved: 0,
             capacity,
         }
     }
@@ -128,7 +142,7 @@ impl Raptor {
     /// one had.
     pub fn reserve(&mut self, lines: Lines) {
         let capacity = Capacity {
-            nodes: lines.node_count(),
+            nodes: lines.node_count().max(self.capacity.nodes),
             lines: lines.line_count().max(self.capacity.lines),
             slots: lines.slot_count().max(self.capacity.slots),
         };
@@ -139,8 +153,9 @@ impl Raptor {
 
     /// Forgets the last search, and sets out at `time` by each of the access walks.
     pub fn start(&mut self, seeds: &[Access], time: Seconds) {
+        self.take_marked();
         self.labels.reset();
-        self.round.is_marked.drain(drop);
+        self.first_improved = 0;
         self.round.boardings.clear();
         for seed in seeds {
             let after = Arrival { node: seed.transfer_node, ride: Arrival::SEED };
@@ -149,69 +164,146 @@ impl Raptor {
         }
     }
 
-    /// The first phase of a round: rides all lines from the marked nodes, and lowers the target's
+    /// The first half of a round: rides all lines from the marked nodes, and lowers the target's
     /// bound by what arrives there. Returns whether any node is reached sooner than before.
     pub fn scan_lines(&mut self, lines: Lines, target: &mut RaptorTarget) -> bool {
-        let Self { labels, round, .. } = self;
-        round.is_marked.drain(|node| {
-            let since = round.ready_riders[node].since;
-            lines.boarding_points(node).for_each(|boarding_point| {
-                let slot = boarding_point.slot.to_native() as usize;
-                let may_gain =
-                    labels.deadlines.get(slot).is_some_and(|&deadline| since <= deadline);
-                round.boarding_points.insert_if(slot, may_gain);
-                self.queue.insert_if(boarding_point.line, may_gain);
-            });
-        });
-
-        // The lines to the target go first, so that all others are scanned under the new bound.
-        for &line in &target.lines {
-            if self.queue.take(line) {
-                LineScan { lines, labels, round, target }.line(line);
-            }
+        for number in self.take_marked() {
+            self.queue_lines(lines, self.marked(number), |_| true, |_| true);
         }
-        target.update_bound(&labels.arrivals, &round.arrived_by);
-        let mut scan = LineScan { lines, labels, round, target };
-        self.queue.drain(|line| scan.line(line));
+        // The lines to the target go first, so that all others are scanned under the new bound.
+        for number in 0..target.lines.len() {
+            self.scan_if_queued(lines, target.lines[number], target);
+        }
+        target.update_bound(self);
+        self.scan_queue(lines, target);
         // Any other line may have carried its riders to the target too, by going on as one that
         // leads there.
-        target.update_bound(&labels.arrivals, &round.arrived_by);
-
-        self.improved.clear();
-        round.is_improved.drain(|node| self.improved.push(node));
-        !self.improved.is_empty()
+        target.update_bound(self);
+        !self.improved().is_empty()
     }
 
-    /// The second phase of a round: makes the transfers from each improved arrival for which
-    /// `is_useful` holds, and marks the nodes at which a rider is then ready sooner.
+    /// The second half of a round: makes the transfers from each improved arrival, and marks the nodes
+    /// at which a rider is then ready sooner. A search back from an arrival goes only where the
+    /// `outward` search, which found it, was in time. That is a small part of the network.
     pub fn relax_transfers(
         &mut self,
         transfers: TransferGraph,
         direction: Direction,
         target: &RaptorTarget,
-        is_useful: impl Fn(TransferNodeId, Seconds) -> bool,
+        outward: Option<&Self>,
     ) {
-        let labels = &mut self.labels;
-        for &node in &self.improved {
-            let arrival = labels.arrivals[node];
-            let after = Arrival { node, ride: self.round.arrived_by[node] };
-            if !target.is_in_reach(node, arrival) || !is_useful(node, arrival) {
-                continue;
-            }
-            for transfer in transfers.leaving(direction, node) {
-                let since = arrival + transfer.time;
-                let since = select_unpredictable(
-                    target.is_in_reach(transfer.to, since),
-                    since,
-                    Seconds::NEVER,
-                );
-                self.round.mark(
-                    labels,
-                    transfer.to,
-                    ReadyRider { since, transfer_time: transfer.time, after },
-                );
+        for number in self.first_improved..self.labels.improved.len() {
+            let node = self.labels.improved[number];
+            let (time, after) = (self.arrival(node), self.arrived_by(node));
+            if target.is_in_reach(node, time) && outward.is_none_or(|it| it.ready(node) <= -time) {
+                for transfer in transfers.leaving(direction, node) {
+                    let (to, since) = (transfer.to, time + transfer.time);
+                    let is_in_reach = target.is_in_reach(to, since)
+                        & outward.is_none_or(|it| it.arrival(to) <= -since);
+                    self.transfer_if(is_in_reach, after, time, transfer);
+                }
             }
         }
+    }
+
+    /// Unmarks the marked nodes, and gives the numbers by which [`Raptor::marked`] knows them.
+    #[inline]
+    pub fn take_marked(&mut self) -> Range<usize> {
+        let first = self.labels.marked.len();
+        self.round.is_marked.drain(|node| self.labels.marked.push(node));
+        first..self.labels.marked.len()
+    }
+
+    #[inline]
+    pub fn marked(&self, number: usize) -> TransferNodeId {
+        self.labels.marked[number]
+    }
+
+    /// Marks a node again, for the rider who was the last to be ready there.
+    #[inline]
+    pub fn mark_again(&mut self, node: TransferNodeId) {
+        self.round.is_marked.insert(node);
+    }
+
+    /// Queues the lines on which the rider at a node may catch an earlier run than any before, if the
+    /// boarding point `is_open` and the line `is_due`. Tells whether any was left for not being due.
+    #[inline(always)]
+    pub fn queue_lines(
+        &mut self,
+        lines: Lines,
+        node: TransferNodeId,
+        is_open: impl Fn(&BoardingPoint) -> bool,
+        is_due: impl Fn(LineId) -> bool,
+    ) -> bool {
+        let (since, mut has_more) = (self.labels.ready[node], false);
+        for points in lines.boarding_points(node) {
+            for point in points {
+                let slot = point.slot.to_native() as usize;
+                let deadline = self.labels.deadlines.get(slot);
+                let may_gain = deadline.is_some_and(|&deadline| since <= deadline) & is_open(point);
+                let is_due = is_due(point.line);
+                self.round.boarding_points.insert_if(slot, may_gain & is_due);
+                self.queue.insert_if(point.line, may_gain & is_due);
+                has_more |= may_gain & !is_due;
+            }
+        }
+        has_more
+    }
+
+    /// Scans one line before its turn.
+    #[inline]
+    pub fn scan_if_queued(&mut self, lines: Lines, line: LineId, guide: &mut impl Guide) {
+        if self.queue.take(line) {
+            LineScan { lines, labels: &mut self.labels, round: &mut self.round, guide }.line(line);
+        }
+    }
+
+    /// Scans the queued lines, and lists the nodes that all of this round's scans have improved.
+    #[inline]
+    pub fn scan_queue(&mut self, lines: Lines, guide: &mut impl Guide) {
+        let mut scan = LineScan { lines, labels: &mut self.labels, round: &mut self.round, guide };
+        self.queued.clear();
+        self.queue.drain(|line| self.queued.push(line));
+        for batch in self.queued.chunks(PREFETCHED_LINES) {
+            if self.capacity.slots > CACHED_SLOTS {
+                let new = batch.iter().filter(|&&line| !scan.labels.touched.contains(line));
+                new.for_each(|&line| scan.prefetch(line));
+            }
+            batch.iter().for_each(|&line| scan.line(line));
+        }
+        self.first_improved = self.labels.improved.len();
+        self.round.is_improved.drain(|node| self.labels.improved.push(node));
+    }
+
+    /// Adds a rider whose first ride is under way, and cannot go on as another trip.
+    pub fn ride_in(&mut self, lines: Lines, start: StopEvent, guide: &mut impl Guide) {
+        LineScan { lines, labels: &mut self.labels, round: &mut self.round, guide }.ride_in(start);
+    }
+
+    /// The nodes that the last round has reached sooner than any before.
+    #[inline]
+    pub fn improved(&self) -> &[TransferNodeId] {
+        &self.labels.improved[self.first_improved..]
+    }
+
+    /// Makes a transfer after an arrival at `time`, if the condition holds.
+    #[inline(always)]
+    pub fn transfer_if(
+        &mut self,
+        condition: bool,
+        after: Arrival,
+        time: Seconds,
+        transfer: Transfer,
+    ) {
+        let since = select_unpredictable(condition, time + transfer.time, Seconds::NEVER);
+        let rider = ReadyRider { since, transfer_time: transfer.time, after };
+        self.round.mark(&mut self.labels, transfer.to, rider);
+    }
+
+    /// Whether the search has come to a line.
+    #[inline]
+    pub fn has_scanned(&self, line: LineId) -> bool {
+        self.labels.touched.contains(line)
     }
 
     /// The earliest time at which a rider was ready to board at a transfer node.
@@ -226,19 +318,10 @@ impl Raptor {
         self.labels.arrivals[node]
     }
 
-    /// The ride that ends in `reached`, and the arrival before it.
-    pub(crate) fn ride_segment(
-        &self,
-        lines: Lines,
-        reached: Arrival,
-    ) -> Option<(RideSegment, Arrival)> {
-        let ride @ &Boarding { board, last: (line, run), after } =
-            self.round.boardings.get(reached.ride as usize)?;
-        let first = if ride.stays_seated() { 0 } else { board.position + 1 };
-        let mut stops = (0..).zip(lines.stops(line)).skip(first as usize);
-        let (position, _) =
-            stops.find(|(_, stop)| stop.transfer_node == reached.node && lines.can_alight(stop))?;
-        Some((RideSegment { board, alight: StopEvent { line, run, position } }, after))
+    /// The earliest arrival at a node, with the ride that made it.
+    #[inline]
+    pub fn arrived_by(&self, node: TransferNodeId) -> Arrival {
+        Arrival { node, ride: self.round.arrived_by[node] }
     }
 }
 

@@ -3,19 +3,23 @@
 
 use std::hint::select_unpredictable;
 
-use wayfold_format::transit::{LineId, LineStop, Seconds, TransferNodeId};
+use wayfold_format::prefetch;
+use wayfold_format::transit::{LineId, Seconds, TransferNodeId};
 
 use super::labels::{AFTER_LAST_RUN, RaptorLabels};
-use super::{Boarding, RaptorTarget, ReadyRider, Round};
+use super::{Arrival, Boarding, Guide, ReadyRider, Round};
 use crate::timetable::{InSeatTransfer, Line, Lines, Run, StopEvent, Times};
 use crate::util::IdMap;
 
+/// About as many stops as a cache line holds.
+const STOPS_AHEAD: usize = 5;
+
 /// What the scans of one round share.
-pub(super) struct LineScan<'a> {
+pub(super) struct LineScan<'a, G> {
     pub lines: Lines<'a, 'a>,
     pub labels: &'a mut RaptorLabels,
     pub round: &'a mut Round,
-    pub target: &'a RaptorTarget,
+    pub guide: &'a mut G,
 }
 
 /// The run that a scan is following.
@@ -25,6 +29,7 @@ struct CurrentRun<'a> {
     run: Option<Run>,
     rank: u32,
     times: Times<'a>,
+    previous_run: Option<Run>,
     /// The times of the run before. A rider who is too late for that gains nothing by a new
     /// look-up.
     previous: Times<'a>,
@@ -38,20 +43,48 @@ impl<'a> CurrentRun<'a> {
     #[inline(always)]
     fn earliest(line: &Line<'a, '_>, position: usize, time: Seconds) -> Self {
         let run = line.earliest(position, time);
-        let times = |run: Option<Run>| run.map(|run| line.times(run)).unwrap_or_default();
-        let rank = run.map_or(AFTER_LAST_RUN, |run| line.rank(run));
+        Self::new(line, run, run.map(|run| line.times(run)).unwrap_or_default())
+    }
+
+    /// The first run that leaves `position` from `time` on, if the one before this does. Mostly it is
+    /// that very one, which saves the look-up.
+    #[inline(always)]
+    fn earlier(self, line: &Line<'a, '_>, position: usize, time: Seconds) -> Self {
+        let before = Self::new(line, self.previous_run, self.previous);
+        if time > before.previous.departure(position) {
+            before
+        } else {
+            Self::earliest(line, position, time)
+        }
+    }
+
+    #[inline(always)]
+    fn new(line: &Line<'a, '_>, run: Option<Run>, times: Times<'a>) -> Self {
+        let previous_run = line.before(run);
         Self {
             run,
-            rank,
-            times: times(run),
-            previous: times(line.before(run)),
+            rank: run.map_or(AFTER_LAST_RUN, |run| line.rank(run)),
+            times,
+            previous_run,
+            previous: previous_run.map(|run| line.times(run)).unwrap_or_default(),
             transfer_time: Seconds::NEVER,
             ride: 0,
         }
     }
 }
 
-impl LineScan<'_> {
+impl<G: Guide> LineScan<'_, G> {
+    /// Starts to fetch what the first scan of a line will read.
+    #[inline(always)]
+    pub fn prefetch(&self, id: LineId) {
+        let slots = self.lines.slots(id);
+        let Some(slot) = self.round.boarding_points.first(slots.clone()) else { return };
+        let (line, position) = (self.lines.line(id), slot - slots.start);
+        prefetch(self.labels.ranks.as_ptr().wrapping_add(slot));
+        prefetch(line.stops.as_ptr().wrapping_add(position + STOPS_AHEAD));
+        line.prefetch(position, self.labels.ready[line.stops[position].transfer_node]);
+    }
+
     /// Scans a line from its first marked slot, and clears its marks.
     #[inline(always)]
     pub fn line(&mut self, id: LineId) {
@@ -77,15 +110,16 @@ impl LineScan<'_> {
             let rider = round.ready_riders[node];
             boarding_point = round.boarding_points.take_first(slot + 1..slots.end);
             // The bound may have fallen since this rider came.
-            let is_hopeless = !self.target.is_in_reach(node, rider.since);
+            let is_hopeless = !self.guide.is_in_reach(node, rider.since);
             let mut current = match aboard {
                 Some(aboard)
                     if is_hopeless || rider.since > aboard.previous.departure(position) =>
                 {
                     aboard
                 }
+                Some(aboard) => aboard.earlier(&line, position, rider.since),
                 None if is_hopeless => continue,
-                _ => CurrentRun::earliest(&line, position, rider.since),
+                None => CurrentRun::earliest(&line, position, rider.since),
             };
             round.board(&mut current, id, position, rider);
 
@@ -98,15 +132,19 @@ impl LineScan<'_> {
                 }
                 ranks[position] = current.rank;
                 deadlines[position] = current.previous.departure(position);
-                let arrival = current.times.arrival(position + 1);
-                if self.target.is_in_reach(line.stops[position + 1].transfer_node, arrival) {
-                    round.arrive(
-                        self.lines,
-                        &mut labels.arrivals,
-                        &line.stops[position + 1],
-                        arrival,
-                        current.ride,
-                    );
+                if current.run.is_some()
+                    && !self.guide.follows(slots.start + position, current.ride)
+                {
+                    aboard = None;
+                    break;
+                }
+                let (stop, arrival) =
+                    (&line.stops[position + 1], current.times.arrival(position + 1));
+                let node = stop.transfer_node;
+                if self.guide.is_in_reach(node, arrival) {
+                    let may_alight = self.lines.can_alight(stop)
+                        & self.guide.may_alight(slots.start + position + 1, node);
+                    round.arrive(&mut labels.arrivals, node, arrival, current.ride, may_alight);
                 } else if current.run.is_some() {
                     break;
                 }
@@ -114,47 +152,71 @@ impl LineScan<'_> {
         }
         if let Some(CurrentRun { run: Some(run), ride, times, .. }) = aboard
             && let Some(last) = line.stops.last()
-            && self.target.is_in_reach(last.transfer_node, times.arrival(line.stops.len() - 1))
-            && let Some(&ride) = self.round.boardings.get(ride as usize)
+            && self.guide.is_in_reach(last.transfer_node, times.arrival(line.stops.len() - 1))
+            && let Some(&boarding) = self.round.boardings.get(ride as usize)
         {
-            self.stay_seated(line, run, ride, times.arrival(line.stops.len() - 1));
+            self.guide.end_line(id, ride);
+            self.stay_seated(line, run, boarding, times.arrival(line.stops.len() - 1));
         }
     }
 
     /// Rides on from the end of a line, on each line that its vehicles go on as.
     fn stay_seated(&mut self, line: Line, first: Run, ride: Boarding, arrival: Seconds) {
-        let Self { lines, labels, round, target } = self;
-        // A line is worth entering only if a run before the one that has been ridden from its start
-        // leaves after this arrival.
-        let deadlines = &labels.deadlines;
-        let may_gain =
-            |id| deadlines.get(lines.slots(id).start).is_none_or(|&deadline| deadline >= arrival);
-        for transfer in lines.in_seat_transfers(line, first, target.bound, may_gain) {
-            let InSeatTransfer { from: run, line: onward, run: onward_run } = transfer;
-            let slots = lines.slots(onward.id);
-            let rank = onward.rank(onward_run);
-            let times = onward.times(onward_run);
-            if rank >= labels.entered[onward.id] {
-                continue;
-            }
-            labels.entered[onward.id] = rank;
-            labels.touched.insert(onward.id, slots.clone());
-            let number = round.boardings.len() as u32;
-            round.boardings.push(Boarding {
-                board: StopEvent { run, ..ride.board },
-                last: (onward.id, onward_run),
-                ..ride
-            });
-            let ranks = labels.ranks.get(slots).unwrap_or_default();
-            for ((position, stop), &ridden) in onward.stops.iter().enumerate().skip(1).zip(ranks) {
-                if ridden <= rank
-                    || !target.is_in_reach(stop.transfer_node, times.arrival(position))
-                {
-                    break;
-                }
-                round.arrive(*lines, &mut labels.arrivals, stop, times.arrival(position), number);
+        let lines = self.lines;
+        for through in lines.through_services(line.id) {
+            // A line is worth entering only if a run before the one that has been ridden from its
+            // start leaves after this arrival.
+            let deadline = self.labels.deadlines.get(lines.slots(through.line).start);
+            if deadline.is_none_or(|&deadline| deadline >= arrival)
+                && self.guide.may_stay_seated([line.id, through.line])
+                && let Some(InSeatTransfer { from, line: onward, run }) =
+                    lines.soonest_transfer(line, first, through, self.guide.bound())
+                && onward.rank(run) < self.labels.entered[onward.id]
+            {
+                self.labels.entered[onward.id] = onward.rank(run);
+                let board = StopEvent { run: from, ..ride.board };
+                self.ride_on(onward, 0, Boarding { board, last: (onward.id, run), ..ride });
             }
         }
+    }
+
+    /// Adds a rider whose first ride is under way, and cannot go on as another trip.
+    pub fn ride_in(&mut self, board: StopEvent) {
+        let (line, first) = (self.lines.line(board.line), board.position as usize);
+        let after = Arrival { node: TransferNodeId::NONE, ride: Arrival::SEED };
+        let end = self.ride_on(line, first, Boarding { after, board, last: (line.id, board.run) });
+        // Where vehicles go on, these labels would keep out the riders who can stay seated.
+        if self.lines.through_services(line.id).next().is_none() {
+            let slots = self.lines.slots(line.id);
+            let ranks = self.labels.ranks.get_mut(slots.start + first..slots.start + end);
+            ranks.unwrap_or_default().fill(line.rank(board.run));
+        }
+    }
+
+    /// Follows a ride from a position of its last line, and sets no labels of slots. Returns the first
+    /// position from which it has not been seen to leave.
+    fn ride_on(&mut self, line: Line, first: usize, ride: Boarding) -> usize {
+        let Self { lines, labels, round, guide } = self;
+        let (slots, number) = (lines.slots(line.id), round.boardings.len() as u32);
+        let (rank, times) = (line.rank(ride.last.1), line.times(ride.last.1));
+        labels.touched.insert(line.id, slots.clone());
+        round.boardings.push(ride);
+        let ranks = labels.ranks.get(slots.clone()).unwrap_or_default();
+        for ((position, stop), &ridden) in
+            line.stops.iter().enumerate().skip(1).zip(ranks).skip(first)
+        {
+            let (slot, node, time) =
+                (slots.start + position, stop.transfer_node, times.arrival(position));
+            if ridden <= rank {
+                return position - 1;
+            }
+            if !guide.follows(slot - 1, number) || !guide.is_in_reach(node, time) {
+                return position;
+            }
+            let may_alight = lines.can_alight(stop) & guide.may_alight(slot, node);
+            round.arrive(&mut labels.arrivals, node, time, number, may_alight);
+        }
+        line.stops.len().saturating_sub(1)
     }
 }
 
@@ -174,21 +236,20 @@ impl Round {
         }
     }
 
-    /// Records an arrival at a stop, if riders may get off there and it is the earliest so far.
+    /// Records an arrival at a node, if the rider may get off there and it is the earliest so far.
     #[inline]
     fn arrive(
         &mut self,
-        lines: Lines,
         arrivals: &mut IdMap<TransferNodeId, Seconds>,
-        stop: &LineStop,
+        node: TransferNodeId,
         time: Seconds,
         ride: u32,
+        may_alight: bool,
     ) {
-        let best = &mut arrivals[stop.transfer_node];
-        let arrived_by = &mut self.arrived_by[stop.transfer_node];
-        let is_sooner = (time < *best) & lines.can_alight(stop);
+        let (best, arrived_by) = (&mut arrivals[node], &mut self.arrived_by[node]);
+        let is_sooner = (time < *best) & may_alight;
         *best = select_unpredictable(is_sooner, time, *best);
         *arrived_by = select_unpredictable(is_sooner, ride, *arrived_by);
-        self.is_improved.insert_if(stop.transfer_node, is_sooner);
+        self.is_improved.insert_if(node, is_sooner);
     }
 }

@@ -1,0 +1,54 @@
+//! Follows RAPTOR's parent pointers from an arrival back to the start. Only a damaged file breaks them.
+
+use wayfold_format::transit::Direction;
+
+use super::{Arrival, Boarding, Raptor};
+use crate::timetable::{Lines, RideSegment, StopEvent};
+use crate::transit::access::Access;
+use crate::transit::question::{Itinerary, Question};
+
+impl Raptor {
+    /// The itinerary of so many rides that ends with an arrival and an egress walk.
+    pub fn itinerary(
+        &self,
+        question: &Question,
+        direction: Direction,
+        rides: usize,
+        (mut reached, egress): (Arrival, Access),
+    ) -> Option<Itinerary> {
+        let mut itinerary = Itinerary::new(direction, rides);
+        for segment in itinerary.ride_segments_mut().iter_mut().rev() {
+            (*segment, reached) = self.ride_segment(question.lines(direction), reached)?;
+        }
+        let walks = question.ends.access(direction).iter();
+        let to_first_ride = walks.filter(|walk| walk.transfer_node == reached.node);
+        itinerary.access = *to_first_ride.min_by_key(|walk| walk.time)?;
+        itinerary.egress = egress;
+        Some(itinerary)
+    }
+
+    /// How many rides the search has made.
+    pub fn ride_count(&self) -> usize {
+        self.round.boardings.len()
+    }
+
+    /// Where the ride with this number was boarded, and the arrival before it.
+    pub fn boarding(&self, ride: u32) -> Option<(StopEvent, Arrival)> {
+        self.round.boardings.get(ride as usize).map(|ride| (ride.board, ride.after))
+    }
+
+    /// The ride that ends in `reached`, and the arrival before it.
+    pub(crate) fn ride_segment(
+        &self,
+        lines: Lines,
+        reached: Arrival,
+    ) -> Option<(RideSegment, Arrival)> {
+        let ride @ &Boarding { board, last: (line, run), after } =
+            self.round.boardings.get(reached.ride as usize)?;
+        let first = if ride.stays_seated() { 0 } else { board.position + 1 };
+        let mut stops = (0..).zip(lines.stops(line)).skip(first as usize);
+        let (position, _) =
+            stops.find(|(_, stop)| stop.transfer_node == reached.node && lines.can_alight(stop))?;
+        Some((RideSegment { board, alight: StopEvent { line, run, position } }, after))
+    }
+}
