@@ -5,7 +5,7 @@ use std::cell::RefCell;
 use jiff::Timestamp;
 use wayfold_query::check::{self, audit_options};
 use wayfold_query::realtime::{Inquiry, Prediction, Predictions, Status};
-use wayfold_query::{ErrorKind, Options, OptionsRequest};
+use wayfold_query::{Options, OptionsRequest, Wayfold};
 
 use crate::support::live::TUESDAY;
 use crate::support::{Feed, Journeys, Project, feed, says, spell};
@@ -102,7 +102,7 @@ fn options_use_live_times() {
 }
 
 #[test]
-fn a_wrong_count_or_a_missing_table_is_an_error() {
+fn a_wrong_count_is_an_error_and_a_missing_table_is_none() {
     let asked = feed(THREE_OPTIONS).plan("A", "Z", "07:55");
     for count in [0, 51] {
         says(asked.searcher().options(&asked.options_request(count)).unwrap_err(), &["1 to 50"]);
@@ -110,10 +110,10 @@ fn a_wrong_count_or_a_missing_table_is_an_error() {
     let mut project = feed(THREE_OPTIONS).project();
     project.build.only = vec!["transfers".parse().unwrap()];
     let request: OptionsRequest = asked.options_request(5);
-    assert_eq!(
-        project.open().searcher().options(&request).unwrap_err().kind(),
-        ErrorKind::NotBuilt
-    );
+    let spelled = |set: &Wayfold| {
+        Vec::from_iter(set.searcher().options(&request).unwrap().journeys.iter().map(spell))
+    };
+    assert_eq!(spelled(&project.open()), spelled(&asked.set));
 }
 
 /// Says that `b` is five minutes late at `B`, and fails for one stop.

@@ -56,7 +56,6 @@ fn a_set_without_an_artifact_answers_the_rest_and_names_the_stage_and_command_to
         ("metric-foot", "metric", format!("{ROUTE},'profile':'foot','engine':'crp'")),
         ("cores-car", "cores", format!("'cmd':'mix',{JOURNEY}")),
         ("patterns", "patterns", format!("{plan},'engine':'patterns'")),
-        ("paths", "paths", format!("'cmd':'options',{JOURNEY}")),
         ("history", "history", "'cmd':'audit','count':1".into()),
     ] {
         let project = released_town(|manifest| {

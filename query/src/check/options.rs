@@ -25,7 +25,7 @@ pub(super) fn check(
     count: usize,
     rng: &mut Rng,
 ) -> Result<Option<Comparison>, Error> {
-    let Some(transit) = set.transit.as_ref().filter(|transit| transit.paths.is_some()) else {
+    let Some(transit) = set.transit.as_ref().filter(|transit| transit.transfers.is_some()) else {
         return Ok(None);
     };
     let places = Places::of(transit);
@@ -40,7 +40,8 @@ pub(super) fn check(
         return Ok(None);
     }
     let mut searcher = set.searcher();
-    let comparison = compare("options".into(), &questions, &[Engine::Paths], |request, _| {
+    let engines = [transit.options_engine()];
+    let comparison = compare("options".into(), &questions, &engines, |request, _| {
         let options = searcher.options(request)?;
         let optimal = searcher.plan(&raptor_request(request))?.journeys;
         Ok(Outcome {
@@ -89,7 +90,7 @@ fn audit(
         require(journey.depart.timestamp().as_second() >= start, || {
             "it leaves before the time asked".into()
         })?;
-        require(journey.rides as usize <= MAX_TRANSFERS + 1, || {
+        require(transit.paths.is_none() || journey.rides as usize <= MAX_TRANSFERS + 1, || {
             format!("it has over {MAX_TRANSFERS} transfers")
         })?;
         let is_as_good = |it: &Journey| it.arrive <= journey.arrive && it.rides <= journey.rides;

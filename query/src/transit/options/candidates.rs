@@ -6,7 +6,8 @@
 use std::ops::Range;
 
 use wayfold_format::Id;
-use wayfold_format::transit::paths::{ArchivedPaths, DIRECTION};
+use wayfold_format::transit::paths::{ArchivedPaths, DIRECTION, MAX_TRANSFERS};
+use wayfold_format::transit::patterns::MAX_RIDES;
 use wayfold_format::transit::{LineId, Seconds, StopId};
 
 use super::earliest_arrivals::EarliestArrivals;
@@ -50,7 +51,7 @@ impl OptionCandidates {
     /// partial paths that it has looked at.
     pub fn find(
         &mut self,
-        paths: &ArchivedPaths,
+        paths: Option<&ArchivedPaths>,
         question: &Question,
         quota: Quota,
         only: Option<&[StopId]>,
@@ -58,6 +59,8 @@ impl OptionCandidates {
         self.allow(question, only);
         self.found.clear();
         let mut path_count = 0;
+        let longest = if paths.is_some() { MAX_TRANSFERS + 1 } else { MAX_RIDES };
+        let max_rides = question.preferences.max_rides.min(longest);
         for slack in [FIRST_SLACK, SECOND_SLACK, question.preferences.horizon] {
             if slack > SECOND_SLACK
                 && !self.found.is_empty()
@@ -65,8 +68,13 @@ impl OptionCandidates {
             {
                 break;
             }
-            let Some(bound) = self.earliest.search(question, slack) else { break };
-            let limits = PathLimits { quota, bound, allowed_nodes: &self.allowed_nodes };
+            let Some(bound) = self.earliest.search(question, max_rides, slack) else { break };
+            let limits = PathLimits {
+                quota,
+                bound,
+                max_rides: max_rides as u8,
+                allowed_nodes: &self.allowed_nodes,
+            };
             self.found.clear();
             path_count += self.search.run(paths, &self.earliest, question, limits, &mut self.found);
             if self.found.len() >= quota.enough

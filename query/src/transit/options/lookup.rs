@@ -49,14 +49,14 @@ pub(super) struct PathLookup {
 }
 
 impl PathLookup {
-    pub fn load(&mut self, paths: &ArchivedPaths, question: &Question) {
+    pub fn load(&mut self, paths: Option<&ArchivedPaths>, question: &Question) {
         let lines = question.lines(DIRECTION);
         let walks = question.ends.access(DIRECTION.opposite());
         self.target_groups.clear();
         self.target_routes.clear();
         self.has_unplanned_target = false;
         self.interchanges.clear();
-        self.looked_up.reset(paths.lines.len());
+        self.looked_up.reset(paths.map_or(0, |paths| paths.lines.len()));
         self.exits.load(lines, walks);
         for visit in walks.iter().flat_map(|walk| lines.alightings(walk.transfer_node)) {
             let route = PackedRoute::of(question.timetable, lines, visit.line);
@@ -64,10 +64,10 @@ impl PathLookup {
                 self.target_routes.push(route);
             }
             let line = lines.planned_line(visit.line);
-            if line == LineId::NONE {
+            let Some(paths) = paths.filter(|_| line != LineId::NONE) else {
                 self.has_unplanned_target = true;
                 continue;
-            }
+            };
             let positions = paths.positions.get(line);
             let in_group = positions.iter().position(|&own| own == visit.position);
             wayfold_format::debug_assert_intact!(in_group.is_some(), "a line's group lacks a stop");

@@ -1,7 +1,8 @@
 //! Answers `options`: the fastest journeys by different sequences of routes.
 //!
 //! It searches the path lookup table of Jariyasunant, Mai and Sengupta (2010). Every option can be ridden, but
-//! the table may lack the fastest journey. `docs/internals/path-table.md` explains the method.
+//! the table may lack the fastest journey. In a set without the table, the same search tries every transfer.
+//! `docs/internals/path-table.md` explains the method.
 //!
 //! With a source of predictions there are two searches. The first, on the timetable, makes a shortlist of
 //! paths, and the source is asked about their stops. The second keeps to those stops, on the predicted times.
@@ -76,7 +77,7 @@ impl OptionsSearch {
             self.search(transit, streets, preferences, times, request, &mut predicted)?;
         let journeys = journeys.write(transit);
         Ok(Options {
-            engine: Engine::Paths,
+            engine: transit.options_engine(),
             micros: 0.0,
             journeys,
             path_count,
@@ -108,8 +109,7 @@ impl OptionsSearch {
         &OptionsRequest { ref from, ref to, at, count }: &OptionsRequest,
         predicted: &'q mut Option<LiveOverlay>,
     ) -> Result<FoundOptions<'q>, Error> {
-        let table =
-            transit.paths.as_deref().ok_or_else(|| Error::not_built("path table", "paths"))?;
+        let table = transit.paths.as_deref();
         if !(1..=OPTIONS).contains(&count) {
             let problem =
                 format!("a count of {count} is out of range; ask for 1 to {OPTIONS} options");
@@ -173,5 +173,12 @@ impl OptionsSearch {
             stop_count: stops.len(),
             warnings,
         })
+    }
+}
+
+impl Transit {
+    /// The engine that `options` reports. Without the path table, it is steered by RAPTOR alone.
+    pub(crate) fn options_engine(&self) -> Engine {
+        if self.paths.is_some() { Engine::Paths } else { Engine::Raptor }
     }
 }

@@ -1,13 +1,13 @@
 //! The sequence of routes that a journey takes. Two options must differ in it.
 
 use wayfold_format::Id;
-use wayfold_format::transit::paths::MAX_TRANSFERS;
+use wayfold_format::transit::patterns::MAX_RIDES;
 use wayfold_format::transit::{ArchivedTimetable, LineId, RouteId, RouteKey};
 
 use crate::timetable::Lines;
 
-/// A path has room for two routes a ride, as the rider may stay seated into another route.
-const MAX_ROUTES: usize = 2 * (MAX_TRANSFERS + 1);
+/// A path of up to eight rides has room for two routes each, as the rider may stay seated into another.
+const MAX_ROUTES: usize = MAX_RIDES;
 
 /// A [`RouteKey`] in one word, so that sequences compare quickly.
 #[derive(Clone, Copy, Default, PartialEq, Eq)]

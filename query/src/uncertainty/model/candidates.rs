@@ -45,7 +45,7 @@ impl CandidateGenerator {
         Ok(self.plan(set, preferences, &request)?.into_iter().next())
     }
 
-    /// Up to `count` journeys of `options` that leave after a Unix time; none without a path table.
+    /// Up to `count` journeys of `options` that leave after a Unix time.
     pub fn options(
         &mut self,
         set: &Wayfold,
@@ -55,9 +55,6 @@ impl CandidateGenerator {
         count: usize,
     ) -> Result<Vec<RawJourney>, Error> {
         let transit = set.transit()?;
-        if transit.paths.is_none() {
-            return Ok(Vec::new());
-        }
         let request = OptionsRequest {
             count,
             ..OptionsRequest::new(from.clone(), to.clone(), instant(time))

@@ -23,21 +23,21 @@ pub(in crate::transit::options) struct PathLimits<'a> {
     pub quota: Quota,
     /// A journey must arrive before this, in forward time.
     pub bound: Seconds,
+    pub max_rides: u8,
     /// Whether a rider may board and alight at each transfer node. If it is empty, all are allowed.
     pub allowed_nodes: &'a [bool],
 }
 
 #[derive(Clone, Copy)]
 pub(super) struct PathContext<'a> {
-    pub paths: &'a ArchivedPaths,
+    pub paths: Option<&'a ArchivedPaths>,
     pub question: &'a Question<'a>,
     pub earliest: &'a EarliestArrivals,
     pub lines: Lines<'a, 'a>,
     /// The hours from the time asked to the bound.
     pub hours: WeekHours,
-    pub max_rides: u8,
-    /// Whether live data has added a line that follows none of the timetable's, and so is not in the table.
-    pub has_unplanned_lines: bool,
+    /// Whether some line [is unlisted](Self::is_unlisted).
+    pub has_unlisted_lines: bool,
     pub limits: PathLimits<'a>,
 }
 
@@ -48,10 +48,16 @@ impl PathContext<'_> {
         self.limits.allowed_nodes.get(node.index()).copied().unwrap_or(true)
     }
 
+    /// Whether the table does not know a line: live data has added it, or there is no table.
+    #[inline]
+    pub fn is_unlisted(&self, line: LineId) -> bool {
+        self.paths.is_none() || self.lines.planned_line(line) == LineId::NONE
+    }
+
     /// Whether a line may be under way in some hours. A line with live times may be so at any hour.
     #[inline]
     pub fn may_run(&self, line: LineId, hours: WeekHours) -> bool {
-        let planned_hours = self.paths.hours.items().get(line.index());
+        let planned_hours = self.paths.and_then(|paths| paths.hours.items().get(line.index()));
         planned_hours.is_none_or(|planned| planned.overlaps(hours) || self.lines.is_live(line))
     }
 
@@ -66,7 +72,7 @@ impl PathContext<'_> {
         point: &TransferPoint,
     ) -> Option<usize> {
         let exit =
-            self.paths.position(planned, point.exit).filter(|&exit| (boarding as usize) < exit)?;
+            self.paths?.position(planned, point.exit).filter(|&exit| (boarding as usize) < exit)?;
         let stop = line.stops.get(exit)?;
         (self.lines.can_alight(stop) && self.allows(stop.transfer_node)).then_some(exit)
     }

@@ -5,6 +5,7 @@
 
 use std::ops::Range;
 
+use wayfold_format::Id;
 use wayfold_format::transit::paths::{DIRECTION, WeekHours};
 use wayfold_format::transit::{LineId, Seconds};
 
@@ -73,7 +74,8 @@ impl PathSearch {
     }
 
     /// Queues the ways of leaving a label's run: the walk to the origin if there is one, and else the transfers.
-    pub(super) fn ride(&mut self, context: &PathContext, label: u32) {
+    /// At least `more_rides` must follow.
+    pub(super) fn ride(&mut self, context: &PathContext, label: u32, more_rides: u8) {
         let &PathContext { paths, lines, earliest, .. } = context;
         let own = self.labels[label as usize];
         let StopEvent { line: id, run, position } = own.board;
@@ -92,13 +94,17 @@ impl PathSearch {
                 0,
             );
         }
-        if context.has_unplanned_lines {
-            self.push(context, label, PathExtension::UnplannedTransfer { label }, 1);
+        if context.has_unlisted_lines {
+            self.push(
+                context,
+                label,
+                PathExtension::UnlistedTransfer { label, last_exit },
+                more_rides.max(1),
+            );
         }
         let planned = lines.planned_line(id);
-        if own.rides >= context.max_rides || planned == LineId::NONE {
-            return;
-        }
+        let may_transfer = own.rides < context.limits.max_rides && planned != LineId::NONE;
+        let Some(paths) = paths.filter(|_| may_transfer) else { return };
         let times = line.times(run);
         for number in self.lookup.interchanges_from(paths, paths.line_groups.get(planned)) {
             let ListedInterchange { index: interchange, transfers } =
@@ -114,7 +120,7 @@ impl PathSearch {
                     && let ready = times.arrival(exit) + point.time
                     && let Some(least_rides) = earliest.rides_to_alight(node, -ready)
                     && let more_rides = least_rides.max(transfers)
-                    && own.rides + more_rides <= context.max_rides
+                    && own.rides + more_rides <= context.limits.max_rides
                     && context.allows(node)
                     && self.is_worth_transferring(context, point_id, ready, &own)
                 {
@@ -164,7 +170,7 @@ impl PathSearch {
         interchange: u32,
         points: Range<usize>,
     ) {
-        let &PathContext { paths, lines, question, .. } = context;
+        let &PathContext { paths: Some(paths), lines, question, .. } = context else { return };
         let arrival = self.labels[label as usize].arrival;
         let mut hours = WeekHours::default();
         for point in &self.usable_points[points.clone()] {
@@ -197,23 +203,31 @@ impl PathSearch {
     }
 
     /// Makes every transfer from a label's run in which either line is one that the table does not know.
-    pub(super) fn transfer_unplanned(&mut self, context: &PathContext, label: u32) {
-        let &PathContext { lines, question, earliest, .. } = context;
-        let PathLabel { board, arrival, .. } = self.labels[label as usize];
-        let from = lines.line(board.line);
-        let is_unplanned = |line| lines.planned_line(line) == LineId::NONE;
-        let ahead = from.stops.iter().enumerate().skip(board.position as usize + 1);
+    pub(super) fn transfer_unlisted(&mut self, context: &PathContext, label: u32, last_exit: u32) {
+        let &PathContext { paths, lines, question, earliest, limits, .. } = context;
+        let own @ PathLabel { board, arrival, .. } = self.labels[label as usize];
+        let (from, is_unlisted) = (lines.line(board.line), context.is_unlisted(board.line));
+        let ahead = (0..=last_exit).zip(from.stops).skip(board.position as usize + 1);
         let exits =
             ahead.filter(|(_, it)| lines.can_alight(it) && context.allows(it.transfer_node));
         for (exit, stop) in exits {
-            let parent = Parent::Transfer { node: label, exit: exit as u32 };
+            let parent = Parent::Transfer { node: label, exit };
             for transfer in question.transfers.leaving(DIRECTION, stop.transfer_node) {
-                let ready = from.times(board.run).arrival(exit) + transfer.time;
-                if -ready < earliest.arrival(transfer.to) || !context.allows(transfer.to) {
+                let ready = from.times(board.run).arrival(exit as usize) + transfer.time;
+                let more_rides = earliest.rides_to_alight(transfer.to, -ready);
+                if more_rides.is_none_or(|more| own.rides + more > limits.max_rides)
+                    || !context.allows(transfer.to)
+                {
                     continue;
                 }
+                if paths.is_none() {
+                    if !self.is_worth_transferring(context, transfer.to.index(), ready, &own) {
+                        continue;
+                    }
+                    self.transferred.push(transfer.to.index(), TransferredLabel { ready, label });
+                }
                 let visits = lines.boardings(transfer.to);
-                for visit in visits.filter(|it| is_unplanned(from.id) || is_unplanned(it.line)) {
+                for visit in visits.filter(|it| is_unlisted || context.is_unlisted(it.line)) {
                     let line = lines.line(visit.line);
                     if let Some(run) = line.earliest(visit.position() as usize, ready) {
                         self.board(context, &line, run, visit.position(), parent, arrival);

@@ -31,8 +31,8 @@ pub(super) enum PathExtension {
     Transfer { label: u32, interchange: u32, first_point: u32, end_point: u32 },
     /// Stay seated into the runs that a label's vehicle goes on as.
     InSeat { label: u32 },
-    /// Transfer to or from an added line that the table does not know.
-    UnplannedTransfer { label: u32 },
+    /// Transfer to or from a line that the table does not know, by the position `last_exit` at the latest.
+    UnlistedTransfer { label: u32, last_exit: u32 },
     /// Accept a path that has reached the origin.
     Complete(CompletePath),
 }

@@ -17,7 +17,7 @@ use std::cmp::Reverse;
 use std::collections::BinaryHeap;
 
 use wayfold_format::transit::LineId;
-use wayfold_format::transit::paths::{ArchivedPaths, DIRECTION, MAX_TRANSFERS, WeekHours};
+use wayfold_format::transit::paths::{ArchivedPaths, DIRECTION, WeekHours};
 
 use self::context::PathContext;
 pub(super) use self::context::{PathLimits, Quota};
@@ -49,7 +49,7 @@ pub(super) struct PathSearch {
     /// The points of all [`PathExtension::Transfer`]s, end to end.
     usable_points: Vec<UsablePoint>,
     ridden: IdLists<LineId, RiddenLabel>,
-    /// The labels that have used each of the table's transfer points.
+    /// The labels that have used each of the table's transfer points or, without a table, each transfer node.
     transferred: IdLists<usize, TransferredLabel>,
     /// The paths that have been accepted, the best first.
     complete: Vec<CompletePath>,
@@ -59,7 +59,7 @@ impl PathSearch {
     /// Appends the itineraries that arrive first, and returns the number of partial paths that it has looked at.
     pub fn run(
         &mut self,
-        paths: &ArchivedPaths,
+        paths: Option<&ArchivedPaths>,
         earliest: &EarliestArrivals,
         question: &Question,
         limits: PathLimits,
@@ -68,22 +68,13 @@ impl PathSearch {
         let lines = question.lines(DIRECTION);
         let mut hours = WeekHours::default();
         hours.add([question.base, question.base + i64::from(limits.bound.get())]);
-        let max_rides = question.preferences.max_rides.min(MAX_TRANSFERS + 1) as u8;
-        let has_unplanned_lines =
-            question.overlay.is_some_and(|it| it.planned_lines.contains(&LineId::NONE));
-        let context = &PathContext {
-            paths,
-            question,
-            earliest,
-            lines,
-            hours,
-            max_rides,
-            has_unplanned_lines,
-            limits,
-        };
+        let has_unlisted_lines = paths.is_none()
+            || question.overlay.is_some_and(|it| it.planned_lines.contains(&LineId::NONE));
+        let context =
+            &PathContext { paths, question, earliest, lines, hours, has_unlisted_lines, limits };
         self.lookup.load(paths, question);
         self.ridden.reset(lines.line_count());
-        self.transferred.reset(paths.points.items().len());
+        self.transferred.reset(paths.map_or(lines.node_count(), |it| it.points.items().len()));
         self.labels.clear();
         self.extensions.clear();
         self.usable_points.clear();
@@ -145,14 +136,18 @@ impl PathSearch {
             PathExtension::Ride { label }
             | PathExtension::Transfer { label, .. }
             | PathExtension::InSeat { label }
-            | PathExtension::UnplannedTransfer { label }
+            | PathExtension::UnlistedTransfer { label, .. }
                 if self.is_always_dominated(&self.labels[label as usize].sequence) => {}
-            PathExtension::Ride { label } => self.ride(context, label),
+            PathExtension::Ride { label } => {
+                self.ride(context, label, key.rides - self.labels[label as usize].rides)
+            }
             PathExtension::Transfer { label, interchange, first_point, end_point } => {
                 self.transfer(context, label, interchange, first_point as usize..end_point as usize)
             }
             PathExtension::InSeat { label } => self.stay_seated(context, label),
-            PathExtension::UnplannedTransfer { label } => self.transfer_unplanned(context, label),
+            PathExtension::UnlistedTransfer { label, last_exit } => {
+                self.transfer_unlisted(context, label, last_exit)
+            }
             PathExtension::Complete(path) => self.complete.push(path),
         }
     }
@@ -205,7 +200,7 @@ impl PathSearch {
         more_rides: u8,
     ) {
         let PathLabel { arrival, rides, sequence, .. } = &self.labels[label as usize];
-        if rides + more_rides <= context.max_rides {
+        if rides + more_rides <= context.limits.max_rides {
             self.queue.push(Reverse(ExtensionKey {
                 arrival: *arrival,
                 rides: rides + more_rides,
