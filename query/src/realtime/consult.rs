@@ -6,6 +6,7 @@ use jiff::Timestamp;
 use wayfold_format::transit::{ArchivedTimetable, FeedId, Seconds, StopId};
 
 use super::matching::resolve;
+use super::overlay::{self, Changes};
 use super::update::{Estimate, Relation, Start, StopState, StopUpdate, Update};
 use super::{Inquiry, Prediction, Predictions, Status, StopRef, Summary};
 use crate::dataset::Transit;
@@ -71,7 +72,8 @@ pub(crate) fn consult(
             problem.outcome, problem.reason
         )
     }));
-    ((!runs.is_empty()).then(|| super::overlay::build(transit, runs)), warnings)
+    let changes = Changes::of(&transit.timetable, runs);
+    (overlay::build(transit, [&changes].into_iter()), warnings)
 }
 
 /// The trip update that all predictions for one run add up to, unless they are of no use.

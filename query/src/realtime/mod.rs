@@ -23,7 +23,7 @@ mod trip_finder;
 #[doc(hidden)]
 pub mod update;
 
-use std::sync::{Arc, Mutex, PoisonError, RwLock};
+use std::sync::{Arc, Mutex, MutexGuard, PoisonError, RwLock};
 use std::time::Duration;
 
 use jiff::Timestamp;
@@ -34,12 +34,13 @@ use wayfold_format::transit::FeedId;
 pub(crate) use self::consult::consult;
 #[cfg(feature = "check")]
 pub(crate) use self::feasible::top_speed;
+use self::overlay::Changes;
 pub use self::predictions::{Inquiry, Prediction, Predictions, Status, StopRef};
 pub use self::scenario::Scenario;
 pub use self::summary::{Outcome, Problem, Summary};
 use crate::api::{Error, ErrorKind};
 use crate::dataset::{Transit, Wayfold};
-use crate::timetable::{LiveOverlay, LiveRun};
+use crate::timetable::{LiveOverlay, RankRepair};
 
 /// The live times of one set's feeds. Clones share them.
 ///
@@ -66,12 +67,14 @@ struct Shared {
     /// The last snapshot of each feed. The lock is held throughout an update, so that none undoes
     /// another.
     feeds: Mutex<Vec<Snapshot>>,
+    /// The last repair of the ranks, on which the next builds. The lock is held throughout a repair.
+    last_repair: Mutex<Option<Arc<RankRepair>>>,
 }
 
 /// The live runs of one feed.
-#[derive(Clone, Default)]
+#[derive(Default)]
 struct Snapshot {
-    runs: Vec<Arc<LiveRun>>,
+    changes: Changes,
     /// When the snapshot was made. Generated delays have none, and never grow stale.
     made: Option<Timestamp>,
 }
@@ -92,8 +95,9 @@ impl Realtime {
     /// A handle with no live times yet.
     pub fn new(set: &Wayfold) -> Result<Self, Error> {
         let transit = Arc::clone(set.transit()?);
-        let feeds = Mutex::new(vec![Snapshot::default(); transit.timetable.feeds.len()]);
-        Ok(Self(Arc::new(Shared { transit, current: RwLock::new(None), feeds })))
+        let feeds = (0..transit.timetable.feeds.len()).map(|_| Snapshot::default());
+        let (feeds, last_repair) = (Mutex::new(feeds.collect()), Mutex::default());
+        Ok(Self(Arc::new(Shared { transit, current: RwLock::new(None), feeds, last_repair })))
     }
 
     /// Replaces all live times by generated delays, for the service days from one date to another.
@@ -104,13 +108,15 @@ impl Realtime {
             let day = date.duration_since(opens).as_hours() / 24 + after;
             day.clamp(0, timetable.calendar.classes.len() as i64) as usize
         };
-        let runs = scenario.runs(timetable, seed, position(first, 0)..position(last, 1));
+        let mut by_feed = vec![Vec::new(); timetable.feeds.len()];
+        for run in scenario.runs(timetable, seed, position(first, 0)..position(last, 1)) {
+            if let Some(runs) = by_feed.get_mut(timetable.routes.get(run.route).feed.index()) {
+                runs.push(run);
+            }
+        }
         self.change(|feeds| {
-            feeds.fill(Snapshot::default());
-            for run in runs {
-                if let Some(feed) = feeds.get_mut(timetable.routes.get(run.route).feed.index()) {
-                    feed.runs.push(run);
-                }
+            for (feed, runs) in feeds.iter_mut().zip(by_feed) {
+                *feed = Snapshot { changes: Changes::of(timetable, runs), made: None };
             }
             true
         });
@@ -149,15 +155,25 @@ impl Realtime {
     fn change(&self, edit: impl FnOnce(&mut [Snapshot]) -> bool) {
         let mut feeds = self.0.feeds.lock().unwrap_or_else(PoisonError::into_inner);
         if edit(&mut feeds) {
-            let runs: Vec<_> = feeds.iter().flat_map(|feed| &feed.runs).cloned().collect();
-            let mut overlay =
-                (!runs.is_empty()).then(|| Arc::new(overlay::build(&self.0.transit, runs)));
+            let changes = feeds.iter().map(|feed| &feed.changes);
+            let with_runs = feeds.iter().filter(|feed| !feed.changes.is_empty());
+            let made = with_runs.map(|feed| Some(feed.made?.as_second())).min().flatten();
+            let overlay = overlay::build(&self.0.transit, changes);
+            let mut overlay = overlay.map(|overlay| Arc::new(LiveOverlay { made, ..overlay }));
             // A swap, so that the old overlay is freed after the lock is released.
             std::mem::swap(
                 &mut overlay,
                 &mut self.0.current.write().unwrap_or_else(PoisonError::into_inner),
             );
         }
+    }
+
+    pub(crate) fn transit(&self) -> &Transit {
+        &self.0.transit
+    }
+
+    pub(crate) fn last_repair(&self) -> MutexGuard<'_, Option<Arc<RankRepair>>> {
+        self.0.last_repair.lock().unwrap_or_else(PoisonError::into_inner)
     }
 
     pub(crate) fn current(&self) -> Option<Arc<LiveOverlay>> {

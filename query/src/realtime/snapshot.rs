@@ -6,6 +6,7 @@ use wayfold_format::transit::{ArchivedTimetable, FeedId};
 
 use super::matching::resolve;
 use super::message::FeedMessage;
+use super::overlay::Changes;
 use super::trip_finder::trips_with_id;
 use super::update::Update;
 use super::{Realtime, Snapshot, Summary};
@@ -53,8 +54,9 @@ impl DecodedMessage {
         let feed = choose_feed(timetable, feed, &updates)?;
         summary.feed = timetable.feeds.get(feed).into();
         let runs = resolve(&realtime.0.transit, feed, &updates, &mut summary);
+        let changes = Changes::of(timetable, runs);
         realtime.change(|feeds| {
-            feeds[feed.index()] = Snapshot { runs, made: Some(timestamp.unwrap_or(now)) };
+            feeds[feed.index()] = Snapshot { changes, made: Some(timestamp.unwrap_or(now)) };
             true
         });
         Ok(summary)

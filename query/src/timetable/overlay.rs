@@ -17,10 +17,11 @@ use wayfold_format::{Id, Lists, u32_le, u64_le};
 
 use super::extra_nodes::ExtraNodes;
 use super::live_run::LiveRun;
+use super::repairs::Repairs;
 
 /// All that live data has changed, for all feeds.
 pub(crate) struct LiveOverlay {
-    /// The live runs, in order of the planned runs that they replace.
+    /// The live runs, feed by feed.
     pub runs: Vec<Arc<LiveRun>>,
     /// For each live run, the Unix times between which it differs from the timetable.
     pub spans: Vec<[i64; 2]>,
@@ -32,10 +33,11 @@ pub(crate) struct LiveOverlay {
     pub origin: i64,
     /// The Unix times between which anything differs from the timetable.
     pub span: [i64; 2],
+    /// The Unix time of the oldest snapshot, unless one has none.
+    pub made: Option<i64>,
     /// The timetable's service hours, widened by the runs that are early or late.
     pub service_hours: [Seconds; 2],
-    /// Whether no run is quicker than planned between two stops, so that lower bounds still hold.
-    pub keeps_lower_bounds: bool,
+    pub quicker_rides: QuickerRides,
     /// For each extra line, the timetable's line with the same stops, or none.
     pub planned_lines: Vec<LineId>,
     /// For each of the timetable's lines, the extra lines with the same stops.
@@ -43,6 +45,7 @@ pub(crate) struct LiveOverlay {
     /// What is added to the schedule of each direction.
     pub layers: [OverlayLayer; 2],
     pub extra_nodes: ExtraNodes,
+    pub repairs: Repairs,
 }
 
 impl LiveOverlay {
@@ -66,6 +69,21 @@ impl LiveOverlay {
 
 fn overlap(a: [i64; 2], b: [i64; 2]) -> bool {
     a[0] <= b[1] && b[0] <= a[1]
+}
+
+/// The rides between two stops that are quicker than planned, or not planned at all.
+#[derive(Default)]
+pub(crate) struct QuickerRides {
+    /// The timetable's nodes at which they begin or end, or from which a rider walks to one that does.
+    pub ends: Vec<TransferNodeId>,
+    /// The most that a journey can gain by them, which is what all of them gain together.
+    pub gain: Seconds,
+}
+
+impl QuickerRides {
+    pub fn gain_more(&mut self, gain: Seconds) {
+        self.gain = Seconds::new(self.gain.get().saturating_add(gain.get())).min(Seconds::NEVER);
+    }
 }
 
 /// An in-seat link that replaces those of the timetable: a vehicle goes on as another run.

@@ -3,19 +3,21 @@
 //! They are for goal-directed pruning, as in A*: a rider whose time plus the bound is past the best
 //! known arrival is dropped. The set stores the least minutes, with no waiting, from every node to
 //! each of up to 256 regions of stops. The bound of a question is the least over the regions of its
-//! egress walks. It never exceeds the true time, so no optimal journey is lost.
+//! egress walks. It never exceeds the true time, so no optimal journey is lost. Where live runs are
+//! quicker than planned, the bounds are lowered by as much as those can help.
 
 use wayfold_format::Id;
 use wayfold_format::transit::{Direction, Seconds, StopId, TransferNodeId};
 
+use super::access::Access;
 use super::question::Question;
+use crate::timetable::QuickerRides;
 
 const MINUTE: i32 = 60;
 
 #[derive(Default)]
 pub(crate) struct LowerBounds {
-    /// The bound of each transfer node. It is empty, and so every bound is zero, if a live run is
-    /// quicker than planned.
+    /// The bound of each of the timetable's transfer nodes.
     minutes: Vec<u8>,
     /// For each region, the minutes of the shortest egress walk from it.
     regions: Vec<u8>,
@@ -33,9 +35,6 @@ impl LowerBounds {
         let stored = question.transfers.lower_bounds();
         let node_count = question.timetable.transfer_node_scopes.len();
         self.minutes.clear();
-        if question.overlay.is_some_and(|overlay| !overlay.keeps_lower_bounds) {
-            return;
-        }
         self.regions.clear();
         self.regions
             .resize(stored.region(StopId::at(question.timetable.stops.stops.len())) + 1, u8::MAX);
@@ -52,6 +51,25 @@ impl LowerBounds {
             {
                 *least = minutes.saturating_add(walk).min(*least);
             }
+        }
+        if let Some(overlay) = question.overlay {
+            self.allow_for(&overlay.quicker_rides, question.ends.access(direction.opposite()));
+        }
+    }
+
+    /// A journey gains at most what all quicker rides do. And after the last of them, it still needs
+    /// the bound of that one's end; so a bound is not lowered below the least of those.
+    fn allow_for(&mut self, quicker: &QuickerRides, egress: &[Access]) {
+        if quicker.gain == Seconds::ZERO {
+            return;
+        }
+        let from_extra_nodes = egress.iter().map(|walk| walk.transfer_node);
+        let from_extra_nodes = from_extra_nodes.filter(|node| node.index() >= self.minutes.len());
+        let ends = quicker.ends.iter().copied().chain(from_extra_nodes);
+        let floor = ends.map(|node| self.get(node).get() / MINUTE).min().unwrap_or(0) as u8;
+        let gain = u8::try_from((quicker.gain.get() - 1) / MINUTE + 1).unwrap_or(u8::MAX);
+        for minutes in &mut self.minutes {
+            *minutes = minutes.saturating_sub(gain).max(floor.min(*minutes));
         }
     }
 

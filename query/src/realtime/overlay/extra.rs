@@ -16,7 +16,8 @@ pub(super) fn group(input: &OverlayInput, placements: &mut [Placement]) -> Vec<V
         let run = &input.runs[number];
         let stops = run.stops.iter().flatten();
         let named = run.naming.as_ref().map_or("", |naming| &naming.route_id[..]);
-        ((run.line, run.route, named), stops.map(|stop| (stop.transfer_node, stop.permits)))
+        let route = (run.line, run.route, named, &run.unplanned_calls);
+        (route, stops.map(|stop| (stop.transfer_node, stop.permits)))
     };
     let by_stops = |&a: &usize, &b: &usize| {
         let [(a_route, a_stops), (b_route, b_stops)] = [a, b].map(line_key);

@@ -101,12 +101,14 @@ impl LayerBuilder {
         }
     }
 
-    /// Adds the extra lines, each given by the positions of its runs in the input.
+    /// Adds the extra lines, each given by the positions of its runs in the input. `node_count`
+    /// includes the extra nodes.
     pub(super) fn add_lines(
         &mut self,
         input: &OverlayInput,
         lines: &[Vec<usize>],
         first_calls: &[u32],
+        node_count: usize,
     ) {
         let (schedule, is_backward) =
             (input.timetable.schedule(self.direction), self.direction == Direction::Backward);
@@ -147,7 +149,7 @@ impl LayerBuilder {
         self.layer.all_operating = vec![u64::MAX.into(); self.layer.timings.len().div_ceil(64)];
         let calls = CallsByNode::new(
             &self.layer.stops,
-            input.node_count,
+            node_count,
             LineId::at(schedule.lines.len()),
             schedule.stops.items().len(),
         );

@@ -44,6 +44,26 @@ pub(super) struct NewLinks {
 }
 
 impl NewLinks {
+    /// Adds the changes of another feed, whose live runs are numbered from `first_live` on.
+    pub fn append(&mut self, other: &Self, first_live: usize) {
+        let first = self.block_runs.len();
+        self.block_runs.extend(other.block_runs.iter().map(|run| BlockRun {
+            live: run.live.map(|live| first_live + live),
+            next: [None, None],
+            ..*run
+        }));
+        for (own, other) in self.void.iter_mut().zip(&other.void) {
+            own.extend(other.iter().map(|block_run| first + block_run));
+        }
+        for (own, other) in self.links.iter_mut().zip(&other.links) {
+            own.extend(other.iter().map(|&it| NewLink {
+                from: first + it.from,
+                to: first + it.to,
+                ..it
+            }));
+        }
+    }
+
     /// The days of the calendar on which links change.
     pub fn days(&self) -> impl Iterator<Item = usize> {
         self.void.iter().flatten().map(|&block_run| self.block_runs[block_run].planned.day)
