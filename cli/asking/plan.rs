@@ -23,7 +23,7 @@ pub struct Flags {
     /// List all best journeys within this many minutes of --at
     #[arg(long, value_name = "MINUTES")]
     window: Option<u32>,
-    /// auto, patterns or raptor
+    /// auto, patterns, trips or raptor
     #[arg(long, default_value = "auto")]
     engine: Engine,
     /// Tell how often each journey is on time, on recorded or generated days

@@ -25,7 +25,7 @@ pub enum Engine {
     Raptor,
     /// A look-up in an index; what `nearest` and `stops` report.
     Index,
-    /// The path lookup table; what `options` reports.
+    /// The path lookup table; what `options` reports in a set that has one.
     Paths,
     /// Searches on the contracted cores; what `mix` and `carpool` report.
     Cores,
@@ -38,10 +38,14 @@ pub enum Engine {
     Headways,
     /// A policy from the timetable's departures; what `policy` reports for `weak` and `strong`.
     Clock,
+    /// Transit, by trip-based routing with lower bounds and ranked transfers. It is exact under live
+    /// times too.
+    Trips,
 }
 
 named!(Engine, "engine",
-    Auto "auto", Ch "ch", Crp "crp", Dijkstra "dijkstra", Patterns "patterns", Raptor "raptor";
+    Auto "auto", Ch "ch", Crp "crp", Dijkstra "dijkstra", Patterns "patterns", Trips "trips",
+    Raptor "raptor";
     Index "index", Paths "paths", Cores "cores", Days "days", Scenarios "scenarios",
     Headways "headways", Clock "clock"
 );
@@ -49,7 +53,8 @@ named!(Engine, "engine",
 impl Engine {
     /// The error for naming this engine in a request that it is not for.
     pub(crate) fn cannot(self, task: &str) -> Error {
-        let cure = "use auto, or for roads ch, crp, dijkstra, or for transit patterns, raptor";
+        let cure =
+            "use auto, or for roads ch, crp, dijkstra, or for transit patterns, trips, raptor";
         Error::new(ErrorKind::Engine, format!("engine {self} cannot {task}; {cure}"))
     }
 }

@@ -16,7 +16,8 @@ use wayfold_format::transit::history::History;
 use wayfold_format::transit::paths::Paths;
 use wayfold_format::transit::patterns::Patterns;
 use wayfold_format::transit::{
-    ArchivedTimetable, ArchivedTransfers, Timetable, Transfers, TripDetails,
+    ArchivedTimetable, ArchivedTransfers, Cells, LeafBounds, Ranks, Timetable, Transfers,
+    TripDetails,
 };
 use wayfold_format::{Artifact, Hash, Manifest, Mapped, Set};
 
@@ -74,6 +75,9 @@ pub(crate) struct Transit {
     /// A set of release 0.1.0 has none.
     pub trip_details: Option<Mapped<TripDetails>>,
     pub transfers: Option<Mapped<Transfers>>,
+    pub cells: Option<Mapped<Cells>>,
+    pub bounds: Option<Mapped<LeafBounds>>,
+    pub ranks: Option<Mapped<Ranks>>,
     pub patterns: Option<Mapped<Patterns>>,
     pub paths: Option<Mapped<Paths>>,
     pub history: Option<Mapped<History>>,
@@ -222,6 +226,9 @@ impl Transit {
             identity: files.manifest.entry("timetable").map(|entry| entry.hash),
             trip_details: files.map("trip-details")?,
             transfers: files.map("transfers")?,
+            cells: files.map("cells")?,
+            bounds: files.map("bounds")?,
+            ranks: files.map("ranks")?,
             patterns: files.map("patterns")?,
             paths: files.map("paths")?,
             history: files.map("history")?,

@@ -10,7 +10,7 @@ use wayfold_format::transit::{
 };
 use wayfold_format::{Id, Point};
 
-use super::{ExtraNodes, LiveOverlay, NodeTransfers};
+use super::{ExtraNodes, LiveOverlay, NodeTransfers, Preferences};
 
 /// The transfers and footpaths of a set.
 #[derive(Clone, Copy)]
@@ -28,6 +28,11 @@ impl<'a> TransferGraph<'a> {
     /// The same graph with the transfers of a live overlay's extra nodes.
     pub(crate) fn with(self, overlay: Option<&'a LiveOverlay>) -> Self {
         Self { extra_nodes: overlay.map(|overlay| &overlay.extra_nodes), ..self }
+    }
+
+    /// The preferences that the stored transfers assume, and so all that is built from them.
+    pub(crate) fn built_for(self) -> Preferences<'static> {
+        Preferences::of_set(self.stored)
     }
 
     /// The transfers that replace a node's stored ones, if the overlay has added to them.
@@ -53,6 +58,40 @@ impl<'a> TransferGraph<'a> {
     ) -> impl Iterator<Item = Transfer> + Clone + use<'a> {
         let stored = || self.stored.transfers[direction as usize].get(node);
         self.live(direction, node).map_or_else(stored, |live| &live.transfers).iter().copied()
+    }
+
+    /// Whether a live overlay has replaced the transfers from a node.
+    pub(crate) fn is_live(self, direction: Direction, node: TransferNodeId) -> bool {
+        self.live(direction, node).is_some()
+    }
+
+    /// The transfers from a transfer node, each after its position among all stored ones. Those of a
+    /// live overlay have positions past the end.
+    #[inline]
+    pub(crate) fn numbered(
+        self,
+        direction: Direction,
+        node: TransferNodeId,
+    ) -> impl Iterator<Item = (usize, Transfer)> + use<'a> {
+        let stored = &self.stored.transfers[direction as usize];
+        let (first, transfers) = match self.live(direction, node) {
+            Some(live) => (stored.items().len(), &live.transfers[..]),
+            None => (stored.range(node).start, stored.get(node)),
+        };
+        (first..).zip(transfers.iter().copied())
+    }
+
+    /// The position among all stored forward transfers of the one with these ends and this time.
+    pub(crate) fn position(
+        self,
+        from: TransferNodeId,
+        to: TransferNodeId,
+        time: Seconds,
+    ) -> Option<usize> {
+        let stored = &self.stored.transfers[Direction::Forward as usize];
+        let key = |transfer: &Transfer| (transfer.time, transfer.to != from, transfer.to);
+        let found = stored.get(from).binary_search_by_key(&(time, to != from, to), key);
+        Some(stored.range(from).start + found.ok()?)
     }
 
     /// The transfers from a transfer node, each with how much of its time is spent walking.

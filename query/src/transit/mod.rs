@@ -1,14 +1,15 @@
 //! Layer 4: transit journeys between two places.
 //!
 //! A request becomes a [`Question`]: its places are joined to stops (`access`), and its days are
-//! loaded. An engine searches it and gives [`Itinerary`]s, which hold only ids: `raptor` and
-//! `patterns` for `plan`, and `options` for the command of that name. `journey` then writes out the
-//! legs.
+//! loaded. An engine searches it and gives [`Itinerary`]s, which hold only ids: `raptor`, `trips`
+//! and `patterns` for `plan`, and `options` for the command of that name. `journey` then writes out
+//! the legs.
 //!
 //! Every search runs forward in its own time. For `arrive_by`, and to find the latest departure for
 //! an arrival, it is given the timetable's mirrored schedule.
 
 mod access;
+mod choice;
 mod clocks;
 mod exits;
 mod journey;
@@ -22,6 +23,7 @@ mod polish;
 mod question;
 mod raptor;
 mod request;
+mod trips;
 
 pub use self::access::{Access, Walk, WalkNetwork, WalkSearch};
 #[cfg(feature = "check")]

@@ -135,6 +135,14 @@ impl<'a> Question<'a> {
             .filtered(self.preferences.filter)
     }
 
+    /// The earliest Unix time at which a journey may leave.
+    pub fn first_departure(&self) -> i64 {
+        match self.direction {
+            Direction::Forward => self.base,
+            Direction::Backward => self.base - i64::from(self.preferences.horizon.get()),
+        }
+    }
+
     /// A journey with a ride must arrive before this: within the horizon, and sooner than on foot.
     pub fn arrival_bound(&self) -> Seconds {
         self.direct_walk.map_or(self.preferences.horizon + SECOND, |walk| walk.time)
