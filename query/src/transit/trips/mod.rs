@@ -5,11 +5,13 @@
 //! `bounds_search` works out the bounds. The build and `repair`, which is for live times, share those
 //! two. `docs/internals/trips.md` explains the method.
 
+mod bounds_search;
 mod engine;
 mod goals;
 mod rank_filter;
 mod search;
 mod tables;
 
+pub use self::bounds_search::{BoundsGraph, BoundsSearch};
 pub(crate) use self::engine::TripsEngine;
 pub(crate) use self::tables::TripTables;
