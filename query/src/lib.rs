@@ -88,7 +88,9 @@ pub mod internal {
     };
     pub use crate::searcher::{Command, RequestRef, guide, time_asked};
     pub use crate::timetable::{Days, Lines, Times, TransferGraph, Walking};
-    pub use crate::transit::{Access, Walk, WalkNetwork, WalkSearch};
+    pub use crate::transit::{
+        Access, BoundsGraph, BoundsSearch, Ranked, Ranking, Walk, WalkNetwork, WalkSearch,
+    };
     pub use crate::uncertainty::{ReplayableJourney, busy_stop};
     pub use crate::util::{Rng, Simd, Vector};
 }

@@ -39,3 +39,4 @@ pub(crate) use self::planner::Planner;
 pub(crate) use self::question::{Itinerary, Question, Resolver};
 pub(crate) use self::raptor::{Raptor, RaptorTarget};
 pub use self::request::{OptionsRequest, PlanRequest};
+pub use self::trips::{BoundsGraph, BoundsSearch, Ranked, Ranking};

@@ -1,5 +1,6 @@
-//! Layer 1: tools that know nothing of routing: scratch space, SIMD, random numbers and the time limit.
+//! Layer 1: tools that know nothing of routing: scratch space, SIMD, threads, random numbers and the time limit.
 
+pub(crate) mod parallel;
 mod rng;
 mod scratch;
 mod simd;

@@ -9,9 +9,11 @@ mod bounds_search;
 mod engine;
 mod goals;
 mod rank_filter;
+mod ranking;
 mod search;
 mod tables;
 
 pub use self::bounds_search::{BoundsGraph, BoundsSearch};
 pub(crate) use self::engine::TripsEngine;
+pub use self::ranking::{Ranked, Ranking};
 pub(crate) use self::tables::TripTables;
