@@ -33,13 +33,13 @@ pub struct Flags {
     /// Recordings of delays: CSV files, or folders of CSV files or GTFS Realtime snapshots
     #[arg(long, value_name = "PATH", num_args = 1..)]
     history: Vec<PathBuf>,
-    /// The first date that transfer patterns cover, as YYYY-MM-DD [default: today]
+    /// The first date that transfer patterns and ranks cover, as YYYY-MM-DD [default: today]
     #[arg(long, value_name = "DATE")]
     from: Option<Date>,
-    /// How many dates transfer patterns cover
+    /// How many dates transfer patterns and ranks cover
     #[arg(long, value_name = "N", default_value_t = 7)]
     days: u32,
-    /// Build only these stages and what they need
+    /// Build only these stages and what they need, whatever the budget
     #[arg(long, value_name = "STAGE,...", value_delimiter = ',')]
     only: Vec<Stage>,
     /// How many threads to use [default: one for each core]

@@ -39,7 +39,7 @@ pub struct Build {
     /// How many dates the transfer patterns cover.
     pub days: u32,
     /// The stages to build, together with those that they need. If it is empty, all stages that the
-    /// inputs allow are built.
+    /// inputs and the budget allow are built.
     pub only: Vec<Stage>,
     /// How many threads to use; by default one for each core.
     pub threads: Option<usize>,

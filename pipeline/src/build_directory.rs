@@ -21,7 +21,7 @@ use wayfold_format::{
 use crate::checkpoint;
 use crate::error::Result;
 use crate::recipe::Recipe;
-use crate::{Error, Progress};
+use crate::{Error, Progress, Stage};
 
 /// The hexadecimal digits of the hash in an artifact's file name.
 const HASH_DIGITS: usize = 32;
@@ -190,6 +190,11 @@ impl<'a> BuildDirectory<'a> {
     /// Reports a warning that is about this build, and so is kept with no artifact.
     pub fn warn(&self, warning: &str) {
         self.progress.warned(warning);
+    }
+
+    /// Tells the user something about a stage before it runs, or in its place.
+    pub fn note(&self, stage: Stage, note: &str) {
+        self.progress.noted(&stage.to_string(), note);
     }
 
     /// The manifest of the set that is there.

@@ -30,6 +30,12 @@ pub enum Stage {
     Paths,
     /// The delays of recorded days, and their distributions.
     History,
+    /// The nested partition of the stops.
+    Cells,
+    /// The least time and rides to each leaf of that partition, which the engine `trips` needs.
+    Bounds,
+    /// The ranks of the transfers for the dates of the build, which speed up the engine `trips`.
+    Ranks,
 }
 
 /// What the build knows about a stage.
@@ -57,6 +63,9 @@ const STAGES: &[StageInfo] = {
         StageInfo { stage: Patterns, name: "patterns", parents: &[Transfers], revision: 1 },
         StageInfo { stage: Paths, name: "paths", parents: &[Transfers], revision: 1 },
         StageInfo { stage: History, name: "history", parents: &[Timetable], revision: 3 },
+        StageInfo { stage: Cells, name: "cells", parents: &[Transfers], revision: 1 },
+        StageInfo { stage: Bounds, name: "bounds", parents: &[Cells], revision: 1 },
+        StageInfo { stage: Ranks, name: "ranks", parents: &[Bounds], revision: 1 },
     ]
 };
 

@@ -202,8 +202,8 @@ fn only_auto_falls_back_outside_the_dates_of_the_patterns() {
         set.searcher().plan(&request).map(|plan| (plan.engine, plan.journeys.len()))
     };
     assert_eq!(ask("2027-03-04T23:59:59", Engine::Auto).unwrap(), (Engine::Patterns, 1));
-    assert_eq!(ask("2027-03-05T00:00", Engine::Auto).unwrap(), (Engine::Raptor, 1));
-    assert_eq!(ask("9999-01-01T00:00Z", Engine::Auto).unwrap(), (Engine::Raptor, 0));
+    assert_eq!(ask("2027-03-05T00:00", Engine::Auto).unwrap(), (Engine::Trips, 1));
+    assert_eq!(ask("9999-01-01T00:00Z", Engine::Auto).unwrap(), (Engine::Trips, 0));
     says(
         ask("2027-03-05T00:00", Engine::Patterns).unwrap_err(),
         &["2027-03-01 to 2027-03-04", "raptor"],
@@ -212,7 +212,7 @@ fn only_auto_falls_back_outside_the_dates_of_the_patterns() {
 }
 
 #[test]
-fn auto_leaves_a_question_with_very_many_walks_to_raptor() {
+fn auto_leaves_a_question_with_very_many_walks_to_trips() {
     let calls: Vec<_> = (0..50).map(|stop| format!("S{stop} 08:{stop:02}")).collect();
     let close = (0..50).fold(feed(&format!("t: {}", calls.join(", "))), |feed, stop| {
         feed.place(&format!("S{stop}"), 100.0 * f64::from(stop))
@@ -223,5 +223,5 @@ fn auto_leaves_a_question_with_very_many_walks_to_raptor() {
         let request = PlanRequest::new(from, to, "2027-03-02T07:59".parse().unwrap());
         set.searcher().plan(&request).unwrap().engine
     };
-    assert_eq!([800, 8000].map(engine), [Engine::Patterns, Engine::Raptor]);
+    assert_eq!([800, 8000].map(engine), [Engine::Patterns, Engine::Trips]);
 }

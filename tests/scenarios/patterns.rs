@@ -39,7 +39,7 @@ fn the_next_night_searches_only_a_new_kind_of_day() {
     assert_eq!(night("2027-03-01").2, 1);
     assert_eq!(night("2027-03-02"), (vec![], String::new(), 1));
     // From 3 March, the day after the last looks ahead to Saturday.
-    let patterns = || vec!["patterns".to_string()];
+    let patterns = || Vec::from(["ranks", "patterns"].map(String::from));
     assert_eq!(night("2027-03-03"), (patterns(), "50% of the search was reused".into(), 2));
     assert_eq!(night("2027-03-08"), (patterns(), "100% of the search was reused".into(), 1));
 }

@@ -29,7 +29,10 @@ fn a_rebuild_redoes_what_changed_and_leaves_an_open_set_working() {
     let notes = project.write("set/notes.wf", "mine");
     assert!(project.run().started.lock().unwrap().is_empty());
     project.build.set.push("transit.change_time=900".into());
-    assert_eq!(*project.run().started.lock().unwrap(), ["transfers", "paths", "patterns"]);
+    assert_eq!(
+        *project.run().started.lock().unwrap(),
+        ["transfers", "cells", "bounds", "ranks", "paths", "patterns"]
+    );
     assert!(!old_patterns.exists() && notes.exists());
     assert!(check::run(&old, 20, 1).unwrap().iter().all(|comparison| comparison.different == 0));
 
@@ -110,9 +113,12 @@ fn a_stage_runs_only_if_its_own_inputs_settings_or_algorithm_changed_and_says_wh
     );
     project.write("feed/stops.txt", stops.replace("Stop A", "Avenue"));
     let transit = [
+        "bounds: timetable changed",
+        "cells: timetable changed",
         "cores-car: timetable changed",
         "paths: timetable changed",
         "patterns: timetable changed",
+        "ranks: timetable changed",
         "timetable: its input changed",
         "transfers: timetable changed",
         "trip-details: its input, timetable changed",
@@ -122,8 +128,11 @@ fn a_stage_runs_only_if_its_own_inputs_settings_or_algorithm_changed_and_says_wh
     assert_eq!(
         reasons(&project),
         [
+            "bounds: transfers changed",
+            "cells: transfers changed",
             "paths: transfers changed",
             "patterns: transfers changed",
+            "ranks: transfers changed",
             "transfers: its settings changed"
         ]
     );
@@ -173,7 +182,8 @@ fn neither_the_clock_nor_the_machines_time_zones_change_a_byte_or_an_answer() {
 fn a_stage_that_writes_other_bytes_has_another_revision() {
     const KNOWN: &str = "roads 3 1e92e8, roads-car 3 643944, partition 1 ced302, \
         partition-car 1 ac695a, metric-car 1 2460f3, hierarchy-car 1 cb4699, timetable 5 9d8f62, \
-        cores-car 1 c88d1f, transfers 3 647991, paths 1 4c0771, patterns 1 31bc83";
+        cores-car 1 c88d1f, transfers 3 647991, cells 1 ae920f, bounds 1 766cf8, ranks 1 6dcbca, \
+        paths 1 4c0771, patterns 1 31bc83";
     let project = Project::sample();
     project.run();
     let artifacts = Manifest::read(&project.build.out).unwrap().artifacts;

@@ -163,7 +163,7 @@ fn auto_falls_back_where_a_zone_reaches_past_the_patterns() {
         let ends = "'from':'stop:Y','to':'stop:B'";
         ask(&set, &format!("'cmd':'plan',{ends},'at':'2027-03-01T00:10','engine':'{engine}'"))
     };
-    assert_eq!(plan(Engine::Auto)["engine"], "raptor");
+    assert_eq!(plan(Engine::Auto)["engine"], "trips");
     times_are(&plan(Engine::Auto), &[("/journeys/0/depart", "00:20:00+02:00")]);
     says(&plan(Engine::Patterns)["error"], &["in the first feed's time zone"]);
 }

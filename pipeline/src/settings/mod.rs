@@ -45,6 +45,10 @@ pub(crate) struct Settings {
     pub mix: MixThresholds,
     #[serde(skip_serializing)]
     pub history: HistorySettings,
+    #[serde(skip_serializing)]
+    pub trips: TripsSettings,
+    #[serde(skip_serializing)]
+    pub budget: BudgetSettings,
     pub road: RoadSettings,
     pub transit: TransitSettings,
     /// The definition of each profile that is to be built.
@@ -78,6 +82,20 @@ pub(crate) struct TransitSettings {
     /// The zones that replace an `agency_timezone`, by the feed's name.
     #[serde(skip_serializing_if = "BTreeMap::is_empty")]
     pub time_zones: BTreeMap<String, String>,
+}
+
+/// The table `trips`.
+#[derive(Debug, Deserialize)]
+pub(crate) struct TripsSettings {
+    /// The most stops in a leaf of the partition, or zero if the size of the network is to decide.
+    pub leaf_stops: usize,
+}
+
+/// The table `budget`: what the stages that only speed up transit questions may cost together.
+#[derive(Debug, Deserialize)]
+pub(crate) struct BudgetSettings {
+    pub core_minutes: f64,
+    pub gigabytes: f64,
 }
 
 /// The table `history`.

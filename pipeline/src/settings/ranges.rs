@@ -20,6 +20,7 @@ pub(super) fn range(key: &[String]) -> [f64; 2] {
         ["gate", "travel_time"] => [0.0, 10_000.0],
         ["gate", _] => [0.0, 100.0],
         ["gate", .., "minutes"] => [0.0, 100_000.0],
+        ["trips" | "budget", _] => [0.0, 1_000_000.0],
         [.., "snap_radius"] => [1.0, 20_000_000.0],
         [.., "cell_size"] => [1.0, 4096.0],
         [.., "change_time" | "max_layover"] => [0.0, 86_400.0],

@@ -1,19 +1,26 @@
-//! Runs the transit stages: `timetable`, then `transfers`, and from those two `paths` and `patterns`.
+//! Runs the transit stages: `timetable`, then `transfers`, and from those two the `speedups`.
 //!
 //! The `timetable` stage needs no roads, so it is split off from the stages that wait for them.
 
+mod bounds;
+mod budget;
 mod calendar;
+mod cells;
 mod coverage;
+mod days;
+mod forecast;
 mod horizon;
 mod in_seat_links;
 mod lines;
 mod lower_bounds;
 mod paths;
 mod patterns;
+mod ranks;
 mod rule_index;
 mod schedule;
 mod seated;
 mod shapes;
+mod speedups;
 mod stops;
 mod time_zones;
 mod timetable;
@@ -34,6 +41,7 @@ use wayfold_query::internal::FOOT;
 pub use self::coverage::lost_trips;
 pub use self::patterns::Shard;
 use self::patterns::zone;
+use self::speedups::Speedups;
 use self::transfers::FootStreets;
 use crate::build_directory::{BuildDirectory, Built};
 use crate::error::Result;
@@ -183,20 +191,8 @@ impl TimetableArtifact {
             Ok(transfers::build(&timetable, streets, &own, job))
         })?;
         manifest.artifacts.push(transfers.entry.clone());
-        let parents = [&timetable.entry, &transfers.entry];
-        if build.wants(Stage::Paths) {
-            let recipe = Recipe::new(Stage::Paths, &parents, ());
-            let paths = build_dir.make(recipe, |job| paths::build(&timetable, &transfers, job))?;
-            manifest.artifacts.push(paths.entry);
-        }
-        if build.wants(Stage::Patterns) {
-            let task = patterns::PatternsTask::new(&timetable, &transfers, parents, dates);
-            let patterns = build_dir.make(task.recipe(), |job| match &build.merge {
-                Some((work, count)) => patterns::merge(&task, work, *count, job),
-                None => task.build(&Vec::from_iter(0..task.clusters()), job),
-            })?;
-            manifest.artifacts.push(patterns.entry);
-        }
+        let speedups = Speedups { timetable: &timetable, transfers: &transfers, dates };
+        manifest.artifacts.extend(speedups.build(build_dir, settings, build)?);
         Ok(())
     }
 }

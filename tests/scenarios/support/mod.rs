@@ -26,6 +26,7 @@ pub struct Log {
     pub started: Mutex<Vec<String>>,
     pub reasons: Mutex<Vec<String>>,
     pub notes: Mutex<Vec<String>>,
+    pub forecasts: Mutex<Vec<String>>,
 }
 
 impl Progress for Log {
@@ -35,7 +36,8 @@ impl Progress for Log {
     }
 
     fn noted(&self, _: &str, note: &str) {
-        self.notes.lock().unwrap().push(note.into());
+        let kind = if note.starts_with("forecast: ") { &self.forecasts } else { &self.notes };
+        kind.lock().unwrap().push(note.into());
     }
 
     fn warned(&self, warning: &str) {

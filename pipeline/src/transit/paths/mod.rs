@@ -29,7 +29,7 @@ pub(super) fn build(
     let service = service::of_lines(timetable);
     let groups = LineGroups::new(timetable, &service);
     let too_large = |problem: String| {
-        let cure = "Build fewer feeds in one set, or name the other stages in --only";
+        let cure = "Leave paths out of --only, as `options` answers without it";
         Error::new("the path table", problem, cure)
     };
     if groups.len() > limits::LINE_GROUPS {

@@ -12,9 +12,9 @@ use std::sync::OnceLock;
 use wayfold_format::transit::LineId;
 use wayfold_format::{Hash, Id};
 
-use super::days::ScanDay;
 use super::flags::{FlagRecord, Flags, TransferKey};
 use crate::recipe::digest;
+use crate::transit::days::ScanDay;
 
 const EXTENSION: &str = ".moves";
 const RECORD_BYTES: usize = 37;

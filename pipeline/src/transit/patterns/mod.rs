@@ -8,7 +8,6 @@
 mod bucket_queue;
 mod cache;
 mod columns;
-mod days;
 mod egress;
 mod flags;
 mod lanes;
@@ -33,10 +32,10 @@ use wayfold_query::internal::covered_period;
 
 use self::cache::FlagCache;
 use self::columns::EncodedBlock;
-use self::days::ScanDay;
 use self::scan::ProfileScan;
 pub use self::shards::Shard;
 pub(super) use self::shards::merge;
+use super::days::{self, ScanDay};
 use crate::Stage;
 use crate::build_directory::Job;
 use crate::error::Result;
@@ -125,7 +124,12 @@ impl<'a> PatternsTask<'a> {
     }
 
     fn day_kinds(&self) -> BTreeSet<String> {
-        self.days.iter().map(|day| day.kind.to_string()).collect()
+        days::kinds(&self.days)
+    }
+
+    /// The days on which a journey may board.
+    pub fn days(&self) -> &[ScanDay] {
+        &self.days
     }
 
     /// The number of clusters of targets.
@@ -253,7 +257,7 @@ impl BlockWriter<'_, '_> {
         if time >= FORECAST_THRESHOLD {
             self.job.note(&format!(
                 "about {:.0} min and {megabytes:.0} MB. To share that among machines, use `make SHARDS=8 \
-                 LAUNCH=srun`. To leave it out, so that RAPTOR answers, name the other stages in --only",
+                 LAUNCH=srun`. To leave it out, lower budget.core_minutes",
                 time.as_secs_f64() / 60.0
             ));
         }

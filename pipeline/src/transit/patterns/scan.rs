@@ -21,7 +21,6 @@ use wayfold_format::transit::{
 use wayfold_query::internal::Simd;
 
 use super::bucket_queue::BucketQueue;
-use super::days::{self, ScanDay};
 use super::egress::EgressTimes;
 use super::flags::{FlagCollector, FlagRecord};
 use super::lanes::{LaneLabels, Lanes, RoundSet, prefetch_whole, set_bits, up_to_highest};
@@ -29,6 +28,7 @@ use super::run_labels::{ExitKind, RoundMasks, RunLabels};
 use super::runs::ScanRuns;
 use super::slab::Slab;
 use super::transfer_labels::{ImprovingDeparture, TransferLabels};
+use crate::transit::days::{self, ScanDay};
 
 /// What stays the same during a scan. It is passed by value, so that the compiler sees `simd` as a constant.
 #[derive(Clone, Copy)]

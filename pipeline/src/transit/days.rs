@@ -1,7 +1,9 @@
-//! Chooses the days that must be scanned.
+//! Chooses the days that the patterns and the ranks must scan.
 //!
-//! The flags for a day's boardings depend only on the runs that are under way from the day's start until one
+//! The best journeys from a day's boardings depend only on the runs that are under way from the day's start until one
 //! horizon after its end. Days that agree in those runs are of one *kind*, and one of them stands for all.
+
+use std::collections::BTreeSet;
 
 use jiff::tz::TimeZone;
 use jiff::{Timestamp, ToSpan};
@@ -48,6 +50,11 @@ pub(super) fn covering(
         start = end;
     }
     days
+}
+
+/// The distinct kinds of some days, as a recipe names them.
+pub(super) fn kinds(days: &[ScanDay]) -> BTreeSet<String> {
+    days.iter().map(|day| day.kind.to_string()).collect()
 }
 
 /// One day of each kind, in order: either the first of each or the last, whichever is less to scan.

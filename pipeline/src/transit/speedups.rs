@@ -1,0 +1,75 @@
+//! Runs the transit stages that only make answers faster: `cells`, `bounds` and `ranks` for the engine
+//! `trips`, then `paths` and `patterns`. A default build takes those that fit its budget.
+
+use jiff::civil::Date;
+use wayfold_format::Entry;
+use wayfold_format::transit::{Timetable, Transfers};
+
+use super::forecast::Counts;
+use super::patterns::{self, PatternsTask};
+use super::{bounds, budget, cells, paths, ranks};
+use crate::build_directory::{BuildDirectory, Built};
+use crate::error::Result;
+use crate::recipe::Recipe;
+use crate::settings::Settings;
+use crate::{Build, Stage};
+
+/// What those stages are built from.
+pub(super) struct Speedups<'a> {
+    pub timetable: &'a Built<Timetable>,
+    pub transfers: &'a Built<Transfers>,
+    /// The first and last date asked for.
+    pub dates: [Date; 2],
+}
+
+impl Speedups<'_> {
+    /// Forecasts the stages, builds the chosen ones, and gives their entries for the manifest.
+    pub fn build(
+        &self,
+        build_dir: &BuildDirectory,
+        settings: &Settings,
+        build: &Build,
+    ) -> Result<Vec<Entry>> {
+        let &Self { timetable, transfers, dates } = self;
+        let parents = [&timetable.entry, &transfers.entry];
+        let leaf_stops = cells::leaf_stops(timetable, settings.trips.leaf_stops);
+        let rank_days = ranks::days(timetable, transfers, dates);
+        let task = PatternsTask::new(timetable, transfers, parents, dates);
+        let counts = Counts::new(timetable, transfers, leaf_stops, &rank_days, task.days());
+        let chosen = budget::choose(&counts, &settings.budget, build, build_dir);
+
+        let mut entries = Vec::new();
+        if chosen.contains(&Stage::Bounds) || build.only.contains(&Stage::Cells) {
+            let recipe = Recipe::new(Stage::Cells, &parents, leaf_stops);
+            let cells = build_dir
+                .make(recipe, |job| Ok(cells::build(timetable, transfers, leaf_stops, job)))?;
+            entries.push(cells.entry.clone());
+            let parents = [&timetable.entry, &transfers.entry, &cells.entry];
+            if chosen.contains(&Stage::Bounds) {
+                let recipe = Recipe::new(Stage::Bounds, &parents, ());
+                let bounds = build_dir
+                    .make(recipe, |job| Ok(bounds::build(timetable, transfers, &cells, job)))?;
+                entries.push(bounds.entry);
+            }
+            if chosen.contains(&Stage::Ranks) {
+                let ranks = build_dir.make(ranks::recipe(&parents, &rank_days), |job| {
+                    Ok(ranks::build(timetable, transfers, &cells, &rank_days, job))
+                })?;
+                entries.push(ranks.entry);
+            }
+        }
+        if chosen.contains(&Stage::Paths) {
+            let recipe = Recipe::new(Stage::Paths, &parents, ());
+            entries
+                .push(build_dir.make(recipe, |job| paths::build(timetable, transfers, job))?.entry);
+        }
+        if chosen.contains(&Stage::Patterns) {
+            let patterns = build_dir.make(task.recipe(), |job| match &build.merge {
+                Some((work, count)) => patterns::merge(&task, work, *count, job),
+                None => task.build(&Vec::from_iter(0..task.clusters()), job),
+            })?;
+            entries.push(patterns.entry);
+        }
+        Ok(entries)
+    }
+}
