@@ -23,7 +23,7 @@ pub struct Flags {
 
 pub fn run(flags: Flags, out: &mut impl Write) -> Result<Status> {
     let set = Wayfold::open(flags.dir)?;
-    answer_lines(flags.realtime.searcher(&set)?, io::stdin().lock(), out)?;
+    answer_lines(flags.realtime.prepared_searcher(&set)?, io::stdin().lock(), out)?;
     Ok(Status::Done)
 }
 

@@ -33,6 +33,16 @@ impl RealtimeFlags {
         Ok(set.searcher().with_realtime(&realtime)?)
     }
 
+    /// Like [`Self::searcher`], but for many questions: it waits until the fastest engine is ready.
+    pub fn prepared_searcher<'a>(&self, set: &'a Wayfold) -> Result<Searcher<'a>> {
+        if self.files.is_empty() {
+            return Ok(set.searcher());
+        }
+        let (realtime, _) = self.apply(set)?;
+        realtime.prepare();
+        Ok(set.searcher().with_realtime(&realtime)?)
+    }
+
     /// Applies the snapshots, and says on standard error what became of their updates.
     pub fn apply(&self, set: &Wayfold) -> Result<(Realtime, Vec<Summary>)> {
         let realtime = Realtime::new(set)?;

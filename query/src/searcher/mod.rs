@@ -6,6 +6,7 @@
 
 mod commands;
 mod json;
+mod prepare;
 
 use std::sync::Arc;
 use std::time::Duration;
@@ -184,7 +185,8 @@ assert_eq!(journey.depart.to_string(), "2027-03-02T08:00:00+01:00");
         })
     }
 
-    /// The fastest journeys by different sequences of routes, with up to four transfers.
+    /// The fastest journeys by different sequences of routes. In a set with the path table, they have up
+    /// to four transfers.
     #[doc = example!(r#"
 let (from, to) = ("Old Mill".parse()?, "stop:D".parse()?);
 let options = searcher.options(&OptionsRequest::new(from, to, "2027-03-02T07:50".parse()?))?;

@@ -39,4 +39,5 @@ pub(crate) use self::planner::Planner;
 pub(crate) use self::question::{Itinerary, Question, Resolver};
 pub(crate) use self::raptor::{Raptor, RaptorTarget};
 pub use self::request::{OptionsRequest, PlanRequest};
+pub(crate) use self::trips::repair;
 pub use self::trips::{BoundsGraph, BoundsSearch, Ranked, Ranking};

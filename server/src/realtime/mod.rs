@@ -1,10 +1,12 @@
 //! Keeps the live times current. Each source has a thread that polls it, and one more thread watches
-//! the ages of all snapshots, so that one grows stale even while its poll hangs.
+//! the ages of all snapshots, so that one grows stale even while its poll hangs. A last one readies the
+//! engine `trips` for each new snapshot, so that no poll waits for that.
 
 mod fetch;
 mod report;
 mod source;
 
+use std::num::NonZeroUsize;
 use std::sync::Arc;
 use std::thread;
 use std::time::Duration;
@@ -19,6 +21,7 @@ pub use self::source::Source;
 use crate::App;
 
 const AGE_CHECK_INTERVAL: Duration = Duration::from_millis(200);
+const PREPARE_INTERVAL: Duration = Duration::from_millis(50);
 
 /// Starts the threads. A source that is a file is read first, and must be good.
 pub fn start(app: &Arc<App>) -> Result<(), String> {
@@ -41,6 +44,8 @@ pub fn start(app: &Arc<App>) -> Result<(), String> {
         let app = Arc::clone(app);
         thread::spawn(move || app.sources[position].keep_polling(&app));
     }
+    let own = Arc::clone(app);
+    thread::spawn(move || keep_preparing(&own));
     let app = Arc::clone(app);
     thread::spawn(move || {
         loop {
@@ -49,6 +54,19 @@ pub fn start(app: &Arc<App>) -> Result<(), String> {
         }
     });
     Ok(())
+}
+
+/// Prepares for whatever live times are the newest, on half of the cores. The rest go on answering.
+fn keep_preparing(app: &App) {
+    let cores = thread::available_parallelism().map_or(1, NonZeroUsize::get);
+    let threads = NonZeroUsize::new(cores / 2).unwrap_or(NonZeroUsize::MIN);
+    loop {
+        thread::sleep(PREPARE_INTERVAL);
+        let served = app.current.get();
+        if let Some(realtime) = served.realtime.as_ref().filter(|_| served.check_whole().is_ok()) {
+            realtime.prepare_on(threads);
+        }
+    }
 }
 
 fn feed_names(set: &Wayfold) -> Result<Vec<&str>, String> {

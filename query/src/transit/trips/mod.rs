@@ -10,10 +10,12 @@ mod engine;
 mod goals;
 mod rank_filter;
 mod ranking;
+mod repair;
 mod search;
 mod tables;
 
 pub use self::bounds_search::{BoundsGraph, BoundsSearch};
 pub(crate) use self::engine::TripsEngine;
 pub use self::ranking::{Ranked, Ranking};
+pub(crate) use self::repair::repair;
 pub(crate) use self::tables::TripTables;
