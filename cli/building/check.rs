@@ -27,7 +27,7 @@ pub struct Flags {
     /// The same seed asks the same questions
     #[arg(long, default_value_t = 1)]
     seed: u64,
-    /// Instead, see how the transfer patterns do under generated delays: low, medium, high, mix-low, mix-normal or mix-chaos
+    /// Instead, check the transit engines under generated delays: low, medium, high, mix-low, mix-normal or mix-chaos
     #[arg(long, value_name = "SCENARIO", conflicts_with = "realtime")]
     delays: Option<Scenario>,
     #[command(flatten)]
@@ -41,24 +41,32 @@ pub fn run(flags: Flags, out: &mut impl Write) -> Result<()> {
     let Flags { dir, count, seed, delays, realtime, format } = flags;
     let set = Wayfold::open(dir)?;
     let count = count as usize;
-    let wrong_answers = if let Some(scenario) = delays {
-        report_robustness(out, &check::under_scenario(&set, scenario, count, seed)?, format)?
+    let (comparisons, robustness) = if let Some(scenario) = delays {
+        let robustness = check::under_scenario(&set, scenario, count, seed)?;
+        (check::compare_under_scenario(&set, scenario, count, seed)?, Some(robustness))
     } else if !realtime.files.is_empty() {
         let (realtime, summaries) = realtime.apply(&set)?;
         let newest = summaries.iter().filter_map(|summary| summary.timestamp).max();
         let at = newest.map_or(When::Now, When::Instant);
-        report_robustness(out, &check::under_realtime(&set, &realtime, at, count, seed)?, format)?
+        let robustness = check::under_realtime(&set, &realtime, at, count, seed)?;
+        (check::compare_under_realtime(&set, &realtime, at, count, seed)?, Some(robustness))
     } else {
-        let comparisons = check::run(&set, count, seed)?;
-        match format {
-            Format::Json => print::json(out, &json!({ "comparisons": comparisons }))?,
-            _ => comparisons_text(out, &comparisons)?,
-        }
-        if comparisons.is_empty() {
-            return Err("this set answers no routes or journeys; build more of its stages".into());
-        }
-        comparisons.iter().map(|comparison| comparison.different).sum()
+        (check::run(&set, count, seed)?, None)
     };
+    match (format, &robustness) {
+        (Format::Json, None) => print::json(out, &json!({ "comparisons": comparisons }))?,
+        (Format::Json, Some(kinds)) => {
+            print::json(out, &json!({ "robustness": kinds, "comparisons": comparisons }))?;
+        }
+        (_, None) => comparisons_text(out, &comparisons)?,
+        (_, Some(kinds)) => live_text(out, kinds, &comparisons)?,
+    }
+    if comparisons.is_empty() && robustness.is_none() {
+        return Err("this set answers no routes or journeys; build more of its stages".into());
+    }
+    let different = comparisons.iter().map(|comparison| comparison.different);
+    let wrong_answers: usize =
+        different.chain(robustness.iter().flatten().map(|it| it.unsound)).sum();
     if wrong_answers > 0 {
         let cure = "run `wayfold verify`, and if that passes, report it";
         return Err(format!("{wrong_answers} answers differ; {cure}").into());
@@ -89,18 +97,20 @@ fn comparisons_text(out: &mut impl Write, comparisons: &[Comparison]) -> io::Res
     examples.try_for_each(|example| writeln!(out, "{}", printable(example)))
 }
 
-/// Prints how the transfer patterns do under delays, and gives the number of answers that cannot be
-/// right.
-fn report_robustness(
+/// Prints how the transfer patterns do under live times, and then how `trips` does, as far as the set
+/// has each.
+fn live_text(
     out: &mut impl Write,
     kinds: &[Robustness],
-    format: Format,
-) -> io::Result<usize> {
-    match format {
-        Format::Json => print::json(out, &json!({ "robustness": kinds }))?,
-        _ => robustness_text(out, kinds)?,
+    comparisons: &[Comparison],
+) -> io::Result<()> {
+    if !kinds.is_empty() {
+        robustness_text(out, kinds)?;
     }
-    Ok(kinds.iter().map(|kind| kind.unsound).sum())
+    if !kinds.is_empty() && !comparisons.is_empty() {
+        writeln!(out)?;
+    }
+    if comparisons.is_empty() { Ok(()) } else { comparisons_text(out, comparisons) }
 }
 
 fn robustness_text(out: &mut impl Write, kinds: &[Robustness]) -> io::Result<()> {

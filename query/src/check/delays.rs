@@ -4,17 +4,15 @@
 
 use serde::Serialize;
 
+use super::live::{generated_delays, hour_from};
 use super::live_runs::impossible_rides;
 use super::transit::{Places, fault};
 use super::{EXAMPLES, Latency};
-use crate::api::{Engine, Error, ErrorKind, When};
+use crate::api::{Engine, Error, When};
 use crate::dataset::Wayfold;
 use crate::realtime::{Realtime, Scenario};
 use crate::transit::{Journey, Plan, PlanRequest};
 use crate::util::Rng;
-
-/// The most dates that generated delays are checked on.
-const DATES: i64 = 7;
 
 /// How much later than the optimal journey one of a class may arrive. Both limits must hold.
 struct Tolerance {
@@ -61,19 +59,15 @@ pub struct Robustness {
 
 /// Asks `count` questions between stops and as many between coordinates, under generated delays, at
 /// all hours of up to seven of the set's dates. The same seed gives the same delays and questions.
+/// The list is empty for a set that has bounds and no patterns.
 pub fn under_scenario(
     set: &Wayfold,
     scenario: Scenario,
     count: usize,
     seed: u64,
 ) -> Result<Vec<Robustness>, Error> {
-    let (transit, realtime) = (set.transit()?, Realtime::new(set)?);
-    let day = |days: i64| transit.built_for[0].saturating_add(jiff::Span::new().days(days));
-    let last = transit.built_for[1].min(day(DATES - 1));
-    // Journeys also use the runs of the day before and the day after.
-    realtime.simulate(scenario, seed, [day(-1), last.tomorrow().unwrap_or(last)]);
-    let [start, end] = transit.period;
-    classify(set, &realtime, [start, end.min(start + DATES * 86_400)], count, seed)
+    let (realtime, period) = generated_delays(set, scenario, seed)?;
+    classify(set, &realtime, period, count, seed)
 }
 
 /// Asks `count` questions between stops and as many between coordinates, under the given live
@@ -87,14 +81,7 @@ pub fn under_realtime(
     seed: u64,
 ) -> Result<Vec<Robustness>, Error> {
     let transit = set.transit()?;
-    let (start, [first, last]) = (transit.clock.unix_time(at)?, transit.built_for);
-    if !(transit.period[0]..transit.period[1]).contains(&start) {
-        let problem =
-            format!("the live times are of {at}, and the set is built for {first} to {last}");
-        return Err(Error::new(ErrorKind::Realtime, format!("{problem}; build it for their date")));
-    }
-    let mut kinds =
-        classify(set, realtime, [start, transit.period[1].min(start + 3600)], count, seed)?;
+    let mut kinds = classify(set, realtime, hour_from(transit, at)?, count, seed)?;
     let overlay = realtime.current();
     let mut examples =
         overlay.map(|it| impossible_rides(&transit.timetable, &it)).unwrap_or_default();
@@ -120,7 +107,8 @@ fn classify(
 ) -> Result<Vec<Robustness>, Error> {
     let transit = set.transit()?;
     if transit.patterns.is_none() {
-        return Err(Error::not_built("patterns to check", "patterns"));
+        let lacking = || Error::not_built("patterns to check", "patterns");
+        return transit.bounds.as_ref().map(|_| Vec::new()).ok_or_else(lacking);
     }
     let (places, mut rng) = (Places::of(transit), Rng::new(seed));
     let mut searcher = set.searcher().with_realtime(realtime)?;

@@ -9,6 +9,7 @@ use super::legs::follows_on;
 use super::{Comparison, Outcome, compare};
 use crate::api::{Engine, Error, Moment, Place, When};
 use crate::dataset::{Transit, Wayfold};
+use crate::searcher::Searcher;
 use crate::transit::{Journey, PlanRequest};
 use crate::util::Rng;
 
@@ -70,21 +71,35 @@ pub(super) fn check(set: &Wayfold, count: usize, rng: &mut Rng) -> Result<Vec<Co
     let Some(transit) = set.transit.as_ref().filter(|transit| transit.transfers.is_some()) else {
         return Ok(Vec::new());
     };
-    let places = Places::of(transit);
-    let [start, end] = period(transit)?;
-    let horizon =
-        transit.transfers.as_ref().map_or(0, |transfers| i64::from(transfers.horizon.get()));
-    let both = [Engine::Patterns, Engine::Raptor];
-    let engines = &both[usize::from(transit.patterns.is_none())..];
+    let engines = [
+        transit.patterns.as_ref().map(|_| Engine::Patterns),
+        transit.bounds.as_ref().map(|_| Engine::Trips),
+        Some(Engine::Raptor),
+    ];
+    let engines: Vec<_> = engines.into_iter().flatten().collect();
+    compare_engines(transit, set.searcher(), &engines, period(transit)?, count, rng)
+}
 
-    let (mut searcher, mut comparisons) = (set.searcher(), Vec::new());
+/// Asks each kind of question of some engines, the twin last, between two Unix times.
+pub(super) fn compare_engines(
+    transit: &Transit,
+    mut searcher: Searcher,
+    engines: &[Engine],
+    [start, end]: [i64; 2],
+    count: usize,
+    rng: &mut Rng,
+) -> Result<Vec<Comparison>, Error> {
+    let places = Places::of(transit);
+    let horizon = i64::from(transit.transfers()?.horizon.get());
+    let mut comparisons = Vec::new();
     for (title, count, arrive_by, window, between_stops) in [
         ("plan, stop to stop", count, false, None, true),
         ("plan, arrive_by", count, true, None, true),
         ("plan, window of 60 minutes", count.div_ceil(10), false, Some(60), true),
         ("plan, door to door", count, false, None, false),
     ] {
-        let from = if arrive_by && transit.patterns.is_some() { start + horizon } else { start };
+        let from =
+            if arrive_by && engines.contains(&Engine::Patterns) { start + horizon } else { start };
         let window = window.map(|minutes: u32| minutes.min(horizon as u32 / 60));
         let question = |_| {
             Some(PlanRequest {
