@@ -78,7 +78,7 @@ fn a_warm_route_or_plan_allocates_only_its_result() {
     for engine in ["ch", "crp", "dijkstra"] {
         requests.push(format!("'cmd':'route',{doors},'engine':'{engine}'"));
     }
-    for engine in ["raptor", "patterns"] {
+    for engine in ["raptor", "patterns", "trips"] {
         for places in [&ids, &doors] {
             for extra in ["'arrive_by':false", "'arrive_by':true", "'window':60"] {
                 requests.push(format!(

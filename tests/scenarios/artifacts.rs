@@ -4,6 +4,7 @@ use std::fs;
 
 use wayfold_format::{Manifest, expecting_damage};
 use wayfold_query::internal::Rng;
+use wayfold_query::realtime::Scenario;
 use wayfold_query::{ErrorKind, Wayfold, check};
 
 use crate::support::{Project, feed, map, says};
@@ -77,7 +78,9 @@ fn a_wrong_manifest_does_too() {
 
 #[test]
 fn a_damaged_artifact_fails_verify_and_never_panics_or_hangs() {
-    let (project, mut rng) = (small(), Rng::new(1));
+    let (mut project, mut rng) = (small(), Rng::new(1));
+    project.build.set.push("trips.leaf_stops=1".into());
+    project.run();
     for entry in Manifest::read(&project.build.out).unwrap().artifacts {
         let (file, mut opened) = (project.artifact(&entry.name), 0);
         let whole = fs::read(&file).unwrap();
@@ -94,6 +97,9 @@ fn a_damaged_artifact_fails_verify_and_never_panics_or_hangs() {
                 assert_eq!(set.verify().is_ok(), bytes == whole);
                 // Any answer or error will do.
                 let _ = expecting_damage(|| (check::run(&set, 5, 1), check::examples(&set)));
+                let _ = expecting_damage(|| {
+                    check::compare_under_scenario(&set, Scenario::MixChaos, 2, 1)
+                });
                 opened += 1;
             }
         }

@@ -6,6 +6,7 @@ mod alternatives;
 mod artifacts;
 mod audit;
 mod blocks;
+mod budget;
 mod bundles;
 mod carpool;
 mod cli;

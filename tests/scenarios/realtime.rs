@@ -68,7 +68,7 @@ fn auto_finds_what_no_pattern_holds() {
         let asked = asked.live(&format!("d {gone}")).plan("A", "C", "07:55");
         let plan = asked.searcher().plan(asked.request()).unwrap();
         let rides: Vec<_> = plan.journeys.iter().map(|journey| journey.rides).collect();
-        assert_eq!((plan.engine, rides), (Engine::Raptor, vec![3]));
+        assert_eq!((plan.engine, rides), (Engine::Trips, vec![3]));
     }
 }
 

@@ -1,26 +1,27 @@
-//! Random live times on random feeds. RAPTOR must equal the brute force, and all else be ridable.
+//! Random live times on random feeds. RAPTOR and `trips` must equal the brute force, and all else be ridable.
 
 use std::cell::Cell;
 
 use proptest::prelude::*;
 use proptest::test_runner::TestRunner;
+use wayfold_pipeline::Stage;
 use wayfold_query::{Engine, Journey, Leg};
 
-use super::{Call, DAY, Network, Question, STOPS, Trip, ask, check, minutes, network, questions};
-use crate::support::seeded;
+use super::{Call, DAY, Network, Question, Trip, ask, check, minutes, network, questions};
+use crate::support::{Journeys, seeded};
 
 /// The day, the trip, what becomes of it, and the delay that begins at each stop.
-type Upset = (i64, usize, u8, Vec<Option<i64>>);
+pub(super) type Upset = (i64, usize, u8, Vec<Option<i64>>);
 
-fn upsets() -> impl Strategy<Value = Vec<Upset>> {
+pub(super) fn upsets() -> impl Strategy<Value = Vec<Upset>> {
     let delays =
         prop::collection::vec(prop::option::weighted(0.4, prop_oneof![0..4i64, -10..40i64]), 5);
-    prop::collection::vec((-1..=1i64, 0..30usize, 0..10u8, delays), 0..40)
+    prop::collection::vec((-1..=1i64, 0..1000usize, 0..10u8, delays), 0..40)
 }
 
 impl Network {
     /// Applies upsets, and gives the updates that say the same.
-    fn upset(&mut self, upsets: &[Upset]) -> String {
+    pub(super) fn upset(&mut self, upsets: &[Upset]) -> String {
         let (planned, mut updates) = (self.trips.len(), Vec::new());
         for &(day, trip, kind, ref delays) in upsets {
             let trip = trip % planned;
@@ -41,7 +42,7 @@ impl Network {
                 let earliest = if position == 0 { i64::MIN } else { time + least - call.1 };
                 before = *call;
                 if kind == 4 && position == 1 {
-                    call.0 = (call.0 + 1) % STOPS;
+                    call.0 = (call.0 + 1) % self.stops;
                     stops.push(format!("{position} - at=S{}", call.0));
                 } else if kind == 5 && position == 1 {
                     call.3 = false;
@@ -122,9 +123,9 @@ proptest! {
     #![proptest_config(seeded(150))]
 
     #[test]
-    fn raptor_is_exact_and_the_patterns_can_be_ridden(mut network in network(), upsets in upsets(), questions in questions()) {
+    fn raptor_and_trips_are_exact_and_the_patterns_can_be_ridden(mut network in network(), upsets in upsets(), questions in questions()) {
         let asked = network.feed().build().live(&network.upset(&upsets));
-        let mut asked = check(&network, asked, &[Engine::Raptor], &questions);
+        let mut asked = check(&network, asked, &[Engine::Raptor, Engine::Trips], &questions);
         for question in questions {
             asked = ask(asked, question);
             let earliest = if question.2 { question.1 - DAY } else { question.1 };
@@ -135,10 +136,25 @@ proptest! {
 
 #[test]
 fn options_can_be_ridden_and_differ_and_mostly_begin_with_the_fastest() {
+    let [found, fastest] = options_from(Stage::Paths);
+    assert!(found > 500 && 100 * fastest >= 97 * found, "{fastest} of {found}");
+}
+
+#[test]
+fn options_without_the_table_can_be_ridden_and_differ_and_begin_with_the_fastest() {
+    let [found, fastest] = options_from(Stage::Transfers);
+    assert!(found > 500 && 100 * fastest >= 99 * found, "{fastest} of {found}");
+}
+
+/// Checks the options of sets that are built up to a stage. Returns how many questions had a journey,
+/// and for how many the first option was the fastest.
+fn options_from(stage: Stage) -> [usize; 2] {
     let (found, fastest) = (Cell::new(0), Cell::new(0));
     let cases = (network(), prop::option::of(upsets()), questions());
     let outcome = TestRunner::new(seeded(150)).run(&cases, |(mut network, upsets, questions)| {
-        let mut asked = network.feed().build().live(&network.upset(&upsets.unwrap_or_default()));
+        let mut project = network.feed().project();
+        project.build.only = vec![stage];
+        let mut asked = Journeys::of(project).live(&network.upset(&upsets.unwrap_or_default()));
         for (ends, at, ..) in questions {
             let question: Question = (ends, at, false, None);
             asked = ask(asked, question);
@@ -157,7 +173,13 @@ fn options_can_be_ridden_and_differ_and_mostly_begin_with_the_fastest() {
                 by_stop.journeys.iter().filter(is_plain).filter(|_| by_stop.warnings.is_empty());
             sure.for_each(|journey| network.replay(journey, at));
 
-            let best = asked.answers()[0].1.iter().map(|journey| journey.arrive).min();
+            let best = asked
+                .searcher()
+                .plan(asked.request())
+                .unwrap()
+                .journeys
+                .first()
+                .map(|it| it.arrive);
             found.set(found.get() + usize::from(best.is_some()));
             fastest.set(
                 fastest.get()
@@ -167,10 +189,7 @@ fn options_can_be_ridden_and_differ_and_mostly_begin_with_the_fastest() {
         Ok(())
     });
     outcome.unwrap();
-    assert!(
-        found.get() > 500 && 100 * fastest.get() >= 97 * found.get(),
-        "{fastest:?} of {found:?}"
-    );
+    [found.get(), fastest.get()]
 }
 
 /// Panics if one journey has only some of a later one's routes.

@@ -1,8 +1,10 @@
 //! Random feeds: every engine against a brute force that knows nothing of lines, transfer nodes or links.
 
 mod live;
+mod ranked;
 
 use std::collections::{BTreeMap, BTreeSet};
+use std::ops::Range;
 
 use proptest::prelude::*;
 use wayfold_query::{Engine, Moment};
@@ -42,8 +44,9 @@ struct Rule {
     to_trip: Option<usize>,
 }
 
-#[derive(Debug)]
+#[derive(Clone, Debug)]
 struct Network {
+    stops: usize,
     trips: Vec<Trip>,
     rules: Vec<Rule>,
     /// The pairs of trips that a rule of type 4 joins.
@@ -53,27 +56,41 @@ struct Network {
 }
 
 fn network() -> impl Strategy<Value = Network> {
-    let rarely = || prop::bool::weighted(0.9);
-    let stop_lists =
-        prop::collection::vec(prop::collection::vec((0..STOPS, rarely(), rarely()), 2..5), 5);
+    let stop_list = prop::collection::vec((0..STOPS, mostly(), mostly()), 2..5);
+    network_on(STOPS, 5, stop_list, 8..30)
+}
+
+fn mostly() -> impl Strategy<Value = bool> {
+    prop::bool::weighted(0.9)
+}
+
+/// A network of so many stops, routes and trips. `stop_list` gives a route's stops, each with whether
+/// riders may get on and off there.
+fn network_on(
+    stops: usize,
+    routes: usize,
+    stop_list: impl Strategy<Value = Vec<(usize, bool, bool)>>,
+    trips: Range<usize>,
+) -> impl Strategy<Value = Network> {
+    let stop_lists = prop::collection::vec(stop_list, routes);
     // Starts cluster round both ends of the day, so that service days interleave.
     let start = prop_oneof![0..90i64, DAY - 60..DAY + 60];
     let trip = (
-        0..5usize,
+        0..routes,
         prop_oneof![Just(0), 0..SERVICES.len()],
-        prop::option::of(0..2usize),
+        prop::option::of(0..trips.end / 15),
         start,
         prop::collection::vec((0..12i64, 0..2i64), 5),
     );
     let rule = (
-        [0..STOPS, 0..STOPS],
+        [0..stops, 0..stops],
         prop::option::weighted(0.8, 0..9i64),
         prop::option::weighted(0.3, 0..5usize),
         prop::option::weighted(0.3, 0..8usize),
     );
     let links = prop::collection::vec([0..8usize, 0..8usize], 0..4);
-    (stop_lists, prop::collection::vec(trip, 8..30), prop::collection::vec(rule, 0..8), links)
-        .prop_map(|(stop_lists, trips, rules, mut links)| {
+    (stop_lists, prop::collection::vec(trip, trips), prop::collection::vec(rule, 0..8), links)
+        .prop_map(move |(stop_lists, trips, rules, mut links)| {
             let trips = trips.into_iter().map(|(route, service, block, mut time, pace)| {
                 let calls = stop_lists[route].iter().zip(pace).map(
                     |(&(stop, pickup, drop_off), (ride, dwell))| {
@@ -91,7 +108,7 @@ fn network() -> impl Strategy<Value = Network> {
             });
             let trips: Vec<_> = trips.collect();
             links.retain(|&[from, to]| trips[from].calls.last().unwrap().1 < trips[to].calls[0].2);
-            Network { trips, rules: rules.collect(), links, live: BTreeMap::new() }
+            Network { stops, trips, rules: rules.collect(), links, live: BTreeMap::new() }
         })
 }
 
@@ -138,10 +155,11 @@ impl Network {
             rules.chain(self.links.iter().map(|[from, to]| format!(",,4,,,,t{from},t{to}")));
         let feed = feed(&trips.collect::<Vec<_>>().join("|"))
             .transfers(&rules.collect::<Vec<_>>().join("|"));
-        (0..STOPS)
+        (0..self.stops)
             .fold(feed, |feed, stop| feed.place(&format!("S{stop}"), 2000.0 * stop as f64))
             .place(&format!("S{}", NEIGHBOURS[1]), 2000.0 * NEIGHBOURS[0] as f64 + NEIGHBOUR_METRES)
             .set(&format!("transit.max_rides={MAX_RIDES}"))
+            .set("trips.leaf_stops=1")
     }
 
     /// The minutes for a change between two trips or, given none, for a walk at a journey's end.
@@ -301,7 +319,7 @@ proptest! {
 
     #[test]
     fn every_engine_gives_the_brute_forces_answer(network in network(), questions in questions()) {
-        check(&network, network.feed().build(), &[Engine::Raptor, Engine::Patterns], &questions);
+        check(&network, network.feed().build(), &[Engine::Raptor, Engine::Patterns, Engine::Trips], &questions);
     }
 
     #[test]

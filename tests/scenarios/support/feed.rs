@@ -232,6 +232,7 @@ impl Journeys {
     pub fn live(self, updates: &str) -> Self {
         let realtime = Realtime::new(&self.set).unwrap();
         realtime.update(None, &super::live::message(updates)).unwrap();
+        realtime.prepare();
         Self { realtime: Some(realtime), ..self }
     }
 
@@ -295,7 +296,7 @@ impl Journeys {
     /// The journeys of each engine.
     pub fn answers(&self) -> Vec<(Engine, Vec<Journey<'_>>)> {
         let mut request = self.request.clone().unwrap();
-        let answers = [Engine::Raptor, Engine::Patterns].map(|engine| {
+        let answers = [Engine::Raptor, Engine::Patterns, Engine::Trips].map(|engine| {
             request.engine = engine;
             (engine, self.searcher().plan(&request).unwrap().journeys)
         });

@@ -28,8 +28,12 @@ pub fn bytes_field(tag: u64, bytes: impl AsRef<[u8]>) -> Vec<u8> {
 }
 
 pub fn message(updates: &str) -> Vec<u8> {
-    let header =
-        bytes_field(1, [bytes_field(1, "2.0"), number_field(3, TUESDAY + 8 * 3600)].concat());
+    message_made(updates, TUESDAY + 8 * 3600)
+}
+
+/// A message that is made at another Unix time.
+pub fn message_made(updates: &str, made: i64) -> Vec<u8> {
+    let header = bytes_field(1, [bytes_field(1, "2.0"), number_field(3, made)].concat());
     let updates = updates.split('|').map(str::trim).filter(|update| !update.is_empty());
     let entities = updates.enumerate().flat_map(|(number, update)| {
         bytes_field(
