@@ -33,6 +33,8 @@ fn snapshot(args: &Args, city: &City, file: &Path) -> Result<()> {
     heading("Reading and applying the snapshot", &["applied", "median µs", "µs a trip"]);
     row("wayfold", &[summary.applied as f64, micros, micros / summary.applied as f64]);
 
+    realtime.prepare();
+
     let made = summary.timestamp.ok_or("the snapshot has no timestamp")?;
     let mut requests = city.requests(false);
     for (request, number) in requests.iter_mut().zip(0..) {

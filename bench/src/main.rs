@@ -2,7 +2,9 @@
 
 mod alternatives;
 mod bare;
+mod batch;
 mod building;
+mod country;
 mod delays;
 mod growth;
 mod holdout;
@@ -16,6 +18,7 @@ mod plot;
 mod report;
 mod roads;
 mod serving;
+mod snapshots;
 mod transit;
 mod transit_peers;
 mod wrk;
@@ -74,7 +77,7 @@ struct Args {
     /// How many questions of each kind to ask
     #[arg(long, default_value_t = 2000, value_parser = clap::builder::RangedU64ValueParser::<usize>::new().range(1..))]
     count: usize,
-    /// How long the part endurance lasts
+    /// How long the parts endurance and live-endurance last
     #[arg(long, default_value_t = 10, value_parser = clap::value_parser!(u32).range(1..=600))]
     minutes: u32,
     /// What to measure
@@ -83,6 +86,9 @@ struct Args {
     /// The `wayfold` binary, for measuring whole builds
     #[arg(long, default_value = "target/release/wayfold")]
     wayfold: PathBuf,
+    /// For the part country: the `wayfold` binary of an earlier release
+    #[arg(long, required_if_eq("parts", "country"))]
+    released: Option<PathBuf>,
     /// A Python that has osrm-bindings
     #[arg(long, default_value = "python3")]
     python: PathBuf,
@@ -145,6 +151,10 @@ enum Part {
     Serving,
     /// The server under a long mixed load, with installs
     Endurance,
+    /// A default build and its journeys, beside an earlier release and nigiri
+    Country,
+    /// The server on such a set, under load and a new snapshot every 30 seconds
+    LiveEndurance,
     /// Generated road networks of growing size
     Growth,
     /// Generated transit networks of growing size
@@ -215,6 +225,12 @@ fn run(mut args: Args) -> Result<()> {
     }
     if wants(Part::Endurance) {
         serving::endurance(&args)?;
+    }
+    if wants(Part::Country) {
+        country::beside_release(&args)?;
+    }
+    if wants(Part::LiveEndurance) {
+        country::endurance(&args)?;
     }
     if wants(Part::Growth) {
         growth::roads(&args)?;

@@ -68,8 +68,9 @@ impl Osrm {
         )?;
         fs::remove_file(input)?;
         for step in ["osrm-partition", "osrm-customize", "osrm-contract"] {
-            let Usage { seconds, megabytes } = measure(&mut osrm.program(step))?;
+            let Usage { seconds, core_seconds, megabytes } = measure(&mut osrm.program(step))?;
             osrm.building = Usage {
+                core_seconds: osrm.building.core_seconds + core_seconds,
                 seconds: osrm.building.seconds + seconds,
                 megabytes: osrm.building.megabytes.max(megabytes),
             };

@@ -131,7 +131,7 @@ pub fn run(args: &Args, osm: &Path, car: &Car, osrm: Option<&Osrm>) -> Result<()
     );
     let peer =
         osrm.map(|osrm| osrm.bytes().map(|bytes| ("OSRM", osrm.building, bytes))).transpose()?;
-    for (name, Usage { seconds, megabytes }, bytes) in
+    for (name, Usage { seconds, megabytes, .. }, bytes) in
         [("wayfold", car.building, car.bytes())].into_iter().chain(peer)
     {
         row(

@@ -1,4 +1,4 @@
-//! Journeys by patterns and by RAPTOR, beside other routers, and what the patterns take to build.
+//! Journeys by each engine, beside other routers, and what the patterns take to build.
 
 use std::path::{Path, PathBuf};
 
@@ -47,7 +47,7 @@ impl City {
         let (mut build, before) = (args.build(folder), patterns());
         build.arg("--gtfs").args(feeds).args(osm.iter().flat_map(|osm| [Path::new("--osm"), osm]));
         let usage = measure(build.args(["--only", "patterns"]))?;
-        measure(build.args(["--only", "paths"]))?;
+        measure(build.args(["--only", "paths,ranks"]))?;
         let building = (patterns() != before).then_some(usage);
         Ok(Self { building, ..Self::open(folder, args.count)? })
     }
@@ -109,7 +109,8 @@ impl City {
 pub fn run(args: &Args, city: &City) -> Result<()> {
     let folder = &city.files.directory;
     opening(folder)?;
-    let ours = [city.planner(Engine::Raptor, false)?, city.planner(Engine::Patterns, false)?];
+    let ours = [Engine::Raptor, Engine::Patterns, Engine::Trips].map(|it| city.planner(it, false));
+    let ours = ours.into_iter().collect::<Result<Vec<_>>>()?;
     let peers = [
         ("vulture", transit_peers::vulture(city, &args.gtfs)),
         ("nigiri", transit_peers::nigiri(city, &args.gtfs, &args.nigiri_python)),
@@ -126,8 +127,11 @@ pub fn run(args: &Args, city: &City) -> Result<()> {
         "Building the patterns; the last is its time on all cores, in RAPTOR queries a stop and day",
         &["stops", "MB", "seconds", "peak MB", "queries"],
     );
-    let Usage { seconds, megabytes } =
-        city.building.unwrap_or(Usage { seconds: f64::NAN, megabytes: f64::NAN });
+    let Usage { seconds, megabytes, .. } = city.building.unwrap_or(Usage {
+        seconds: f64::NAN,
+        core_seconds: f64::NAN,
+        megabytes: f64::NAN,
+    });
     let core_micros = seconds * 1e6 * std::thread::available_parallelism()?.get() as f64;
     let queries = core_micros / percentile(&times[0].1, 50) / city.stops() / f64::from(args.days);
     row("wayfold", &[city.stops(), city.pattern_megabytes(), seconds, megabytes, queries]);
