@@ -30,7 +30,7 @@ fn a_build_leaves_out_what_is_over_its_budget_and_says_how_to_get_it() {
     assert!(built.is_empty());
     says(notes, &["over budget.core_minutes", "it needs the bounds", "SHARDS=8"]);
 
-    project.build.set = vec!["budget.gigabytes=0.00001".into()];
+    project.build.set = vec!["budget.gigabytes=0.000005".into()];
     let (built, notes) = build(&project);
     assert!(built.starts_with(&OPTIONAL[..3]) && !built.contains(&"patterns"), "{built:?} {notes}");
     says(notes, &["over budget.gigabytes"]);

@@ -12,11 +12,11 @@ use wayfold_format::{Id, Plane};
 use crate::bisection::{Subgraph, bisect};
 use crate::build_directory::Job;
 
-/// More leaves make tighter bounds, but each costs a bound for every transfer node. A network gets
-/// about as many as make this number of bounds.
-const BOUNDS_WANTED: usize = 16_000_000;
-/// The leaves that even the largest network gets.
-const MIN_LEAVES: usize = 256;
+/// More leaves make tighter bounds, but each costs a bound for every transfer node. A network gets at
+/// least as many as make the first number of bounds, and at most as many as make the second.
+const BOUNDS: [usize; 2] = [16_000_000, 400_000_000];
+/// Between those, the leaves are so many times the root of the nodes.
+const LEAVES_PER_ROOT: f64 = 1.4;
 /// The stops that a leaf may have in even the smallest network. Fewer are only a walk across.
 const MIN_LEAF_STOPS: usize = 24;
 
@@ -26,7 +26,9 @@ pub(super) fn leaf_stops(timetable: &ArchivedTimetable, setting: usize) -> usize
     if setting > 0 {
         return setting;
     }
-    let leaves = (BOUNDS_WANTED / timetable.transfer_node_scopes.len().max(1)).max(MIN_LEAVES);
+    let nodes = timetable.transfer_node_scopes.len().max(1);
+    let [least, most] = BOUNDS.map(|bounds| (bounds / nodes).max(1));
+    let leaves = ((LEAVES_PER_ROOT * (nodes as f64).sqrt()) as usize).clamp(least, most);
     (timetable.stops.served().count() * 3 / 2 / leaves).max(MIN_LEAF_STOPS)
 }
 
