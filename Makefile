@@ -97,7 +97,7 @@ ifeq ($(WAYFOLD),)
 	$(CARGO) build --release --locked -p wayfold
 endif
 
-small: ## Compile a command of under 3 MB that only installs, verifies and answers, more slowly
+small: ## Compile a command of about 3 MB that only installs, verifies and answers, more slowly
 	$(CARGO) build --profile small --locked -p wayfold --no-default-features
 
 map-library: $(MAP_LIBRARY) ## Fetch the map library for the next build to embed; needs npm
