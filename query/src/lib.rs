@@ -92,7 +92,7 @@ pub mod internal {
         Access, BoundsGraph, BoundsSearch, Ranked, Ranking, Walk, WalkNetwork, WalkSearch,
     };
     pub use crate::uncertainty::{ReplayableJourney, busy_stop};
-    pub use crate::util::{Rng, Simd, Vector};
+    pub use crate::util::{Rng, Simd, Vector, hull};
 }
 
 /// Compiles the README's example.

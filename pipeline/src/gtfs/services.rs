@@ -7,6 +7,7 @@ use std::ops::RangeInclusive;
 use gtfs_structures::{Calendar, CalendarDate, Exception};
 use jiff::SignedDuration;
 use jiff::civil::{Date, date};
+use wayfold_query::internal::hull;
 
 use super::ids::IdPositions;
 use super::table::{TableReader, TableSchema};
@@ -88,7 +89,7 @@ impl Service {
         let candidates = self.possible_changes().flat_map(|day| [day - WEEK, day]);
         let edges = (0..WEEK).flat_map(|days| [kept.start() + days, kept.end() - days]);
         let days = candidates.chain(edges).filter(|&day| kept.contains(&day) && self.runs_on(day));
-        days.map(|day| [day; 2]).reduce(|a, b| [a[0].min(b[0]), a[1].max(b[1])])
+        hull(days)
     }
 
     /// Whether it runs on any day.

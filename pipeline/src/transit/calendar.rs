@@ -9,6 +9,7 @@ use jiff::civil::time;
 use rustc_hash::FxHashMap;
 use wayfold_format::transit::{Calendar, DayClass, Seconds, ZoneId};
 use wayfold_format::{Id, Lists};
+use wayfold_query::internal::hull;
 
 use crate::gtfs::{Feed, Service, WEEK, date_of_day, zone_rules};
 
@@ -71,9 +72,8 @@ pub(super) struct ServiceDays {
 impl ServiceDays {
     /// With `with_neighbours`, a day's class also depends on the days before and after it.
     pub fn new(feeds: &[Feed], services: &[&Service], with_neighbours: bool) -> Self {
-        let spans: Vec<_> = services.iter().filter_map(|service| service.span()).collect();
-        let first = spans.iter().map(|&[first, _]| first).min().unwrap_or(0);
-        let last = spans.iter().map(|&[_, last]| last).max().unwrap_or(0);
+        let spans = services.iter().filter_map(|service| service.span());
+        let [first, last] = hull(spans.flatten()).unwrap_or_default();
         let (sets, day_sets) = distinct(running(services, first..=last));
         let neighbour = |day: usize| day_sets.get(day).copied().filter(|_| with_neighbours);
         let (classes, day_classes) = distinct((0..day_sets.len()).map(|day| ClassServices {

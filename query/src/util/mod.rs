@@ -1,5 +1,6 @@
 //! Layer 1: tools that know nothing of routing: scratch space, SIMD, threads, random numbers and the time limit.
 
+mod hull;
 pub(crate) mod parallel;
 mod rng;
 mod scratch;
@@ -7,6 +8,7 @@ mod simd;
 mod stamped;
 pub(crate) mod stopwatch;
 
+pub use self::hull::hull;
 pub use self::rng::Rng;
 pub(crate) use self::scratch::{IdLists, IdMap, IdSet};
 pub use self::simd::{Simd, Vector};

@@ -8,8 +8,9 @@ use wayfold_format::transit::{ArchivedTimetable, Call, Direction, LineId, RunId,
 
 use super::links::{self, NewLinks};
 use super::placement::{self, Placement};
-use super::{OverlayInput, extra, hull, quicker};
+use super::{OverlayInput, extra, quicker};
 use crate::timetable::{Days, LiveRun, PlannedRun, QuickerRides};
+use crate::util::hull;
 
 /// A run may be a day late, and so meet those of the day after next.
 const NEIGHBOURING_DAYS: usize = 2;

@@ -30,6 +30,7 @@ use self::layer::LayerBuilder;
 use self::placement::Placement;
 use crate::dataset::Transit;
 use crate::timetable::{DatedRun, Days, LiveOverlay, LiveRun};
+use crate::util::hull;
 
 /// What all steps of building an overlay read.
 struct OverlayInput<'a> {
@@ -93,11 +94,6 @@ pub(super) fn build<'a>(
         repairs: Default::default(),
         runs,
     })
-}
-
-/// The least and the greatest of some items.
-fn hull<T: Ord + Copy>(items: impl Iterator<Item = T>) -> Option<[T; 2]> {
-    items.map(|item| [item; 2]).reduce(|a, b| [a[0].min(b[0]), a[1].max(b[1])])
 }
 
 impl OverlayInput<'_> {

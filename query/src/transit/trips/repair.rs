@@ -18,7 +18,7 @@ use crate::dataset::Transit;
 use crate::timetable::{
     BoundsPatch, Days, LeafChanges, Lines, LiveOverlay, LiveRun, RankRepair, TransferGraph,
 };
-use crate::util::parallel;
+use crate::util::{hull, parallel};
 
 /// Ranks are repaired for journeys that leave up to this many seconds before a snapshot was made. To
 /// go back a whole horizon would take five times as long, for journeys that no one can still make.
@@ -52,7 +52,7 @@ pub(crate) fn repair(
         let since = overlay.made.map_or(i64::MIN, |made| made - LOOK_BACK).max(start - horizon);
         // A rider who enters a cell a horizon before a change may still be in it then.
         let entries = |changes: &[LeafChanges]| {
-            let [first, last] = changes.iter().filter_map(|leaf| leaf.span).reduce(hull)?;
+            let [first, last] = hull(changes.iter().filter_map(|leaf| leaf.span).flatten())?;
             let span = (first - horizon).max(since)..(last + 1).min(end + horizon);
             (!span.is_empty()).then_some(span)
         };
@@ -73,10 +73,6 @@ pub(crate) fn repair(
         Arc::new(RankRepair { table, since, changes })
     });
     *last = Some(Arc::clone(repaired));
-}
-
-fn hull(a: [i64; 2], b: [i64; 2]) -> [i64; 2] {
-    [a[0].min(b[0]), a[1].max(b[1])]
 }
 
 struct Repair<'a> {
@@ -129,7 +125,7 @@ impl Repair<'_> {
         let mut changes = vec![LeafChanges::default(); self.cells.paths.len()];
         let mut touch = |node, span: [i64; 2], run: Option<&Arc<LiveRun>>| {
             let Some(leaf) = changes.get_mut(self.leaf(node).index()) else { return };
-            leaf.span = Some(leaf.span.map_or(span, |known| hull(known, span)));
+            leaf.span = hull(leaf.span.into_iter().flatten().chain(span));
             leaf.has_new_transfers |= run.is_none();
             let is_new = |run: &&_| leaf.runs.last().is_none_or(|last| !Arc::ptr_eq(last, run));
             leaf.runs.extend(run.filter(is_new).cloned());
