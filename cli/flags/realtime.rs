@@ -26,20 +26,20 @@ pub struct RealtimeFlags {
 impl RealtimeFlags {
     /// A searcher that uses the snapshots, if any were given.
     pub fn searcher<'a>(&self, set: &'a Wayfold) -> Result<Searcher<'a>> {
-        if self.files.is_empty() {
-            return Ok(set.searcher());
-        }
-        let (realtime, _) = self.apply(set)?;
-        Ok(set.searcher().with_realtime(&realtime)?)
+        self.searcher_after(set, |_| {})
     }
 
     /// Like [`Self::searcher`], but for many questions: it waits until the fastest engine is ready.
     pub fn prepared_searcher<'a>(&self, set: &'a Wayfold) -> Result<Searcher<'a>> {
+        self.searcher_after(set, Realtime::prepare)
+    }
+
+    fn searcher_after<'a>(&self, set: &'a Wayfold, prepare: fn(&Realtime)) -> Result<Searcher<'a>> {
         if self.files.is_empty() {
             return Ok(set.searcher());
         }
         let (realtime, _) = self.apply(set)?;
-        realtime.prepare();
+        prepare(&realtime);
         Ok(set.searcher().with_realtime(&realtime)?)
     }
 
