@@ -18,6 +18,7 @@ mod timetable;
 mod transfers;
 mod trip_details;
 mod trip_index;
+mod trip_rules;
 
 pub use bounds::{ArchivedLeafBounds, BoundsRow, LeafBounds, NodeBound};
 pub use calendar::{ArchivedCalendar, Calendar, DayClass, ZoneId};
@@ -41,3 +42,4 @@ pub use transfers::{
 };
 pub use trip_details::{ArchivedTripDetails, StopHeadsign, TerminalDwells, TripDetails};
 pub use trip_index::{ArchivedTripIndex, NumberingId, Period, TripIndex, TripKeys};
+pub use trip_rules::{ArchivedTripRules, TripRule, TripRules};

@@ -15,6 +15,12 @@ pub struct TransferTime {
 }
 
 impl TransferRule {
+    /// The two trips that it leads from and to, if it names both.
+    pub fn trips(&self) -> Option<[TripId; 2]> {
+        let trips = self.scopes.map(|scope| scope.trip);
+        (!trips.contains(&TripId::NONE)).then_some(trips)
+    }
+
     /// The rule that governs a transfer between two stops and two scopes of vehicles. As in GTFS, one that names
     /// more trips wins, and then one that names more routes. After that a stop's own rule beats its station's, and
     /// then the last in the file counts.

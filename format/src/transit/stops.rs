@@ -98,6 +98,18 @@ impl ArchivedStops {
         })
     }
 
+    /// A stop's station or, if it has none, the stop itself.
+    #[inline]
+    pub fn station_or_self(&self, stop: StopId) -> StopId {
+        Some(self.stops.get(stop).station).filter(|&it| it != StopId::NONE).unwrap_or(stop)
+    }
+
+    /// Whether a transfer rule that names one stop or station holds at a stop.
+    #[inline]
+    pub fn covers(&self, named: StopId, stop: StopId) -> bool {
+        named == stop || named == self.stops.get(stop).station
+    }
+
     /// Whether any trip calls at this stop itself, as none does at a station.
     #[inline]
     pub fn is_served(&self, stop: StopId) -> bool {
