@@ -16,8 +16,8 @@ use wayfold_format::transit::history::History;
 use wayfold_format::transit::paths::Paths;
 use wayfold_format::transit::patterns::Patterns;
 use wayfold_format::transit::{
-    ArchivedTimetable, ArchivedTransfers, Cells, LeafBounds, Ranks, Timetable, Transfers,
-    TripDetails,
+    ArchivedTimetable, ArchivedTransfers, Cells, LeafBounds, Ranks, Timetable, TransferRule,
+    Transfers, TripDetails, TripRules,
 };
 use wayfold_format::{Artifact, Hash, Manifest, Mapped, Set};
 
@@ -75,6 +75,8 @@ pub(crate) struct Transit {
     /// A set of release 0.1.0 has none.
     pub trip_details: Option<Mapped<TripDetails>>,
     pub transfers: Option<Mapped<Transfers>>,
+    /// Only a set whose feeds have rules between two trips in bulk has these.
+    pub trip_rules: Option<Mapped<TripRules>>,
     pub cells: Option<Mapped<Cells>>,
     pub bounds: Option<Mapped<LeafBounds>>,
     pub ranks: Option<Mapped<Ranks>>,
@@ -210,6 +212,13 @@ impl Transit {
         self.transfers.as_deref().ok_or_else(|| Error::not_built("transfers", "transfers"))
     }
 
+    /// The transfer rules that have transfer nodes, which are all but those of `trip_rules`.
+    pub fn node_rules(&self) -> &[TransferRule] {
+        let all = self.timetable.rules.items();
+        let end = self.trip_rules.as_deref().map(|rules| rules.first_source.to_native() as usize);
+        end.and_then(|end| all.get(..end)).unwrap_or(all)
+    }
+
     fn open(files: &Set, timetable: Mapped<Timetable>) -> Result<Self, Error> {
         let calendar = &timetable.calendar;
         let zone = read_zone(files, "timetable", calendar.tzif.items())?;
@@ -226,6 +235,7 @@ impl Transit {
             identity: files.manifest.entry("timetable").map(|entry| entry.hash),
             trip_details: files.map("trip-details")?,
             transfers: files.map("transfers")?,
+            trip_rules: files.map("trip-rules")?,
             cells: files.map("cells")?,
             bounds: files.map("bounds")?,
             ranks: files.map("ranks")?,

@@ -41,7 +41,7 @@ pub(super) fn resolve(
     let timetable = &*transit.timetable;
     let mut matcher = Matcher {
         transit,
-        node_finder: NodeFinder::new(timetable),
+        node_finder: NodeFinder::new(transit),
         timetable,
         feed,
         trip_finder: TripFinder::new(timetable, feed),

@@ -5,12 +5,13 @@ use std::cell::OnceCell;
 use std::collections::HashSet;
 
 use wayfold_format::transit::{
-    ArchivedTimetable, Direction, LineStop, Scope, StopId, TransferNodeId, TripId,
+    ArchivedTimetable, Direction, LineStop, Scope, StopId, TransferNodeId, TransferRule, TripId,
 };
 
 use super::locate::LocatedStop;
 use super::summary::UpdateProblem;
 use super::update::{StopState, StopUpdate, Update};
+use crate::dataset::Transit;
 use crate::timetable::{LiveHeadsigns, LiveRun, ScopedStop};
 
 const UNKNOWN_ASSIGNED_STOP: UpdateProblem =
@@ -19,13 +20,18 @@ const UNKNOWN_ASSIGNED_STOP: UpdateProblem =
 /// Finds the transfer node at which a vehicle calls, so that it has its own transfer rules.
 pub(super) struct NodeFinder<'a> {
     timetable: &'a ArchivedTimetable,
+    rules: &'a [TransferRule],
     /// The routes and trips that rules name at each stop or station. Few snapshots need them.
     singled_out: OnceCell<HashSet<ScopedStop>>,
 }
 
 impl<'a> NodeFinder<'a> {
-    pub fn new(timetable: &'a ArchivedTimetable) -> Self {
-        Self { timetable, singled_out: OnceCell::new() }
+    pub fn new(transit: &'a Transit) -> Self {
+        Self {
+            timetable: &transit.timetable,
+            rules: transit.node_rules(),
+            singled_out: OnceCell::new(),
+        }
     }
 
     /// Where a vehicle calls that is sent to a stop. At a station, that is its first served platform.
@@ -35,8 +41,7 @@ impl<'a> NodeFinder<'a> {
         let stop =
             first_platform.filter(|&it| stops.stops.get(it).station == named).unwrap_or(named);
         let singled_out = self.singled_out.get_or_init(|| {
-            let rules = self.timetable.rules.items().iter();
-            let ends = rules.flat_map(|rule| rule.stops.into_iter().zip(rule.scopes));
+            let ends = self.rules.iter().flat_map(|rule| rule.stops.into_iter().zip(rule.scopes));
             ends.map(|(stop, scope)| ScopedStop { stop, scope })
                 .filter(|end| end.scope != Scope::ANY)
                 .collect()

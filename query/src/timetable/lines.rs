@@ -8,8 +8,8 @@ use std::ops::Range;
 
 use wayfold_format::Id;
 use wayfold_format::transit::{
-    ArchivedSchedule, ArchivedTimetable, BoardingPoint, Direction, LineId, LineStop, RouteId,
-    RunId, StopId, ThroughService, TransferNodeId, Visit,
+    ArchivedSchedule, ArchivedTimetable, ArchivedTripRules, BoardingPoint, Direction, LineId,
+    LineStop, RouteId, RunId, StopId, ThroughService, TransferNodeId, Visit,
 };
 
 use super::days::Days;
@@ -17,9 +17,10 @@ use super::line::{Line, Run};
 use super::live_run::LiveRun;
 use super::overlay::{LiveOverlay, OverlayLayer};
 use super::preferences::LineFilter;
+use super::transfer_graph::TransferGraph;
 
 /// A run's call at one position of its line.
-#[derive(Clone, Copy, Debug, Default)]
+#[derive(Clone, Copy, Debug, Default, PartialEq, Eq)]
 pub(crate) struct StopEvent {
     pub line: LineId,
     pub run: Run,
@@ -44,11 +45,12 @@ impl RideSegment {
 /// One direction's schedule on some days, with any live overlay and the rider's filter.
 #[derive(Clone, Copy)]
 pub struct Lines<'a, 'd> {
-    timetable: &'a ArchivedTimetable,
+    pub(super) timetable: &'a ArchivedTimetable,
     pub(crate) schedule: &'a ArchivedSchedule,
     pub(crate) direction: Direction,
     pub(crate) days: &'d Days,
     pub(crate) overlay: Option<&'a LiveOverlay>,
+    pub(super) trip_rules: Option<&'a ArchivedTripRules>,
     filter: LineFilter<'d>,
 }
 
@@ -61,6 +63,7 @@ impl<'a, 'd> Lines<'a, 'd> {
             direction,
             days,
             overlay: None,
+            trip_rules: None,
             filter: LineFilter::default(),
         }
     }
@@ -68,6 +71,11 @@ impl<'a, 'd> Lines<'a, 'd> {
     /// The same lines with the times of a live overlay. The days must have been loaded with it.
     pub(crate) fn with(self, overlay: Option<&'a LiveOverlay>) -> Self {
         Self { overlay, ..self }
+    }
+
+    /// The same lines under the rules between two trips that some transfers come with.
+    pub(crate) fn ruled_by(self, transfers: TransferGraph<'a>) -> Self {
+        Self { trip_rules: transfers.trip_rules, ..self }
     }
 
     /// The same lines in the other direction.
@@ -123,7 +131,7 @@ impl<'a, 'd> Lines<'a, 'd> {
 
     /// For an extra line, the overlay's layer that holds it, and its number there.
     #[inline]
-    fn extra_line(self, id: LineId) -> Option<(&'a OverlayLayer, usize)> {
+    pub(super) fn extra_line(self, id: LineId) -> Option<(&'a OverlayLayer, usize)> {
         Some((self.layer()?, id.index().checked_sub(self.schedule.lines.len())?))
     }
 

@@ -20,6 +20,7 @@ mod request;
 mod seated;
 pub(crate) mod stop_search;
 mod transfer_graph;
+mod trip_rules;
 mod walking;
 
 pub use self::days::Days;
@@ -33,7 +34,7 @@ pub(crate) use self::live_run::{
 };
 pub use self::location::Location;
 pub(crate) use self::nearby::nearest_stops;
-pub(crate) use self::overlay::{LiveLink, LiveOverlay, OverlayLayer, QuickerRides};
+pub(crate) use self::overlay::{LiveLink, LiveOverlay, MovedRun, OverlayLayer, QuickerRides};
 pub(crate) use self::place_clock::PlaceClock;
 pub(crate) use self::preferences::{LineFilter, Preferences};
 pub(crate) use self::repairs::{BoundsPatch, LeafChanges, RankRepair, RankTable};
@@ -41,5 +42,6 @@ pub use self::request::{Stops, StopsRequest};
 pub(crate) use self::seated::InSeatTransfer;
 pub(crate) use self::stop_search::{find_stops, locate};
 pub use self::transfer_graph::TransferGraph;
+pub(crate) use self::trip_rules::{RuledBoarding, RuledTransfer};
 pub use self::walking::Walking;
 pub(crate) use self::walking::stops_within;

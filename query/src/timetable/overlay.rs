@@ -11,7 +11,7 @@ use std::sync::Arc;
 
 use wayfold_format::transit::{
     BoardingPoint, Call, Direction, Line, LineId, LineStop, RunId, Seconds, ThroughService, Timing,
-    TransferNodeId, Visit,
+    TransferNodeId, TripId, Visit,
 };
 use wayfold_format::{Id, Lists, u32_le, u64_le};
 
@@ -42,6 +42,8 @@ pub(crate) struct LiveOverlay {
     pub planned_lines: Vec<LineId>,
     /// For each of the timetable's lines, the extra lines with the same stops.
     pub extra_lines: Lists<LineId, LineId>,
+    /// The runs of the timetable that have gone into extra lines, in order of trip.
+    pub moved_runs: Vec<MovedRun>,
     /// What is added to the schedule of each direction.
     pub layers: [OverlayLayer; 2],
     pub extra_nodes: ExtraNodes,
@@ -65,6 +67,15 @@ impl LiveOverlay {
         let after = self.first_calls.partition_point(|&first| first <= first_call);
         self.runs.get(after.checked_sub(1)?).map(Arc::as_ref)
     }
+}
+
+/// Where a run of the timetable is found that has left its line.
+#[derive(Clone, Copy)]
+pub(crate) struct MovedRun {
+    pub trip: TripId,
+    pub line: LineId,
+    /// Its id in that extra line, for each direction.
+    pub runs: [RunId; 2],
 }
 
 fn overlap(a: [i64; 2], b: [i64; 2]) -> bool {

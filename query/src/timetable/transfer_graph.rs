@@ -5,24 +5,42 @@
 //! the backward direction both are reversed: they lead to a stop, not from it.
 
 use wayfold_format::transit::{
-    ArchivedLowerBounds, ArchivedTransfers, Direction, Footpath, Seconds, StopId, StreetWalk,
-    Transfer, TransferNodeId,
+    ArchivedLowerBounds, ArchivedStops, ArchivedTransfers, ArchivedTripRules, Direction, Footpath,
+    Seconds, StopId, StreetWalk, Transfer, TransferNodeId,
 };
 use wayfold_format::{Id, Point};
 
-use super::{ExtraNodes, LiveOverlay, NodeTransfers, Preferences};
+use super::{ExtraNodes, Lines, LiveOverlay, NodeTransfers, Preferences, StopEvent};
+use crate::api::Error;
+use crate::dataset::Transit;
 
 /// The transfers and footpaths of a set.
 #[derive(Clone, Copy)]
 pub struct TransferGraph<'a> {
     stored: &'a ArchivedTransfers,
+    pub(super) trip_rules: Option<&'a ArchivedTripRules>,
     extra_nodes: Option<&'a ExtraNodes>,
 }
 
 impl<'a> TransferGraph<'a> {
     /// The view of a `transfers` artifact.
     pub fn new(stored: &'a ArchivedTransfers) -> Self {
-        Self { stored, extra_nodes: None }
+        Self { stored, trip_rules: None, extra_nodes: None }
+    }
+
+    /// The view of a set's transfers, with any rules between two trips.
+    pub(crate) fn of(transit: &'a Transit) -> Result<Self, Error> {
+        Ok(Self::new(transit.transfers()?).with_trip_rules(transit.trip_rules.as_deref()))
+    }
+
+    /// The same graph with the rules that overrule its transfers for single pairs of runs.
+    pub fn with_trip_rules(self, trip_rules: Option<&'a ArchivedTripRules>) -> Self {
+        Self { trip_rules, ..self }
+    }
+
+    /// How long after the time asked a journey may end.
+    pub fn horizon(self) -> Seconds {
+        self.stored.horizon
     }
 
     /// The same graph with the transfers of a live overlay's extra nodes.
@@ -58,6 +76,27 @@ impl<'a> TransferGraph<'a> {
     ) -> impl Iterator<Item = Transfer> + Clone + use<'a> {
         let stored = || self.stored.transfers[direction as usize].get(node);
         self.live(direction, node).map_or_else(stored, |live| &live.transfers).iter().copied()
+    }
+
+    /// Visits the transfers from a transfer node at the least times that any two runs are given. It may
+    /// visit a node twice.
+    #[inline]
+    pub(crate) fn quickest(
+        self,
+        direction: Direction,
+        node: TransferNodeId,
+        mut visit: impl FnMut(Transfer),
+    ) {
+        self.leaving(direction, node).for_each(&mut visit);
+        let Some(rules) = self.trip_rules else { return };
+        rules.quicker_transfers[direction as usize]
+            .get_or_empty(node)
+            .iter()
+            .copied()
+            .for_each(&mut visit);
+        // Nothing is stored of the rules at a platform that only live runs use.
+        let live = self.live(direction, node).into_iter().flat_map(|live| &live.transfers);
+        live.for_each(|&transfer| visit(Transfer { time: Seconds::ZERO, ..transfer }));
     }
 
     /// Whether a live overlay has replaced the transfers from a node.
@@ -123,6 +162,21 @@ impl<'a> TransferGraph<'a> {
         transfers.find(|transfer| transfer.to == to).map(|transfer| transfer.time)
     }
 
+    /// The time of the transfer between two stop events, in the order of a search on `lines`, if there is one.
+    pub(crate) fn time_between(
+        self,
+        lines: Lines,
+        alight: StopEvent,
+        board: StopEvent,
+    ) -> Option<Seconds> {
+        if let Some(time) = lines.ruled_time(alight, board) {
+            return (time != Seconds::NEVER).then_some(time);
+        }
+        let [near, far] = [alight, board].map(|event| lines.transfer_node(event));
+        let mut transfers = self.leaving(lines.direction, near);
+        transfers.find(|transfer| transfer.to == far).map(|transfer| transfer.time)
+    }
+
     /// The footpaths from a stop, beginning with the one of no time to itself.
     #[inline]
     pub(crate) fn footpaths(
@@ -139,6 +193,13 @@ impl<'a> TransferGraph<'a> {
         let first = self.stored.street_walks.range(from).start;
         let number = walks.binary_search_by_key(&to, |walk| walk.to).ok()?;
         Some((walks[number], self.stored.street_points.get(first + number)))
+    }
+
+    /// How long it takes to walk between two stops that a transfer joins, whatever a rule allows for it.
+    pub fn walk_time(self, stops: &ArchivedStops, from: StopId, to: StopId) -> Seconds {
+        let walking = self.built_for().walking;
+        let straight = || walking.time(walking.joined_metres(stops.point(from), stops.point(to)));
+        self.street_walk(from, to).map_or_else(straight, |(walk, _)| walk.time)
     }
 
     /// The lower bounds on travel times, which were worked out with these transfers.

@@ -13,11 +13,7 @@ fn transfer_time(
     alight: StopEvent,
     board: StopEvent,
 ) -> Seconds {
-    let [mut from, mut to] = [alight, board].map(|event| lines.transfer_node(event));
-    if lines.direction == Direction::Backward {
-        (from, to) = (to, from);
-    }
-    question.transfers.time(from, to).unwrap_or(Seconds::NEVER)
+    question.transfers.time_between(lines, alight, board).unwrap_or(Seconds::NEVER)
 }
 
 /// The positions at which the line of `segment` picks up at a transfer node, before the rider gets
@@ -95,7 +91,11 @@ pub(crate) fn shorten_transfers(question: &Question, itinerary: &mut Itinerary) 
                     break;
                 }
                 let ready = arrivals.arrival(exit as usize) + transfer.time;
-                let in_time = |&position: &u32| ready <= departures.departure(position as usize);
+                let alight = StopEvent { position: exit, ..before.alight };
+                let in_time = |&position: &u32| {
+                    ready <= departures.departure(position as usize)
+                        && lines.ruled_time(alight, StopEvent { position, ..after.board }).is_none()
+                };
                 if let Some(position) = boarding_positions(lines, transfer.to, after).find(in_time)
                 {
                     least = transfer.time;

@@ -66,7 +66,7 @@ impl Resolver {
         direction: Direction,
     ) -> Result<ResolvedPlaces<'a>, Error> {
         let timetable = &*transit.timetable;
-        let transfers = TransferGraph::new(transit.transfers()?);
+        let transfers = TransferGraph::of(transit)?;
         let walk_network =
             WalkNetwork { stops: &timetable.stops, walking: preferences.walking, streets };
         self.ends.load(timetable, transfers, preferences, walk_network, places)?;
@@ -132,6 +132,7 @@ impl<'a> Question<'a> {
     pub fn lines(&self, direction: Direction) -> Lines<'a, 'a> {
         Lines::new(self.timetable, self.days, direction)
             .with(self.overlay)
+            .ruled_by(self.transfers)
             .filtered(self.preferences.filter)
     }
 

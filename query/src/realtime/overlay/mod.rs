@@ -29,7 +29,7 @@ pub(super) use self::changes::Changes;
 use self::layer::LayerBuilder;
 use self::placement::Placement;
 use crate::dataset::Transit;
-use crate::timetable::{DatedRun, Days, LiveOverlay, LiveRun};
+use crate::timetable::{DatedRun, Days, LiveOverlay, LiveRun, MovedRun};
 use crate::util::hull;
 
 /// What all steps of building an overlay read.
@@ -89,11 +89,29 @@ pub(super) fn build<'a>(
         first_calls,
         origin,
         planned_lines: parents,
+        moved_runs: moved_runs(timetable, &runs, &placements),
         layers,
         extra_nodes,
         repairs: Default::default(),
         runs,
     })
+}
+
+fn moved_runs(
+    timetable: &ArchivedTimetable,
+    runs: &[Arc<LiveRun>],
+    placements: &[Placement],
+) -> Vec<MovedRun> {
+    let trips = &timetable.schedule(Direction::Forward).trips;
+    let moved = runs.iter().zip(placements).filter_map(|(run, placement)| match *placement {
+        Placement::Extra { line, runs } => {
+            Some(MovedRun { trip: trips.get(run.replaced()?.run), line, runs })
+        }
+        _ => None,
+    });
+    let mut moved: Vec<_> = moved.collect();
+    moved.sort_by_key(|run| run.trip);
+    moved
 }
 
 impl OverlayInput<'_> {

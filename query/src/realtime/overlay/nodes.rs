@@ -32,7 +32,7 @@ pub(super) fn add(transit: &Transit, runs: &mut [Arc<LiveRun>]) -> ExtraNodes {
     }
     if let Some(stored) = transit.transfers.as_deref().filter(|_| extra.all().next().is_some()) {
         let joiner = NodeJoiner::new(
-            timetable,
+            transit,
             TransferGraph::new(stored),
             Preferences::of_set(stored),
             &extra,
@@ -61,11 +61,12 @@ struct NodeJoiner<'a> {
 
 impl<'a> NodeJoiner<'a> {
     fn new(
-        timetable: &'a ArchivedTimetable,
+        transit: &'a Transit,
         stored: TransferGraph<'a>,
         preferences: Preferences<'a>,
         extra: &'a ExtraNodes,
     ) -> Self {
+        let timetable = &*transit.timetable;
         let mut spare_platforms = BTreeMap::<_, Vec<_>>::new();
         let mut rules = BTreeMap::<_, Vec<_>>::new();
         for (_, ScopedStop { stop, .. }) in extra.all() {
@@ -75,7 +76,7 @@ impl<'a> NodeJoiner<'a> {
                 spare_platforms.entry(station).or_default().push(stop);
             }
         }
-        for (position, rule) in timetable.rules.items().iter().enumerate() {
+        for (position, rule) in transit.node_rules().iter().enumerate() {
             for place in rule.stops {
                 rules.entry(place).and_modify(|own| own.push(position));
             }

@@ -11,7 +11,7 @@ use super::result::{Leg, Mode};
 use crate::dataset::Transit;
 use crate::road::PathDrawer;
 use crate::timetable::TransferGraph;
-use crate::transit::access::{WalkNetwork, WalkSearch};
+use crate::transit::access::WalkSearch;
 use crate::transit::question::Question;
 
 /// Two places that are nearer to each other than this are at one point.
@@ -96,11 +96,7 @@ impl WalkLegWriter {
 
 /// How long it takes to walk between the two stops of a transfer, without the change time.
 pub(super) fn walk_time(question: &Question, from: StopId, to: StopId) -> Seconds {
-    let WalkNetwork { stops, walking, .. } = question.walk_network;
-    let footpath =
-        question.transfers.footpaths(Direction::Forward, from).find(|walk| walk.to == to);
-    footpath
-        .map(|footpath| footpath.time)
-        .or_else(|| question.transfers.street_walk(from, to).map(|(walk, _)| walk.time))
-        .unwrap_or_else(|| walking.time(walking.joined_metres(stops.point(from), stops.point(to))))
+    let transfers = question.transfers;
+    let footpath = transfers.footpaths(Direction::Forward, from).find(|walk| walk.to == to);
+    footpath.map_or_else(|| transfers.walk_time(&question.timetable.stops, from, to), |it| it.time)
 }
