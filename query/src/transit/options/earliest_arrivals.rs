@@ -44,20 +44,20 @@ impl EarliestArrivals {
         arrivals.resize(ready.len(), Default::default());
         for round in 0..rounds {
             for (node, times) in (0..).map(TransferNodeId::at).zip(ready.chunks_exact_mut(rounds)) {
-                times[round] = raptor.ready(node);
+                times[round] = raptor.first_ready(node);
             }
             if raptor.scan_lines(lines, target) && round + 1 < rounds {
-                raptor.relax_transfers(question.transfers, Direction::Forward, target, None);
+                raptor.relax_transfers(lines, question.transfers, target, None);
             }
             for (node, times) in
                 (0..).map(TransferNodeId::at).zip(arrivals.chunks_exact_mut(rounds))
             {
-                times[round] = raptor.arrival(node);
+                times[round] = raptor.first_arrival(node).0;
             }
         }
         let mut egress = question.ends.access(Direction::Backward).iter();
         egress
-            .any(|walk| raptor.arrival(walk.transfer_node) + walk.time < target.bound)
+            .any(|walk| raptor.first_arrival(walk.transfer_node).0 + walk.time < target.bound)
             .then_some(target.bound)
     }
 

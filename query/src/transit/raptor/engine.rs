@@ -160,7 +160,7 @@ impl DirectedSearch {
                 report(ParetoArrival { time: target.bound, rides, end });
             }
             if rides < max_rides {
-                raptor.relax_transfers(question.transfers, direction, target, outward);
+                raptor.relax_transfers(lines, question.transfers, target, outward);
             }
         }
     }

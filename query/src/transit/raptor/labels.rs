@@ -17,6 +17,8 @@ pub(super) struct Capacity {
     pub nodes: usize,
     pub lines: usize,
     pub slots: usize,
+    /// The nodes for the labels of rules between two trips, which most sets have none of.
+    pub ruled_nodes: usize,
 }
 
 pub(super) struct RaptorLabels {
@@ -61,7 +63,7 @@ impl TouchedLines {
 }
 
 impl RaptorLabels {
-    pub fn new(Capacity { nodes, lines, slots }: Capacity) -> Self {
+    pub fn new(Capacity { nodes, lines, slots, .. }: Capacity) -> Self {
         Self {
             arrivals: IdMap::new(nodes, Seconds::NEVER),
             ready: IdMap::new(nodes, Seconds::NEVER),

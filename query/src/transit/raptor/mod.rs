@@ -21,19 +21,20 @@ mod labels;
 mod parents;
 mod scan;
 mod target;
+mod trip_rules;
 
 use std::hint::select_unpredictable;
 use std::ops::Range;
 
-use wayfold_format::transit::{
-    BoardingPoint, Direction, LineId, Seconds, Transfer, TransferNodeId,
-};
+use wayfold_format::transit::{BoardingPoint, LineId, Seconds, Transfer, TransferNodeId};
 
 pub(crate) use self::engine::RaptorEngine;
 pub(crate) use self::guide::Guide;
 use self::labels::{Capacity, RaptorLabels};
 use self::scan::LineScan;
 pub(crate) use self::target::RaptorTarget;
+pub(crate) use self::trip_rules::RuledRider;
+use self::trip_rules::RuledState;
 use super::access::Access;
 use crate::timetable::{Lines, Run, StopEvent, TransferGraph};
 use crate::util::{IdMap, IdSet};
@@ -64,11 +65,15 @@ struct Boarding {
     /// The run that the rider is on in the end, which differs from the boarded one after staying
     /// seated.
     last: (LineId, Run),
+    /// The rider gets off no sooner than at this position of that run. Where a line calls at a node
+    /// twice, a rule may make the second call the better one.
+    exit: u32,
 }
 
 impl Boarding {
-    fn stays_seated(&self) -> bool {
-        (self.board.line, self.board.run) != self.last
+    #[inline]
+    fn new(after: Arrival, board: StopEvent) -> Self {
+        Self { after, board, last: (board.line, board.run), exit: board.position + 1 }
     }
 }
 
@@ -97,6 +102,7 @@ struct Round {
     arrived_by: IdMap<TransferNodeId, u32>,
     /// The slots at which boarding may gain something.
     boarding_points: IdSet<usize>,
+    ruled: RuledState,
 }
 
 /// The working memory of searches in one direction.
@@ -119,7 +125,7 @@ impl Default for Raptor {
 }
 
 impl Raptor {
-    fn new(capacity @ Capacity { nodes, lines, slots }: Capacity) -> Self {
+    fn new(capacity @ Capacity { nodes, lines, slots, ruled_nodes }: Capacity) -> Self {
         let round = Round {
             boardings: Vec::new(),
             is_marked: IdSet::new(nodes),
@@ -127,6 +133,7 @@ impl Raptor {
             is_improved: IdSet::new(nodes),
             arrived_by: IdMap::new(nodes, 0),
             boarding_points: IdSet::new(slots),
+            ruled: RuledState::new(ruled_nodes),
         };
         Self {
             labels: RaptorLabels::new(capacity),
@@ -145,6 +152,7 @@ impl Raptor {
             nodes: lines.node_count().max(self.capacity.nodes),
             lines: lines.line_count().max(self.capacity.lines),
             slots: lines.slot_count().max(self.capacity.slots),
+            ruled_nodes: lines.ruled_node_count().max(self.capacity.ruled_nodes),
         };
         if capacity != self.capacity {
             *self = Self::new(capacity);
@@ -157,6 +165,7 @@ impl Raptor {
         self.labels.reset();
         self.first_improved = 0;
         self.round.boardings.clear();
+        self.round.ruled.reset();
         for seed in seeds {
             let after = Arrival { node: seed.transfer_node, ride: Arrival::SEED };
             let rider = ReadyRider { since: time + seed.time, transfer_time: seed.time, after };
@@ -179,7 +188,7 @@ impl Raptor {
         // Any other line may have carried its riders to the target too, by going on as one that
         // leads there.
         target.update_bound(self);
-        !self.improved().is_empty()
+        !(self.improved().is_empty() && self.ruled_arrivals().is_empty())
     }
 
     /// The second half of a round: makes the transfers from each improved arrival, and marks the nodes
@@ -187,23 +196,26 @@ impl Raptor {
     /// `outward` search, which found it, was in time. That is a small part of the network.
     pub fn relax_transfers(
         &mut self,
+        lines: Lines,
         transfers: TransferGraph,
-        direction: Direction,
         target: &RaptorTarget,
         outward: Option<&Self>,
     ) {
         for number in self.first_improved..self.labels.improved.len() {
             let node = self.labels.improved[number];
             let (time, after) = (self.arrival(node), self.arrived_by(node));
-            if target.is_in_reach(node, time) && outward.is_none_or(|it| it.ready(node) <= -time) {
-                for transfer in transfers.leaving(direction, node) {
+            if target.is_in_reach(node, time)
+                && outward.is_none_or(|it| it.first_ready(node) <= -time)
+            {
+                for transfer in transfers.leaving(lines.direction, node) {
                     let (to, since) = (transfer.to, time + transfer.time);
                     let is_in_reach = target.is_in_reach(to, since)
-                        & outward.is_none_or(|it| it.arrival(to) <= -since);
+                        & outward.is_none_or(|it| it.first_arrival(to).0 <= -since);
                     self.transfer_if(is_in_reach, after, time, transfer);
                 }
             }
         }
+        self.transfer_ruled(lines, transfers, |node, _, since| target.is_in_reach(node, since));
     }
 
     /// Unmarks the marked nodes, and gives the numbers by which [`Raptor::marked`] knows them.
@@ -271,6 +283,9 @@ impl Raptor {
             }
             batch.iter().for_each(|&line| scan.line(line));
         }
+        if self.capacity.ruled_nodes > 0 {
+            scan.follow_trip_rules();
+        }
         self.first_improved = self.labels.improved.len();
         self.round.is_improved.drain(|node| self.labels.improved.push(node));
     }
@@ -306,13 +321,28 @@ impl Raptor {
         self.labels.touched.contains(line)
     }
 
-    /// The earliest time at which a rider was ready to board at a transfer node.
+    /// The earliest time at which any rider was ready at a transfer node, even one whom a rule binds.
+    #[inline]
+    pub(crate) fn first_ready(&self, node: TransferNodeId) -> Seconds {
+        self.ready(node).min(self.round.ruled.ready[node])
+    }
+
+    /// The earliest arrival at a transfer node and its time, even if a rule denies it a transfer.
+    #[inline]
+    pub(crate) fn first_arrival(&self, node: TransferNodeId) -> (Seconds, Arrival) {
+        match self.round.ruled.denied[node] {
+            (time, ride) if time < self.arrival(node) => (time, Arrival { node, ride }),
+            _ => (self.arrival(node), self.arrived_by(node)),
+        }
+    }
+
+    /// The earliest time at which a rider was ready to board any run at a transfer node.
     #[inline]
     pub(crate) fn ready(&self, node: TransferNodeId) -> Seconds {
         self.labels.ready[node]
     }
 
-    /// The earliest time at which a ride reached a transfer node.
+    /// The earliest time at which a ride reached a transfer node, with no transfer denied to it.
     #[inline]
     pub(crate) fn arrival(&self, node: TransferNodeId) -> Seconds {
         self.labels.arrivals[node]

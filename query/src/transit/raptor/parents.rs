@@ -43,10 +43,9 @@ impl Raptor {
         lines: Lines,
         reached: Arrival,
     ) -> Option<(RideSegment, Arrival)> {
-        let ride @ &Boarding { board, last: (line, run), after } =
+        let &Boarding { board, last: (line, run), after, exit } =
             self.round.boardings.get(reached.ride as usize)?;
-        let first = if ride.stays_seated() { 0 } else { board.position + 1 };
-        let mut stops = (0..).zip(lines.stops(line)).skip(first as usize);
+        let mut stops = (0..).zip(lines.stops(line)).skip(exit as usize);
         let (position, _) =
             stops.find(|(_, stop)| stop.transfer_node == reached.node && lines.can_alight(stop))?;
         Some((RideSegment { board, alight: StopEvent { line, run, position } }, after))

@@ -7,6 +7,7 @@ use wayfold_format::prefetch;
 use wayfold_format::transit::{LineId, Seconds, TransferNodeId};
 
 use super::labels::{AFTER_LAST_RUN, RaptorLabels};
+use super::trip_rules::RuledCall;
 use super::{Arrival, Boarding, Guide, ReadyRider, Round};
 use crate::timetable::{InSeatTransfer, Line, Lines, Run, StopEvent, Times};
 use crate::util::IdMap;
@@ -94,6 +95,7 @@ impl<G: Guide> LineScan<'_, G> {
             return;
         }
         let line = self.lines.line(id);
+        let has_trip_rules = self.lines.has_trip_rules(id);
         let labels = &mut *self.labels;
         let round = &mut *self.round;
         labels.touched.insert(id, slots.clone());
@@ -144,7 +146,19 @@ impl<G: Guide> LineScan<'_, G> {
                 if self.guide.is_in_reach(node, arrival) {
                     let may_alight = self.lines.can_alight(stop)
                         & self.guide.may_alight(slots.start + position + 1, node);
-                    round.arrive(&mut labels.arrivals, node, arrival, current.ride, may_alight);
+                    if has_trip_rules
+                        && may_alight
+                        && self.lines.has_trip_rules_at(slots.start + position + 1)
+                        && let Some(run) = current.run
+                    {
+                        if arrival - self.lines.slowest_transfer(node) < labels.arrivals[node] {
+                            let event = StopEvent { line: id, run, position: position as u32 + 1 };
+                            let ride = current.ride;
+                            round.ruled.calls.push(RuledCall { event, ride, may_wait: true });
+                        }
+                    } else {
+                        round.arrive(&mut labels.arrivals, node, arrival, current.ride, may_alight);
+                    }
                 } else if current.run.is_some() {
                     break;
                 }
@@ -175,7 +189,11 @@ impl<G: Guide> LineScan<'_, G> {
             {
                 self.labels.entered[onward.id] = onward.rank(run);
                 let board = StopEvent { run: from, ..ride.board };
-                self.ride_on(onward, 0, Boarding { board, last: (onward.id, run), ..ride });
+                self.ride_on(
+                    onward,
+                    0,
+                    Boarding { board, last: (onward.id, run), exit: 0, ..ride },
+                );
             }
         }
     }
@@ -184,12 +202,32 @@ impl<G: Guide> LineScan<'_, G> {
     pub fn ride_in(&mut self, board: StopEvent) {
         let (line, first) = (self.lines.line(board.line), board.position as usize);
         let after = Arrival { node: TransferNodeId::NONE, ride: Arrival::SEED };
-        let end = self.ride_on(line, first, Boarding { after, board, last: (line.id, board.run) });
-        // Where vehicles go on, these labels would keep out the riders who can stay seated.
-        if self.lines.through_services(line.id).next().is_none() {
+        let end = self.ride_on(line, first, Boarding::new(after, board));
+        // These labels would keep out the riders who can stay seated, or have a rule, on a later run.
+        if self.lines.through_services(line.id).next().is_none()
+            && !self.lines.has_trip_rules(line.id)
+        {
             let slots = self.lines.slots(line.id);
             let ranks = self.labels.ranks.get_mut(slots.start + first..slots.start + end);
             ranks.unwrap_or_default().fill(line.rank(board.run));
+        }
+    }
+
+    /// Follows a rider who may take one run and no later one, also into the trips that it goes on as.
+    pub fn ride_single_run(&mut self, ride @ Boarding { board, .. }: Boarding) {
+        let (lines, line) = (self.lines, self.lines.line(board.line));
+        let number = self.round.boardings.len() as u32;
+        if self.ride_on(line, board.position as usize, ride) + 1 < line.stops.len() {
+            return;
+        }
+        self.guide.end_line(line.id, number);
+        for through in lines.through_services(line.id) {
+            if self.guide.may_stay_seated([line.id, through.line]) {
+                for (run, _) in lines.linked(line, board.run, through) {
+                    let seated = Boarding { last: (through.line, run), exit: 0, ..ride };
+                    self.ride_on(lines.line(through.line), 0, seated);
+                }
+            }
         }
     }
 
@@ -214,7 +252,13 @@ impl<G: Guide> LineScan<'_, G> {
                 return position;
             }
             let may_alight = lines.can_alight(stop) & guide.may_alight(slot, node);
-            round.arrive(&mut labels.arrivals, node, time, number, may_alight);
+            if lines.has_trip_rules_at(slot) && may_alight {
+                let event =
+                    StopEvent { line: line.id, run: ride.last.1, position: position as u32 };
+                round.ruled.calls.push(RuledCall { event, ride: number, may_wait: false });
+            } else {
+                round.arrive(&mut labels.arrivals, node, time, number, may_alight);
+            }
         }
         line.stops.len().saturating_sub(1)
     }
@@ -232,13 +276,13 @@ impl Round {
             aboard.transfer_time = rider.transfer_time;
             aboard.ride = self.boardings.len() as u32;
             let board = StopEvent { line, run, position: position as u32 };
-            self.boardings.push(Boarding { after: rider.after, board, last: (line, run) });
+            self.boardings.push(Boarding::new(rider.after, board));
         }
     }
 
     /// Records an arrival at a node, if the rider may get off there and it is the earliest so far.
     #[inline]
-    fn arrive(
+    pub(super) fn arrive(
         &mut self,
         arrivals: &mut IdMap<TransferNodeId, Seconds>,
         node: TransferNodeId,

@@ -59,9 +59,10 @@ impl RaptorTarget {
     /// Lowers the bound by the arrivals at the nodes where egress walks start.
     pub fn update_bound(&mut self, raptor: &Raptor) {
         for &walk @ Access { transfer_node: node, time, .. } in &self.egress {
-            if raptor.arrival(node) + time + self.slack < self.bound {
-                self.bound = raptor.arrival(node) + time + self.slack;
-                self.best = Some((raptor.arrived_by(node), walk));
+            let (alighted, arrival) = raptor.first_arrival(node);
+            if alighted + time + self.slack < self.bound {
+                self.bound = alighted + time + self.slack;
+                self.best = Some((arrival, walk));
             }
         }
     }

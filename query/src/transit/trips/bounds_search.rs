@@ -236,9 +236,8 @@ impl<'g, 'a> BoundsSearch<'g, 'a> {
         self.arrivals[node] = time;
         // Whatever the rules at a node, its bound then is at most a change time over that of riding on.
         self.reach_in(node, time + self.graph.change_time);
-        for transfer in self.graph.transfers.leaving(self.graph.lines.direction, node) {
-            self.reach_in(transfer.to, time + transfer.time);
-        }
+        let BoundsGraph { lines, transfers, .. } = *self.graph;
+        transfers.quickest(lines.direction, node, |it| self.reach_in(it.to, time + it.time));
     }
 
     #[inline]
@@ -267,8 +266,7 @@ impl<'g, 'a> BoundsSearch<'g, 'a> {
                 self.arrival_rides[node] = rides + 1;
                 // Whatever the rules at a node, its bound then also holds for a rider who is ready there.
                 self.reach_with(node, rides + 1);
-                let transfers = transfers.leaving(lines.direction, node);
-                transfers.for_each(|transfer| self.reach_with(transfer.to, rides + 1));
+                transfers.quickest(lines.direction, node, |it| self.reach_with(it.to, rides + 1));
             }
         }
     }

@@ -114,12 +114,12 @@ impl Goal for Retrace<'_> {
 
     #[inline]
     fn may_transfer(&self, node: TransferNodeId, time: Seconds) -> bool {
-        self.outward.ready(node) <= -time
+        self.outward.first_ready(node) <= -time
     }
 
     #[inline]
     fn may_get_ready(&self, node: TransferNodeId, time: Seconds) -> bool {
-        self.outward.arrival(node) <= -time
+        self.outward.first_arrival(node).0 <= -time
     }
 
     /// The outward search does not stay seated into a line on which it could only tie with its best.

@@ -32,11 +32,9 @@ pub(crate) fn repair(
     last: &mut Option<Arc<RankRepair>>,
     threads: usize,
 ) {
-    let (Some(transfers), Some(cells), Some(bounds)) = (
-        transit.transfers.as_deref().map(TransferGraph::new),
-        transit.cells.as_deref(),
-        transit.bounds.as_deref(),
-    ) else {
+    let (Ok(transfers), Some(cells), Some(bounds)) =
+        (TransferGraph::of(transit), transit.cells.as_deref(), transit.bounds.as_deref())
+    else {
         return;
     };
     let (timetable, no_days) = (&*transit.timetable, Days::default());

@@ -14,7 +14,7 @@ use wayfold_format::transit::{BoardingPoint, LineId, Seconds, TransferNodeId};
 use super::rank_filter::RankFilter;
 use crate::timetable::{Lines, StopEvent, TransferGraph};
 use crate::transit::access::Access;
-use crate::transit::raptor::{Arrival, Guide, Raptor};
+use crate::transit::raptor::{Arrival, Guide, Raptor, RuledRider};
 
 /// What a search is for. It steers the search, and hears of what that reaches.
 pub(super) trait Goal: Guide {
@@ -68,6 +68,14 @@ struct Deferred {
     boardings: Vec<TransferNodeId>,
     /// The arrivals that have transfers left to make, each after its time.
     arrivals: Vec<(Seconds, Arrival)>,
+    /// The riders who have yet to board by a rule between two trips.
+    ruled_riders: Vec<RuledRider>,
+}
+
+impl Deferred {
+    fn has_riders(&self) -> bool {
+        !(self.boardings.is_empty() && self.ruled_riders.is_empty())
+    }
 }
 
 /// The working memory of searches in one direction.
@@ -84,9 +92,10 @@ impl TripSearch {
     pub fn start(&mut self, graph: SearchGraph, walks: &[Access], time: Seconds) {
         self.raptor.reserve(graph.lines);
         self.raptor.start(walks, time);
-        for Deferred { boardings, arrivals } in &mut self.deferred {
+        for Deferred { boardings, arrivals, ruled_riders } in &mut self.deferred {
             boardings.clear();
             arrivals.clear();
+            ruled_riders.clear();
         }
         self.phase = 0;
     }
@@ -100,7 +109,7 @@ impl TripSearch {
     /// Runs the next phase and gives its number, unless no work is left. There is one for each number
     /// of rides.
     pub fn run_phase(&mut self, graph: SearchGraph, goal: &mut impl Goal) -> Option<usize> {
-        let is_done = |round: &Deferred| round.boardings.is_empty() && round.arrivals.is_empty();
+        let is_done = |round: &Deferred| !round.has_riders() && round.arrivals.is_empty();
         let max_rides = graph.max_rides.min(MAX_RIDES);
         if self.phase >= max_rides || (self.phase > 0 && self.deferred.iter().all(is_done)) {
             return None;
@@ -109,7 +118,7 @@ impl TripSearch {
         let mut has_marks = self.phase == 1;
         for rides in 1..=self.phase {
             let due = (self.phase - rides) as u8;
-            if has_marks || !self.deferred[rides - 1].boardings.is_empty() {
+            if has_marks || self.deferred[rides - 1].has_riders() {
                 self.board(graph, goal, rides, due);
                 goal.scan(&mut self.raptor, graph.lines);
                 let (raptor, arrivals) = (&self.raptor, &mut self.deferred[rides - 1].arrivals);
@@ -120,6 +129,9 @@ impl TripSearch {
                 let useful = raptor.improved().iter().filter(is_useful);
                 arrivals
                     .extend(useful.map(|&node| (raptor.arrival(node), raptor.arrived_by(node))));
+                if rides < max_rides && !raptor.ruled_arrivals().is_empty() {
+                    self.transfer_ruled(graph, goal, rides);
+                }
             }
             has_marks = due > 0 && self.transfer(graph, goal, rides, due);
         }
@@ -129,7 +141,10 @@ impl TripSearch {
     /// Queues the lines of a round after which at most `due` rides need follow.
     #[inline]
     fn board(&mut self, graph: SearchGraph, goal: &impl Goal, rides: usize, due: u8) {
-        let (raptor, deferred) = (&mut self.raptor, &mut self.deferred[rides - 1].boardings);
+        let (raptor, Deferred { boardings: deferred, ruled_riders, .. }) =
+            (&mut self.raptor, &mut self.deferred[rides - 1]);
+        let is_due = |rider: &mut RuledRider| goal.rides_after(rider.boarding.line) <= due;
+        raptor.ruled_riders().extend(ruled_riders.extract_if(.., is_due));
         deferred.drain(..).for_each(|node| raptor.mark_again(node));
         for number in raptor.take_marked() {
             let node = raptor.marked(number);
@@ -151,6 +166,16 @@ impl TripSearch {
                 deferred.push(node);
             }
         }
+    }
+
+    /// Makes the transfers of a round that rules between two trips bear on. Each rider then waits for the
+    /// phase in which the line is due.
+    fn transfer_ruled(&mut self, graph: SearchGraph, goal: &impl Goal, rides: usize) {
+        let SearchGraph { lines, transfers, ranks, .. } = graph;
+        self.raptor.transfer_ruled(lines, transfers, |node, slot, since| {
+            ranks.at_slot(slot).board() >= ranks.level(node) && goal.may_get_ready(node, since)
+        });
+        self.deferred[rides].ruled_riders.append(self.raptor.ruled_riders());
     }
 
     /// Makes the transfers of a round after which at most `due` rides need follow, and tells whether

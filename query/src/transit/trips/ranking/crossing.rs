@@ -89,6 +89,9 @@ impl Goal for CellExits<'_> {
         let exits =
             improved.filter(|&node| borders.transfer_leaves(cell, Direction::Forward, node));
         self.ways_out.extend(exits.map(|node| raptor.arrived_by(node)));
+        let denied = raptor.ruled_arrivals().iter().filter(|it| it.is_denied).map(|it| it.arrival);
+        self.ways_out
+            .extend(denied.filter(|it| borders.transfer_leaves(cell, Direction::Forward, it.node)));
     }
 }
 

@@ -80,7 +80,7 @@ impl Ranker<'_> {
             for Period { span: whole, days } in &self.periods {
                 let lines = Lines::new(self.ranking.timetable, days, Direction::Forward);
                 let graph = SearchGraph {
-                    lines: lines.with(self.overlay),
+                    lines: lines.with(self.overlay).ruled_by(self.transfers),
                     transfers: self.transfers,
                     ranks: filter(&self.table, Direction::Forward, levels),
                     max_rides: preferences.max_rides,

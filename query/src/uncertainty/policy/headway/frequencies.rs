@@ -65,7 +65,12 @@ impl Frequencies {
         raptor.start(question.ends.access(Direction::Forward), Seconds::ZERO);
         for _ in 0..question.preferences.max_rides {
             raptor.scan_lines(lines, target);
-            raptor.relax_transfers(question.transfers, Direction::Forward, target, None);
+            raptor.relax_transfers(
+                question.lines(Direction::Forward),
+                question.transfers,
+                target,
+                None,
+            );
         }
         self.ranges.clear();
         self.ranges.resize(node_count, None);
