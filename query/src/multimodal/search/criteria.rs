@@ -15,7 +15,7 @@ pub(crate) struct Criteria {
     pub walk: i32,
     /// How often a transit vehicle or a car has been boarded.
     pub boardings: u32,
-    /// While the rider is on the streets between two rides: the number of the label at which they
+    /// While the rider is between two rides: the number of the label at which they
     /// alighted, for as long as a rule of `transfers.txt` there can delay the next boarding.
     /// Otherwise it is [`Self::UNRESTRICTED`].
     pub restricted_by: u32,

@@ -10,7 +10,7 @@ use super::criteria::Criteria;
 use super::endpoint::AccessPath;
 use super::pruning::Pruning;
 use super::streets::StreetMode;
-use crate::timetable::RideSegment;
+use crate::timetable::{RideSegment, RuledBoarding};
 
 /// Whether a rider at a transfer node has just alighted, or is ready to board. The two are never
 /// compared, since a transfer lies between them.
@@ -65,11 +65,14 @@ pub(super) struct LabelStore {
     bags: [Bags; 2],
     /// For each [`LabelKind`], the numbers of the labels that have not been extended yet.
     marked: [Vec<u32>; 2],
+    /// The labels that have yet to board by a rule between two trips, each with what it may board.
+    pub ruled_riders: Vec<(u32, RuledBoarding)>,
 }
 
 impl LabelStore {
     pub fn reset(&mut self, transfer_node_count: usize) {
         self.labels.clear();
+        self.ruled_riders.clear();
         self.marked.iter_mut().for_each(Vec::clear);
         self.bags.iter_mut().for_each(|bags| bags.reset(transfer_node_count));
     }
@@ -107,6 +110,25 @@ impl LabelStore {
             self.marked[kind as usize].push(self.labels.len() as u32);
             self.labels.push(label);
         }
+    }
+
+    /// The number that the next label gets.
+    pub fn next_number(&self) -> u32 {
+        self.labels.len() as u32
+    }
+
+    /// Adds an arrival and the rider who then may board one run by a rule, even if they are dominated.
+    pub fn add_ruled(
+        &mut self,
+        pruning: &impl Pruning,
+        [arrived, ready]: [TransitLabel; 2],
+        boarding: RuledBoarding,
+    ) {
+        // A search back from the arrival keeps to the nodes that have a label in time.
+        let dominates = |one, other| pruning.dominates(one, other, 1);
+        self.bags[LabelKind::Ready as usize].insert(ready.transfer_node, ready.criteria, dominates);
+        self.labels.extend([arrived, ready]);
+        self.ruled_riders.push((self.next_number() - 1, boarding));
     }
 
     pub fn has_marked(&self, kind: LabelKind) -> bool {

@@ -37,6 +37,7 @@ mod scratch;
 mod stop_links;
 mod street_search;
 mod streets;
+mod trip_rules;
 mod unpack;
 mod walk_times;
 

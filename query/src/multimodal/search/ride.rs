@@ -10,8 +10,10 @@ use wayfold_format::transit::{LineId, Seconds, TransferNodeId};
 use super::bags::Bags;
 use super::criteria::{Criteria, Slack};
 use super::labels::{LabelKind, LabelStore, ReachedBy, TransitLabel};
+use super::network::MultimodalNetwork;
 use super::pruning::Pruning;
-use crate::timetable::{InSeatTransfer, Line, Lines, RideSegment, StopEvent, Times};
+use super::trip_rules::{self, RuledCall};
+use crate::timetable::{InSeatTransfer, Line, Lines, RideSegment, RuledBoarding, StopEvent, Times};
 use crate::util::{IdLists, IdSet};
 
 /// The working memory of the line scan.
@@ -64,6 +66,8 @@ struct RideLabel<'a> {
     times: Times<'a>,
     /// The times of the run before the one boarded.
     previous_times: Times<'a>,
+    /// Whether the rider could as well have taken any later run of the line.
+    may_wait: bool,
 }
 
 impl RideLabel<'_> {
@@ -79,23 +83,41 @@ impl RideLabel<'_> {
         &self,
         pruning: &impl Pruning,
         labels: &mut LabelStore,
-        lines: Lines,
+        network: MultimodalNetwork,
         line: &Line,
         alight: StopEvent,
         time: Seconds,
     ) -> bool {
-        let criteria = self.criteria_at(time);
+        let (criteria, lines) = (self.criteria_at(time), network.lines());
         let stop = line.stops[alight.position as usize];
+        let (parent, ride) = (self.parent, RideSegment { board: self.board, alight });
         if lines.can_alight(&stop) {
-            let label = TransitLabel {
-                criteria,
-                transfer_node: stop.transfer_node,
-                parent: self.parent,
-                reached_by: ReachedBy::Ride(RideSegment { board: self.board, alight }),
-            };
-            labels.add(pruning, LabelKind::Alighted, label);
+            if lines.has_trip_rules_for(alight) {
+                let call = RuledCall { criteria, parent, ride, may_wait: self.may_wait };
+                trip_rules::alight(network, pruning, labels, call);
+            } else {
+                let (transfer_node, reached_by) = (stop.transfer_node, ReachedBy::Ride(ride));
+                let label = TransitLabel { criteria, transfer_node, parent, reached_by };
+                labels.add(pruning, LabelKind::Alighted, label);
+            }
         }
         pruning.is_within_limits(criteria, 0)
+    }
+
+    /// Alights at each stop after an event. Returns whether staying aboard beyond them can lead to a journey.
+    fn ride_to_end(
+        &self,
+        pruning: &impl Pruning,
+        labels: &mut LabelStore,
+        network: MultimodalNetwork,
+        line: &Line,
+        from: StopEvent,
+    ) -> bool {
+        let times = line.times(from.run);
+        (from.position as usize + 1..line.stops.len()).all(|position| {
+            let event = StopEvent { position: position as u32, ..from };
+            self.alight(pruning, labels, network, line, event, times.arrival(position))
+        })
     }
 }
 
@@ -112,13 +134,24 @@ impl LineScan {
     }
 
     /// Extends each marked label that is ready to board by one ride.
-    pub fn run(&mut self, lines: Lines, pruning: &impl Pruning, labels: &mut LabelStore) {
+    pub fn run(
+        &mut self,
+        network: MultimodalNetwork,
+        pruning: &impl Pruning,
+        labels: &mut LabelStore,
+    ) {
+        let (lines, mut ruled_riders) = (network.lines(), std::mem::take(&mut labels.ruled_riders));
         let Self { ready, waiting, queue, boarding_slots, entered_seated, .. } = self;
         labels.take_marked(LabelKind::Ready, ready);
         waiting.reset(lines.node_count());
         for &label in ready.iter() {
             let &TransitLabel { criteria, transfer_node, .. } = labels.get(label);
             if !pruning.is_within_limits(criteria, 1) {
+                continue;
+            }
+            if criteria.restricted_by != Criteria::UNRESTRICTED {
+                let add = |boarding| ruled_riders.push((label, boarding));
+                trip_rules::boardings(network, pruning, labels, labels.get(label), add);
                 continue;
             }
             if waiting.get(transfer_node).next().is_none() {
@@ -152,7 +185,14 @@ impl LineScan {
                 position = next;
                 route_bag.retain(|rider| {
                     let event = StopEvent { position: position as u32, ..rider.board };
-                    rider.alight(pruning, labels, lines, line, event, rider.times.arrival(position))
+                    rider.alight(
+                        pruning,
+                        labels,
+                        network,
+                        line,
+                        event,
+                        rider.times.arrival(position),
+                    )
                 });
                 if next_boarding == Some(position) {
                     next_boarding = take_boarding_position(boarding_slots);
@@ -162,9 +202,35 @@ impl LineScan {
                 }
             }
             for rider in route_bag.drain(..) {
-                stay_seated(lines, line, pruning, labels, entered_seated, rider);
+                stay_seated(network, line, pruning, labels, entered_seated, rider);
             }
         });
+        for rider in ruled_riders {
+            ride_alone(network, pruning, labels, entered_seated, rider);
+        }
+    }
+}
+
+/// Rides with a label that a rule between two trips binds, and so shares no route bag.
+fn ride_alone(
+    network: MultimodalNetwork,
+    pruning: &impl Pruning,
+    labels: &mut LabelStore,
+    entered_seated: &mut Bags,
+    (parent, RuledBoarding { line, position, since, only }): (u32, RuledBoarding),
+) {
+    let line = &network.lines().line(line);
+    let Some(run) = only.or_else(|| line.earliest(position as usize, since)) else { return };
+    let rider = RideLabel {
+        criteria: labels.get(parent).criteria.plus(Criteria { boardings: 1, ..Criteria::at(0) }),
+        parent,
+        board: StopEvent { line: line.id, run, position },
+        times: line.times(run),
+        previous_times: Times::default(),
+        may_wait: only.is_none(),
+    };
+    if rider.ride_to_end(pruning, labels, network, line, rider.board) {
+        stay_seated(network, line, pruning, labels, entered_seated, rider);
     }
 }
 
@@ -190,7 +256,14 @@ fn board<'a>(
     let Some(run) = line.earliest(position, time) else { return };
     let board = StopEvent { line: line.id, run, position: position as u32 };
     let previous_times = line.before(Some(run)).map(|run| line.times(run)).unwrap_or_default();
-    let rider = RideLabel { criteria, parent, board, times: line.times(run), previous_times };
+    let rider = RideLabel {
+        criteria,
+        parent,
+        board,
+        times: line.times(run),
+        previous_times,
+        may_wait: true,
+    };
     let dominates = |one: &RideLabel, other: &RideLabel| {
         let [own, others] = [one, other].map(|it| it.criteria_at(it.times.departure(position)));
         one.board.run <= other.board.run && pruning.dominates(own, others, 1)
@@ -203,30 +276,32 @@ fn board<'a>(
 
 /// Rides on from the end of a line, along each line that its vehicles go on as.
 fn stay_seated(
-    lines: Lines,
+    network: MultimodalNetwork,
     line: &Line,
     pruning: &impl Pruning,
     labels: &mut LabelStore,
     entered_seated: &mut Bags,
     rider: RideLabel,
 ) {
+    let (lines, first) = (network.lines(), rider.board.run);
     let deadline = Seconds::new(pruning.deadline(rider.criteria));
-    for InSeatTransfer { from: boarded, line: ref onward, run } in
-        lines.in_seat_transfers(*line, rider.board.run, deadline, |_| true)
-    {
+    let mut enter = |InSeatTransfer { from: boarded, line: ref onward, run }: InSeatTransfer| {
         let ranked = Criteria { time: onward.rank(run) as i32, ..rider.criteria };
         let dominates = |one, other| Slack::NONE.dominates(one, other, 1);
-        if !entered_seated.insert(onward.id, ranked, dominates) {
-            continue;
+        if entered_seated.insert(onward.id, ranked, dominates) {
+            // The run that goes on may be a later one than the first that the rider could catch.
+            let board = StopEvent { run: boarded, ..rider.board };
+            let start = StopEvent { line: onward.id, run, position: 0 };
+            RideLabel { board, may_wait: false, ..rider }
+                .ride_to_end(pruning, labels, network, onward, start);
         }
-        // The run that goes on may be a later one than the first that the rider could catch.
-        let rider = RideLabel { board: StopEvent { run: boarded, ..rider.board }, ..rider };
-        let times = onward.times(run);
-        for position in 1..onward.stops.len() {
-            let event = StopEvent { line: onward.id, run, position: position as u32 };
-            if !rider.alight(pruning, labels, lines, onward, event, times.arrival(position)) {
-                break;
-            }
+    };
+    if rider.may_wait {
+        return lines.in_seat_transfers(*line, first, deadline, |_| true).for_each(enter);
+    }
+    for through in lines.through_services(line.id) {
+        for (run, _) in lines.linked(*line, first, through) {
+            enter(InSeatTransfer { from: first, line: lines.line(through.line), run });
         }
     }
 }

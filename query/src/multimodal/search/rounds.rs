@@ -128,10 +128,11 @@ impl McRaptor {
         self.alighted.clear();
         while (drive_from.is_some()
             || !self.alighted.is_empty()
-            || self.labels.has_marked(LabelKind::Ready))
+            || self.labels.has_marked(LabelKind::Ready)
+            || !self.labels.ruled_riders.is_empty())
             && stopwatch::has_time()
         {
-            self.line_scan.run(network.lines(), pruning, &mut self.labels);
+            self.line_scan.run(network, pruning, &mut self.labels);
             std::mem::swap(&mut self.alighted, &mut self.alighted_before);
             self.labels.take_marked(LabelKind::Alighted, &mut self.alighted);
             self.relax_egress(network, pruning, target);
@@ -204,7 +205,10 @@ impl McRaptor {
             {
                 let cost = Criteria { walk: walk.get(), ..Criteria::at(transfer.time.get()) };
                 let label = TransitLabel {
-                    criteria: criteria.plus(cost),
+                    criteria: Criteria {
+                        restricted_by: criteria.restricted_by,
+                        ..criteria.plus(cost)
+                    },
                     transfer_node: transfer.to,
                     parent,
                     reached_by: ReachedBy::Path(PathKind::Stored),

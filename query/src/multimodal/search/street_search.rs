@@ -101,7 +101,7 @@ impl StreetSearch {
             let Some(snap_walk) = links.snap_walk(stop) else { continue };
             let rules = network.question.transfers.restricted(network.direction, transfer_node);
             let criteria = Criteria {
-                restricted_by: if rules.is_empty() { Criteria::UNRESTRICTED } else { parent },
+                restricted_by: if rules.is_empty() { criteria.restricted_by } else { parent },
                 ..criteria
                     .plus(streets.path_criteria(0, snap_walk))
                     .plus(Criteria::at(change_to_car))
@@ -212,7 +212,8 @@ impl StreetSearch {
 fn have_rules_expired(network: MultimodalNetwork, alighted: &TransitLabel, time: i32) -> bool {
     let rules = network.question.transfers.restricted(network.direction, alighted.transfer_node);
     let elapsed = time.saturating_sub(alighted.criteria.time);
-    rules.last().is_none_or(|slowest| elapsed >= slowest.time.get())
+    alighted.criteria.restricted_by == Criteria::UNRESTRICTED
+        && rules.last().is_none_or(|slowest| elapsed >= slowest.time.get())
 }
 
 /// Makes a label at a stop's anchor ready to board there: after the snap walk and the change time,
@@ -231,7 +232,7 @@ fn reach_stop(
     let to_platform = Criteria { walk, ..Criteria::at(walk.saturating_add(streets.change_time)) };
     let criteria = label.in_seconds(streets).plus(to_platform);
     let parent = labels.get(label.parent);
-    let alighted_at = parent.criteria.time;
+    let Criteria { time: alighted_at, restricted_by, .. } = parent.criteria;
     // A source is at no transfer node, so no rule binds it.
     let rules = match parent.reached_by {
         ReachedBy::Source(_) => &[],
@@ -243,7 +244,7 @@ fn reach_stop(
             None => criteria.time,
         };
         let ready = TransitLabel {
-            criteria: Criteria { time, ..criteria },
+            criteria: Criteria { time, restricted_by, ..criteria },
             transfer_node,
             parent: label.parent,
             reached_by: ReachedBy::Path(PathKind::OnCore(streets.mode)),

@@ -14,7 +14,7 @@ use super::context::PathContext;
 use super::labels::{
     CompletePath, PathExtension, PathLabel, RiddenLabel, TransferredLabel, UsablePoint,
 };
-use crate::timetable::{Line, Run, StopEvent};
+use crate::timetable::{Line, RuledTransfer, Run, StopEvent};
 use crate::transit::exits::TargetExit;
 use crate::transit::options::lookup::ListedInterchange;
 use crate::transit::options::sequence::{PackedRoute, RouteSequence};
@@ -210,10 +210,22 @@ impl PathSearch {
         let ahead = (0..=last_exit).zip(from.stops).skip(board.position as usize + 1);
         let exits =
             ahead.filter(|(_, it)| lines.can_alight(it) && context.allows(it.transfer_node));
+        let mut exceptions = Vec::new();
         for (exit, stop) in exits {
             let parent = Parent::Transfer { node: label, exit };
+            let time = from.times(board.run).arrival(exit as usize);
+            exceptions.clear();
+            let alight = StopEvent { position: exit, ..board };
+            let is_denied = lines.add_exceptions(alight, time, SECOND, &mut exceptions);
+            for &RuledTransfer { board: onward, .. } in exceptions.iter().filter(|it| it.is_allowed)
+            {
+                if own.rides < limits.max_rides && context.allows(lines.transfer_node(onward)) {
+                    let line = &lines.line(onward.line);
+                    self.board(context, line, onward.run, onward.position, parent, arrival);
+                }
+            }
             for transfer in question.transfers.leaving(DIRECTION, stop.transfer_node) {
-                let ready = from.times(board.run).arrival(exit as usize) + transfer.time;
+                let ready = time + transfer.time;
                 let more_rides = earliest.rides_to_alight(transfer.to, -ready);
                 if more_rides.is_none_or(|more| own.rides + more > limits.max_rides)
                     || !context.allows(transfer.to)
@@ -224,17 +236,44 @@ impl PathSearch {
                     if !self.is_worth_transferring(context, transfer.to.index(), ready, &own) {
                         continue;
                     }
-                    self.transferred.push(transfer.to.index(), TransferredLabel { ready, label });
+                    if !is_denied {
+                        self.transferred
+                            .push(transfer.to.index(), TransferredLabel { ready, label });
+                    }
                 }
                 let visits = lines.boardings(transfer.to);
                 for visit in visits.filter(|it| is_unlisted || context.is_unlisted(it.line)) {
-                    let line = lines.line(visit.line);
-                    if let Some(run) = line.earliest(visit.position() as usize, ready) {
-                        self.board(context, &line, run, visit.position(), parent, arrival);
+                    let (line, position) = (lines.line(visit.line), visit.position());
+                    let is_open = |&run: &Run| {
+                        let event = StopEvent { line: line.id, run, position };
+                        exceptions.iter().all(|it| it.is_allowed || it.board != event)
+                    };
+                    let mut first = line.earliest(position as usize, ready);
+                    while let Some(denied) = first.filter(|run| !is_open(run)) {
+                        first = line.after(denied);
+                    }
+                    if let Some(run) = first {
+                        self.board(context, &line, run, position, parent, arrival);
                     }
                 }
             }
         }
+    }
+
+    /// Whether the rules between two trips let a label's rider take a later run of its line.
+    fn may_take(
+        &self,
+        &PathContext { lines, question, .. }: &PathContext,
+        label: u32,
+        run: Run,
+    ) -> bool {
+        let PathLabel { board, parent, .. } = self.labels[label as usize];
+        let Parent::Transfer { node, exit } = parent else { return true };
+        let alight = StopEvent { position: exit, ..self.labels[node as usize].board };
+        let board = StopEvent { run, ..board };
+        let gap = lines.line(board.line).times(run).departure(board.position as usize)
+            - lines.line(alight.line).times(alight.run).arrival(exit as usize);
+        question.transfers.time_between(lines, alight, board).is_some_and(|time| time <= gap)
     }
 
     /// Boards the runs that a label's vehicle goes on as.
@@ -243,6 +282,9 @@ impl PathSearch {
         let line = context.lines.line(board.line);
         let is_wanted = |id| context.may_run(id, context.hours);
         for transfer in context.lines.in_seat_transfers(line, board.run, SECOND, is_wanted) {
+            if transfer.from != board.run && !self.may_take(context, label, transfer.from) {
+                continue;
+            }
             let parent = Parent::InSeat { node: label, run: transfer.from };
             self.board(context, &transfer.line, transfer.run, 0, parent, arrival);
         }
