@@ -46,8 +46,8 @@ pub(super) enum DriveKind {
 
 /// The vehicle that the rider has last left.
 #[derive(Clone, Copy)]
-struct LastVehicle {
-    arrival: Moment,
+struct LastVehicle<'l, 'a> {
+    leg: &'l Leg<'a>,
     /// Where the rider alighted, unless it was a car.
     transfer_node: Option<TransferNodeId>,
     /// The seconds on foot since then.
@@ -130,11 +130,11 @@ impl<'a> LegChecker<'a> {
                     Mode::Ride => Some(self.check_ride(leg, Seated::of(legs, position))?),
                 };
                 let transfer_node = ride.map(|ride| ride.alight);
-                let vehicle = LastVehicle { arrival: leg.arrive, transfer_node, walked: 0.0 };
+                let vehicle = LastVehicle { leg, transfer_node, walked: 0.0 };
                 match last_vehicle.replace(vehicle) {
                     Some(last) if !stays_seated(leg) => self.check_transfer(
                         last.transfer_node.zip(ride.map(|ride| ride.board)),
-                        seconds(last.arrival, leg.depart),
+                        [last.leg, leg],
                         last.walked,
                     ),
                     _ => Ok(()),
@@ -152,25 +152,22 @@ impl<'a> LegChecker<'a> {
         for (one, next) in rides.clone().zip(rides.skip(1)) {
             if legs[one..next].iter().any(|leg| leg.mode == Mode::Car) {
                 let between = (ends(&legs[one])?.alight, ends(&legs[next])?.board);
-                self.check_transfer(
-                    Some(between),
-                    seconds(legs[one].arrive, legs[next].depart),
-                    0.0,
-                )?;
+                self.check_transfer(Some(between), [&legs[one], &legs[next]], 0.0)?;
             }
         }
         Ok(())
     }
 
-    /// The `available` seconds between two vehicles must satisfy any transfer rule, and suffice either
+    /// The time between two vehicles must satisfy any transfer rule, and suffice either
     /// for the stored transfer or for the walking and the change time. `between` has the transfer
     /// nodes left and entered, unless one of the vehicles is a car.
     fn check_transfer(
         self,
         between: Option<(TransferNodeId, TransferNodeId)>,
-        available: f64,
+        legs: [&Leg; 2],
         walked: f64,
     ) -> Verdict {
+        let available = seconds(legs[0].arrive, legs[1].depart);
         let stored = between.and_then(|(from, to)| self.transfers.transfer_time(from, to));
         let rule = between.and_then(|(from, to)| {
             let rules = self.transfers.restricted[Direction::Forward as usize].get(from);
@@ -178,11 +175,14 @@ impl<'a> LegChecker<'a> {
         });
         let suffices = |needed: Seconds| available >= f64::from(needed.get());
         let along_streets = self.transfers.change_time + Seconds::new(walked as i32);
-        require(
-            rule.is_none_or(|rule| suffices(rule.time))
-                && (suffices(along_streets) || stored.is_some_and(suffices)),
-            || format!("{available} s is too short for the transfer before it"),
-        )
+        let is_enough = rides::time_by_trip_rule(self.timetable, legs).map_or_else(
+            || {
+                rule.is_none_or(|rule| suffices(rule.time))
+                    && (suffices(along_streets) || stored.is_some_and(suffices))
+            },
+            suffices,
+        );
+        require(is_enough, || format!("{available} s is too short for the transfer before it"))
     }
 
     /// The timetable must have a run with the leg's trip, stops and times.

@@ -12,7 +12,7 @@ use super::transit::{Places, fault, period};
 use super::{Comparison, Outcome, Verdict, compare, require};
 use crate::api::{Engine, Error, Moment};
 use crate::dataset::{Transit, Wayfold};
-use crate::transit::{Journey, Mode, Options, OptionsRequest, PlanRequest};
+use crate::transit::{Journey, Leg, Mode, Options, OptionsRequest, PlanRequest};
 use crate::util::Rng;
 
 /// Options are slow to find, so they get one question for this many of a main kind.
@@ -118,18 +118,19 @@ fn replay(
 ) -> Verdict<Option<Vec<RouteKey>>> {
     let mut routes = Vec::new();
     let mut is_ambiguous = false;
-    let mut last_ride: Option<(Moment, Vec<RideMatch>)> = None;
+    let mut last_ride: Option<(&Leg, Vec<RideMatch>)> = None;
     for (position, leg) in journey.legs.iter().enumerate().filter(|(_, leg)| leg.mode == Mode::Ride)
     {
         let at_leg = |fault: &str| format!("leg {}: {fault}", position + 1);
         let seated = Seated::of(&journey.legs, position);
         let matches = rides::matches(timetable, leg, seated).map_err(|fault| at_leg(&fault))?;
-        if let Some((arrival, before)) = last_ride.filter(|_| !seated.at_start) {
-            let available = seconds(arrival, leg.depart);
-            let mut times = before.iter().flat_map(|from| {
+        if let Some((last, before)) = last_ride.filter(|_| !seated.at_start) {
+            let available = seconds(last.arrive, leg.depart);
+            let stored = before.iter().flat_map(|from| {
                 matches.iter().filter_map(|to| transfers.transfer_time(from.alight, to.board))
             });
-            require(times.any(|time| f64::from(time.get()) <= available), || {
+            let least = rides::time_by_trip_rule(timetable, [last, leg]).or_else(|| stored.min());
+            require(least.is_some_and(|time| f64::from(time.get()) <= available), || {
                 at_leg(&format!("no transfer leads to it in {available} s"))
             })?;
         }
@@ -139,7 +140,7 @@ fn replay(
             routes.push(route);
         }
         is_ambiguous |= matches.len() > 1;
-        last_ride = Some((leg.arrive, matches));
+        last_ride = Some((leg, matches));
     }
     Ok((!is_ambiguous).then_some(routes))
 }

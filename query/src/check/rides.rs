@@ -3,7 +3,7 @@
 //! It knows no live times, and needs no roads.
 
 use wayfold_format::transit::{
-    ArchivedTimetable, Direction, RouteId, Seconds, StopId, TransferNodeId,
+    ArchivedTimetable, Direction, RouteId, Seconds, StopId, TransferNodeId, TransferRule,
 };
 
 use super::Verdict;
@@ -44,6 +44,25 @@ pub(super) fn stops_at(timetable: &ArchivedTimetable, location: &Location) -> Ve
     let stops = &timetable.stops;
     let with_id = location.stop_id.into_iter().flat_map(|id| stops.with_id(id));
     with_id.filter(|&stop| stops.point(stop) == point(location)).collect()
+}
+
+/// The least time that a rule for just these two trips gives the transfer between two rides, if there is such a
+/// rule. It reads the rows themselves, and none of the tables that are made from them.
+pub(super) fn time_by_trip_rule(timetable: &ArchivedTimetable, legs: [&Leg; 2]) -> Option<Seconds> {
+    let trip_ids = [&legs[0].ride.as_ref()?.trip_id, &legs[1].ride.as_ref()?.trip_id];
+    let [from, to] = [&legs[0].to, &legs[1].from].map(|end| stops_at(timetable, end));
+    let stops = [*from.first()?, *to.first()?];
+    let applies = |rule: &&TransferRule| {
+        let is_named = |trip, id: &str| timetable.texts.get(timetable.trips.get(trip).id) == id;
+        (0..2).all(|end| timetable.stops.covers(rule.stops[end], stops[end]))
+            && rule
+                .trips()
+                .is_some_and(|trips| (0..2).all(|end| is_named(trips[end], trip_ids[end])))
+    };
+    let rules: Vec<_> = timetable.rules.items().iter().filter(applies).collect();
+    let rule = TransferRule::most_specific(&rules, stops, rules.first()?.scopes);
+    // A rule that asks for the usual time is held to none, as its walk is not known here.
+    Some(TransferRule::transfer_time(rule, true, Seconds::ZERO, Seconds::ZERO).time)
 }
 
 /// The timetable must have a run with the leg's trip, stops and times. There is at least one match, and more

@@ -5,6 +5,7 @@ use wayfold_format::transit::ArchivedTimetable;
 use super::rides::{RideNodes, StatedRide, StatedRun, seconds_between};
 use super::{is_probability, planned};
 use crate::api::Moment;
+use crate::check::rides::time_by_trip_rule;
 use crate::check::transit::fault;
 use crate::check::{Verdict, require};
 use crate::dataset::Wayfold;
@@ -97,7 +98,7 @@ fn check_legs(
     fault(journey).map_or(Ok(()), Err)?;
     let rides: Vec<_> =
         journey.legs.iter().filter_map(|leg| Some((leg, leg.ride.as_ref()?))).collect();
-    let mut previous: Option<(Moment, Vec<RideNodes>)> = None;
+    let mut previous: Option<(&Leg, Vec<RideNodes>)> = None;
     for (number, &(leg, ride)) in rides.iter().enumerate() {
         let alights = rides.get(number + 1).is_none_or(|(_, next)| !next.stay_seated);
         let nodes =
@@ -105,16 +106,17 @@ fn check_legs(
         require(!nodes.is_empty(), || {
             format!("the timetable has no such ride on {}", ride.trip_id)
         })?;
-        if let Some((arrival, before)) = previous.filter(|_| !ride.stay_seated) {
-            let available = seconds_between(arrival, leg.depart);
-            let mut times = before.iter().flat_map(|from| {
+        if let Some((last, before)) = previous.filter(|_| !ride.stay_seated) {
+            let available = seconds_between(last.arrive, leg.depart);
+            let stored = before.iter().flat_map(|from| {
                 nodes.iter().filter_map(|to| transfers.time(from.alight, to.board))
             });
-            require(times.any(|time| i64::from(time.get()) <= available), || {
+            let least = time_by_trip_rule(timetable, [last, leg]).or_else(|| stored.min());
+            require(least.is_some_and(|time| i64::from(time.get()) <= available), || {
                 format!("{available} s is too short for the transfer to {}", ride.trip_id)
             })?;
         }
-        previous = Some((leg.arrive, nodes));
+        previous = Some((leg, nodes));
     }
     Ok(())
 }

@@ -63,6 +63,12 @@ impl TravelBounds {
         }
     }
 
+    /// Adds a node with the bounds of another.
+    pub fn add_copy_of(&mut self, node: TransferNodeId) -> TransferNodeId {
+        self.nodes.push(self.nodes[node.index()]);
+        TransferNodeId::at(self.nodes.len() - 1)
+    }
+
     pub fn node_count(&self) -> usize {
         self.nodes.len()
     }

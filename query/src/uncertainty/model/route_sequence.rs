@@ -6,10 +6,9 @@
 //!
 //! The [`Simulator`] builds these, and their times are seconds from its base.
 
-use wayfold_format::transit::TransferNodeId;
-
 use super::delays::Vehicle;
 use super::simulator::Simulator;
+use crate::timetable::StopEvent;
 
 /// When a ride begins and ends. These are ordered by departure first.
 #[derive(Clone, Copy, Debug, PartialEq, Eq, PartialOrd, Ord)]
@@ -18,22 +17,23 @@ pub(crate) struct RideTimes {
     pub arrival: i32,
 }
 
-/// A stop of a line: its position along the line, and its transfer node.
-#[derive(Clone, Copy)]
-pub(crate) struct LinePosition {
-    pub position: usize,
-    pub node: TransferNodeId,
-}
-
 /// A run that the traveller may take for one leg.
 #[derive(Clone, Copy)]
 pub(crate) struct CandidateRun {
     pub vehicle: Vehicle,
-    pub board: LinePosition,
-    pub alight: LinePosition,
+    /// The position along its line at which it is boarded.
+    pub board: usize,
+    /// The position at which it is left.
+    pub alight: usize,
     pub planned: RideTimes,
     /// The candidate of the next leg that this run's vehicle goes on as, for one who stays seated.
     pub continues_as: Option<usize>,
+}
+
+impl CandidateRun {
+    fn event(&self, position: usize) -> StopEvent {
+        StopEvent { line: self.vehicle.line, run: self.vehicle.run, position: position as u32 }
+    }
 }
 
 /// A candidate run with the times that it had on one day.
@@ -120,9 +120,11 @@ impl RouteSequence {
         previous: RealizedRide,
         candidate: usize,
     ) -> Option<i32> {
-        let from = self.legs[leg - 1].candidates[previous.candidate].alight.node;
-        let to = self.legs[leg].candidates[candidate].board.node;
-        Some(previous.times.arrival.saturating_add(simulator.transfers.time(from, to)?.get()))
+        let from = &self.legs[leg - 1].candidates[previous.candidate];
+        let to = &self.legs[leg].candidates[candidate];
+        let [alight, board] = [from.event(from.alight), to.event(to.board)];
+        let time = simulator.transfers.time_between(simulator.lines, alight, board)?;
+        Some(previous.times.arrival.saturating_add(time.get()))
     }
 
     /// Rides one leg on one day. For the first leg, `previous` is [`RealizedRide::setting_out`].

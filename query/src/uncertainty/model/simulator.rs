@@ -7,7 +7,7 @@ use wayfold_format::transit::{ArchivedTimetable, Direction, Seconds, Visit};
 
 use super::delays::{DelayModel, DelayRange};
 use super::route_sequence::{
-    CandidateRun, DepartureBoard, LinePosition, RealizedRide, RideTimes, RouteSequence, SequenceLeg,
+    CandidateRun, DepartureBoard, RealizedRide, RideTimes, RouteSequence, SequenceLeg,
 };
 use super::time::{FAR, Interval};
 use crate::api::Error;
@@ -26,7 +26,7 @@ pub(crate) struct Simulator<'a> {
     pub timetable: &'a ArchivedTimetable,
     pub transfers: TransferGraph<'a>,
     pub delays: &'a DelayModel<'a>,
-    lines: Lines<'a, 'a>,
+    pub(super) lines: Lines<'a, 'a>,
     /// The Unix time that its times count from.
     base: i64,
 }
@@ -56,13 +56,8 @@ impl<'a> Simulator<'a> {
         let start = span.start.saturating_sub(2 * LOOK_BACK);
         days.load(timetable, base, [start, span.end].map(Seconds::new));
         let lines = Lines::new(timetable, days, Direction::Forward).filtered(preferences.filter);
-        Ok(Self {
-            timetable,
-            transfers: TransferGraph::new(transit.transfers()?),
-            delays,
-            lines,
-            base,
-        })
+        let transfers = TransferGraph::of(transit)?;
+        Ok(Self { timetable, transfers, delays, lines: lines.ruled_by(transfers), base })
     }
 
     /// A Unix time in seconds from the base.
@@ -123,12 +118,11 @@ impl<'a> Simulator<'a> {
             let vehicle = candidate.vehicle;
             let index_of = |(line, run)| {
                 next_leg.iter().position(|next| {
-                    next.vehicle.line == line && next.vehicle.run == run && next.board.position == 0
+                    next.vehicle.line == line && next.vehicle.run == run && next.board == 0
                 })
             };
             let next = self.lines.successors((vehicle.line, vehicle.run)).find_map(index_of);
-            candidate.continues_as =
-                next.filter(|_| candidate.alight.position + 1 == vehicle.stop_count);
+            candidate.continues_as = next.filter(|_| candidate.alight + 1 == vehicle.stop_count);
         }
     }
 
@@ -147,19 +141,19 @@ impl<'a> Simulator<'a> {
             }
             let Some((board, alight)) = self.positions(ride, visit) else { continue };
             let line = lines.line(visit.line);
-            let first_run = line.earliest(board.position, Seconds::new(span.start));
+            let first_run = line.earliest(board, Seconds::new(span.start));
             let runs =
                 std::iter::successors(first_run, |&run| line.after(run)).map(|run| CandidateRun {
                     vehicle: self.delays.vehicle(lines, line, run),
                     board,
                     alight,
                     planned: RideTimes {
-                        departure: line.times(run).departure(board.position).get().clamp(-FAR, FAR),
-                        arrival: line.times(run).arrival(alight.position).get().clamp(-FAR, FAR),
+                        departure: line.times(run).departure(board).get().clamp(-FAR, FAR),
+                        arrival: line.times(run).arrival(alight).get().clamp(-FAR, FAR),
                     },
                     continues_as: None,
                 });
-            let can_alight = lines.can_alight(&line.stops[alight.position]);
+            let can_alight = lines.can_alight(&line.stops[alight]);
             let in_time = runs.take_while(|run| run.planned.arrival <= span.end);
             candidates.extend(in_time.filter(|run| can_alight || run.planned == own_times));
         }
@@ -176,19 +170,17 @@ impl<'a> Simulator<'a> {
 
     /// Where a line that visits a ride's first stop is boarded and left, if it goes on to the ride's
     /// last stop. The two ends of a trip are open to one who stays seated, even where they are closed.
-    fn positions(self, ride: &RawRide, visit: &Visit) -> Option<(LinePosition, LinePosition)> {
+    fn positions(self, ride: &RawRide, visit: &Visit) -> Option<(usize, usize)> {
         let Self { timetable, lines, .. } = self;
         let stops = lines.stops(visit.line);
         let on = visit.position() as usize;
-        let (off, last_stop) = stops.iter().enumerate().skip(on + 1).find(|(position, stop)| {
+        let (off, _) = stops.iter().enumerate().skip(on + 1).find(|(position, stop)| {
             timetable.stops.transfer_node_stops.get(stop.transfer_node) == ride.alight.stop
                 && (lines.can_alight(stop) || position + 1 == stops.len())
         })?;
         let first_stop = stops.get(on)?;
-        (lines.can_board(visit.line, first_stop) || (on == 0 && ride.stay_seated)).then_some((
-            LinePosition { position: on, node: first_stop.transfer_node },
-            LinePosition { position: off, node: last_stop.transfer_node },
-        ))
+        (lines.can_board(visit.line, first_stop) || (on == 0 && ride.stay_seated))
+            .then_some((on, off))
     }
 
     /// The times of a leg's candidates on one day of the delay model or, for no day, as planned.
@@ -206,9 +198,8 @@ impl<'a> Simulator<'a> {
                 }
                 unobserved.push(planned.departure);
             }
-            let late = delays.map_or(Some((0, 0)), |delays| {
-                delays.departure(board.position).zip(delays.arrival(alight.position))
-            });
+            let late = delays
+                .map_or(Some((0, 0)), |delays| delays.departure(board).zip(delays.arrival(alight)));
             rides.extend(late.map(|(leaves_late, arrives_late)| RealizedRide {
                 candidate,
                 times: RideTimes {

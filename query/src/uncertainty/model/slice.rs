@@ -5,13 +5,17 @@
 //!
 //! The events of one run lie side by side, in order, and each run has at least two. So the event
 //! after a departure is the arrival that it leads to. All transfer nodes here are in range.
+//!
+//! An event that a rule between two trips of the slice names gets a transfer node of its own, numbered
+//! on from the timetable's. So the time of a transfer depends on its two nodes alone.
 
+use std::collections::BTreeMap;
 use std::ops::Range;
 
 use wayfold_format::transit::{Direction, LineId, Seconds, TransferNodeId};
 use wayfold_format::{Id, Lists};
 
-use super::bounds::{TravelBounds, WalkToNode};
+use super::bounds::{TravelBounds, WalkToNode, access_walks};
 use super::delays::{DelayModel, DelayRange, Vehicle};
 use super::time::{Interval, NEVER};
 use crate::timetable::StopEvent;
@@ -42,6 +46,9 @@ pub(crate) struct TripSegment {
     pub events: Range<usize>,
 }
 
+/// The seconds that rules give the transfers between some nodes.
+type RuledTimes = BTreeMap<[TransferNodeId; 2], i32>;
+
 /// What a slice must cover.
 #[derive(Clone, Copy)]
 pub(crate) struct SliceExtent {
@@ -61,13 +68,16 @@ pub(crate) struct TimetableSlice {
     pub events: Vec<PlannedEvent>,
     /// For each transfer node, the transfers to nodes at which some segment can be boarded.
     transfers: Lists<TransferNodeId, WalkToNode>,
+    /// The timetable's node of each event that has one of its own, and that one. They are sorted.
+    own_nodes: Vec<[TransferNodeId; 2]>,
 }
 
 impl TimetableSlice {
     pub fn load(&mut self, question: &Question, delays: &DelayModel, extent: SliceExtent) {
         self.bounds.load(question, extent.pace);
         self.load_segments(question, delays, extent);
-        self.load_transfers(question);
+        let rules = self.single_out_ruled_events(question);
+        self.load_transfers(question, &rules);
     }
 
     fn load_segments(&mut self, question: &Question, delays: &DelayModel, extent: SliceExtent) {
@@ -129,18 +139,77 @@ impl TimetableSlice {
         }
     }
 
-    fn load_transfers(&mut self, question: &Question) {
+    /// Gives each event with a rule a node of its own, and returns the rules' times between those.
+    fn single_out_ruled_events(&mut self, question: &Question) -> RuledTimes {
+        let (lines, mut pairs) = (question.lines(Direction::Forward), Vec::new());
+        self.own_nodes.clear();
+        if lines.ruled_node_count() == 0 {
+            return RuledTimes::new();
+        }
+        for event in 0..self.events.len() {
+            lines.ruled_transfers(self.stop_event(event), |transfer| {
+                pairs
+                    .extend(self.find(transfer.board).map(|to| ([event, to], transfer.time.get())));
+            });
+        }
+        let mut named: Vec<_> = pairs.iter().flat_map(|&(events, _)| events).collect();
+        named.sort_unstable_by_key(|&event| (self.events[event].node, event));
+        named.dedup();
+        for event in named {
+            let shared = self.events[event].node;
+            self.events[event].node = self.bounds.add_copy_of(shared);
+            self.own_nodes.push([shared, self.events[event].node]);
+        }
+        pairs
+            .into_iter()
+            .map(|(events, time)| (events.map(|it| self.events[it].node), time))
+            .collect()
+    }
+
+    /// The number of a stop event, if it is in the slice.
+    fn find(&self, StopEvent { line, run, position }: StopEvent) -> Option<usize> {
+        let key = |segment: &TripSegment| (segment.vehicle.line, segment.vehicle.run);
+        let segment = &self.segments[self.segments.binary_search_by_key(&(line, run), key).ok()?];
+        segment.events.clone().nth((position as usize).checked_sub(segment.first_position)?)
+    }
+
+    fn load_transfers(&mut self, question: &Question, rules: &RuledTimes) {
         let mut has_boarding = vec![false; self.bounds.node_count()];
         self.events.iter().for_each(|event| has_boarding[event.node.index()] |= event.can_board);
-        self.transfers.clear();
-        for node in TransferNodeId::all(self.bounds.node_count()) {
-            let all = question.transfers.leaving(Direction::Forward, node);
+        let mut transfers = std::mem::take(&mut self.transfers);
+        transfers.clear();
+        for from in TransferNodeId::all(self.bounds.node_count()) {
+            let stored = question.transfers.leaving(Direction::Forward, self.shared_node(from));
+            let stored =
+                stored.flat_map(|it| self.nodes_of(it.to).map(move |to| (to, it.time.get())));
+            let stored = stored.filter(|&(to, _)| !rules.contains_key(&[from, to]));
+            let ruled = rules.range([from, TransferNodeId::at(0)]..[from, TransferNodeId::NONE]);
+            let ruled = ruled.map(|(&[_, to], &time)| (to, time)).filter(|&(_, time)| time < NEVER);
             let useful =
-                all.filter(|transfer| has_boarding.get(transfer.to.index()) == Some(&true));
-            self.transfers.push(
-                useful.map(|it| WalkToNode { node: it.to, time: it.time.get().clamp(0, NEVER) }),
-            );
+                stored.chain(ruled).filter(|(to, _)| has_boarding.get(to.index()) == Some(&true));
+            transfers
+                .push(useful.map(|(node, time)| WalkToNode { node, time: time.clamp(0, NEVER) }));
         }
+        self.transfers = transfers;
+    }
+
+    /// A node of the timetable, and then the nodes of its events that have their own.
+    fn nodes_of(&self, shared: TransferNodeId) -> impl Iterator<Item = TransferNodeId> {
+        let from = &self.own_nodes[self.own_nodes.partition_point(|it| it[0] < shared)..];
+        let own = from.iter().take_while(move |it| it[0] == shared).map(|it| it[1]);
+        std::iter::once(shared).chain(own)
+    }
+
+    /// The timetable's node for one of the slice's.
+    pub fn shared_node(&self, node: TransferNodeId) -> TransferNodeId {
+        let first_own = self.bounds.node_count() - self.own_nodes.len();
+        node.index().checked_sub(first_own).map_or(node, |number| self.own_nodes[number][0])
+    }
+
+    /// The access walks of a question, to the slice's nodes.
+    pub fn access_walks(&self, question: &Question) -> impl Iterator<Item = WalkToNode> {
+        access_walks(question)
+            .flat_map(|walk| self.nodes_of(walk.node).map(move |node| WalkToNode { node, ..walk }))
     }
 
     /// The transfers from a transfer node that lead to some departure of the slice.

@@ -261,7 +261,7 @@ fn planned_journey(
         let [board, alight] = [candidate.board, candidate.alight].map(|end| StopEvent {
             line: candidate.vehicle.line,
             run: candidate.vehicle.run,
-            position: end.position as u32,
+            position: end as u32,
         });
         match segments.last_mut().filter(|_| same_vehicle == Some(ride.candidate)) {
             Some(segment) => segment.alight = alight,

@@ -62,7 +62,7 @@ impl PolicyScan {
             ..self.choice(transit, question, departure)
         };
         let advice = visited.iter().map(|stop| Advice {
-            stop: location(transit, stop.node),
+            stop: location(transit, self.slice.shared_node(stop.node)),
             chance: share(stop.chance, 1.0).unwrap_or_default(),
             take: stop.taken.values().map(|taken| choice(stop, taken)).collect(),
         });
@@ -110,7 +110,8 @@ impl PolicyScan {
         let events = [departure.event, departure.alighting.event].map(|event| event as usize);
         let [board, alight] = events.map(|event| self.slice.stop_event(event));
         let [from, to] = events.map(|event| self.slice.events[event]);
-        let clock = transit.clock_at(timetable.stops.transfer_node_stops.get(from.node));
+        let clock = transit
+            .clock_at(timetable.stops.transfer_node_stops.get(self.slice.shared_node(from.node)));
         let moment = |time: i32| clock.moment(question.base + i64::from(time));
         let arrival = to.arrival + departure.time - from.departure;
         let onward = departure

@@ -20,8 +20,7 @@ use crate::api::{Engine, Error};
 use crate::dataset::Wayfold;
 use crate::transit::Question;
 use crate::uncertainty::model::{
-    CandidateGenerator, DelayModel, FULL_PACE, Interval, LOOK_BACK, SliceExtent, access_walks,
-    share,
+    CandidateGenerator, DelayModel, FULL_PACE, Interval, LOOK_BACK, SliceExtent, share,
 };
 use crate::util::stopwatch;
 
@@ -156,7 +155,7 @@ impl ClockPolicySearch {
             walk: direct_walk.unwrap_or(0),
             node: None,
         };
-        let by_transit = access_walks(question).map(|walk| {
+        let by_transit = self.scan.slice.access_walks(question).map(|walk| {
             let (_, expectation) = self.scan.stops[walk.node.index()].ready_at(time + walk.time);
             SettingOut { time, expectation, walk: walk.time, node: Some(walk.node) }
         });

@@ -14,7 +14,6 @@ use super::network::EventNetwork;
 use super::profile::{ProfileScan, TravellerPosition};
 use super::scenario::ScenarioTimes;
 use crate::transit::Question;
-use crate::uncertainty::model::access_walks;
 
 /// An access walk, a transfer or a wait, which ends on the platform in time for a departure.
 #[derive(Clone, Copy)]
@@ -69,7 +68,10 @@ impl LabelledArcs {
         departures.clear();
         transfers.clear();
         access.extend(
-            access_walks(question).flat_map(|walk| arcs_to(walk.node, (walk.time, 0), walk.time)),
+            network
+                .slice
+                .access_walks(question)
+                .flat_map(|walk| arcs_to(walk.node, (walk.time, 0), walk.time)),
         );
         // Whether one can be aboard at each departure without changing there, or wait for it after a transfer.
         let mut is_reached = vec![false; events.len()];

@@ -9,7 +9,7 @@ use super::network::{EventNetwork, EventRange};
 use super::profile::TravellerPosition;
 use super::scenario::ScenarioTimes;
 use crate::transit::Question;
-use crate::uncertainty::model::{NEVER, access_walks};
+use crate::uncertainty::model::NEVER;
 use crate::util::stopwatch;
 
 /// A journey on the front, as events of the slice. A direct walk has none.
@@ -240,7 +240,8 @@ impl RobustPath {
             }
             Some(arrived) => TravellerPosition::Dwelling(arrived),
             None => {
-                let walks = access_walks(question).filter(|walk| walk.node == planned.node);
+                let walks =
+                    network.slice.access_walks(question).filter(|walk| walk.node == planned.node);
                 if now <= planned.departure - walks.map(|walk| walk.time).min()? {
                     TravellerPosition::AtOrigin
                 } else {

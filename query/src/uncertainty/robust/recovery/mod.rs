@@ -208,7 +208,7 @@ impl RecoverySearch {
     ) -> Vec<Leg<'a>> {
         let transit = context.transit;
         let clock = |event: usize| {
-            let node = self.network.slice.events[event].node;
+            let node = self.network.slice.shared_node(self.network.slice.events[event].node);
             transit.clock_at(transit.timetable.stops.transfer_node_stops.get(node))
         };
         let mut legs = Vec::new();

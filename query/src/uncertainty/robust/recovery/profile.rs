@@ -14,7 +14,7 @@ use wayfold_format::transit::TransferNodeId;
 use super::network::{EventNetwork, EventRange};
 use super::scenario::ScenarioTimes;
 use crate::transit::Question;
-use crate::uncertainty::model::{NEVER, access_walks};
+use crate::uncertainty::model::NEVER;
 
 /// A cost is the arrival times this, plus one for each boarding. So a detour that arrives at the same
 /// time is never as good.
@@ -199,7 +199,9 @@ impl ProfileScan {
             TravellerPosition::AtOrigin => {
                 let walked = question.direct_walk.map_or(NEVER, |walk| now + walk.time.get());
                 let on_foot = WayOn::on_foot(network, walked);
-                access_walks(question)
+                network
+                    .slice
+                    .access_walks(question)
                     .fold(on_foot, |best, walk| self.board(walk.node, now + walk.time, best))
             }
             TravellerPosition::Riding(event) => self.after_riding(network, times, event),
