@@ -72,7 +72,7 @@ inputs: binary
 
 # A launcher gets all shards at once and queues them itself. One that fails stops no other.
 shards: inputs ## Build the patterns in WORK as SHARDS jobs, each started by LAUNCH
-	$(BUILD) --out $(call quote,$(WORK)) --only transfers --set 'speeds=[]' $(FLAGS)
+	$(BUILD) --out $(call quote,$(WORK)) --only transfers --set 'speeds=[]' --set transit.max_trip_nodes=1000000000 $(FLAGS)
 	$(MAKE) --no-print-directory --keep-going $(if $(LAUNCH),--jobs=$(call quote,$(SHARDS))) $(EACH_SHARD)
 
 $(EACH_SHARD): shard-%:

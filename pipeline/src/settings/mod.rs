@@ -69,6 +69,8 @@ pub(crate) struct RoadSettings {
 pub(crate) struct TransitSettings {
     pub change_time: i32,
     pub max_layover: i32,
+    /// The most rules between two trips for which those trips get transfer nodes of their own.
+    pub max_trip_nodes: usize,
     pub transfer_radius: u32,
     pub access_radius: u32,
     pub max_rides: u32,

@@ -25,6 +25,7 @@ pub(super) fn range(key: &[String]) -> [f64; 2] {
         [.., "cell_size"] => [1.0, 4096.0],
         [.., "change_time" | "max_layover"] => [0.0, 86_400.0],
         [.., "transfer_radius" | "access_radius"] => [0.0, 20_000.0],
+        [.., "max_trip_nodes"] => [0.0, 1e9],
         [.., "max_rides"] => [1.0, MAX_RIDES as f64],
         [.., "horizon"] => [60.0, HORIZON_DAYS as f64 * 86_400.0],
         [.., "walk_speed"] => [0.5, 30.0],

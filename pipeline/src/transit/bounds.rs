@@ -5,8 +5,8 @@ use std::sync::atomic::{AtomicUsize, Ordering};
 
 use rayon::prelude::*;
 use wayfold_format::transit::{
-    ArchivedCells, ArchivedTimetable, ArchivedTransfers, Direction, LeafBounds, LeafId, NodeBound,
-    Seconds, TransferNodeId,
+    ArchivedCells, ArchivedTimetable, Direction, LeafBounds, LeafId, NodeBound, Seconds,
+    TransferNodeId,
 };
 use wayfold_format::{Id, Lists};
 use wayfold_query::internal::{BoundsGraph, BoundsSearch, Days, Lines, TransferGraph};
@@ -15,11 +15,11 @@ use crate::build_directory::Job;
 
 pub(super) fn build(
     timetable: &ArchivedTimetable,
-    transfers: &ArchivedTransfers,
+    transfers: TransferGraph,
     cells: &ArchivedCells,
     job: &mut Job,
 ) -> LeafBounds {
-    let unit = Seconds::new(transfers.horizon.get() / i32::from(NodeBound::MAX_UNITS) + 1);
+    let unit = Seconds::new(transfers.horizon().get() / i32::from(NodeBound::MAX_UNITS) + 1);
     let (leaf_count, node_count) = (cells.paths.len(), cells.of_nodes.len());
     let line_count = timetable.schedule(Direction::Forward).lines.len();
     let nodes = cells.of_nodes.items().iter().copied().zip((0..).map(TransferNodeId::at));
@@ -27,7 +27,7 @@ pub(super) fn build(
     let (meter, done, no_days) = (job.meter(), AtomicUsize::new(0), Days::default());
     let [forward, backward] = Direction::BOTH.map(|direction| {
         let lines = Lines::new(timetable, &no_days, direction.opposite());
-        let graph = BoundsGraph::new(lines, TransferGraph::new(transfers), unit);
+        let graph = BoundsGraph::new(lines, transfers, unit);
         let mut nodes = vec![NodeBound::UNREACHED; leaf_count * node_count];
         let mut lines = vec![0; leaf_count * line_count];
         let rows = nodes.par_chunks_mut(node_count.max(1));

@@ -17,6 +17,7 @@ const PATHS_SHARE: f64 = 0.01;
 pub(super) fn choose(
     counts: &Counts,
     budget: &BudgetSettings,
+    has_trip_rules: bool,
     build: &Build,
     build_dir: &BuildDirectory,
 ) -> Vec<Stage> {
@@ -28,6 +29,9 @@ pub(super) fn choose(
         let objection = match stage {
             _ if !build.only.is_empty() || is_sharded => None,
             Stage::Ranks if !chosen.contains(&Stage::Bounds) => Some("it needs the bounds"),
+            Stage::Patterns | Stage::Paths if has_trip_rules => {
+                Some("there are more rules between two trips than transit.max_trip_nodes")
+            }
             Stage::Paths if counts.lines > limits::LINE_GROUPS as f64 => {
                 Some("there are too many lines for the table")
             }

@@ -4,8 +4,8 @@
 //! edges join one town to the next, so the first cuts fall between towns.
 
 use wayfold_format::transit::{
-    ArchivedTimetable, ArchivedTransfers, CellPath, Cells, Direction, LeafId, LineId, MAX_DEPTH,
-    StopId, TransferNodeId,
+    ArchivedTimetable, ArchivedTransfers, ArchivedTripRules, CellPath, Cells, Direction, LeafId,
+    LineId, MAX_DEPTH, StopId, TransferNodeId,
 };
 use wayfold_format::{Id, Plane};
 
@@ -35,6 +35,7 @@ pub(super) fn leaf_stops(timetable: &ArchivedTimetable, setting: usize) -> usize
 pub(super) fn build(
     timetable: &ArchivedTimetable,
     transfers: &ArchivedTransfers,
+    trip_rules: Option<&ArchivedTripRules>,
     most_stops: usize,
     job: &mut Job,
 ) -> Cells {
@@ -51,11 +52,34 @@ pub(super) fn build(
         last = if *leaf == LeafId::NONE { last } else { *leaf };
         *leaf = last;
     }
+    if let Some(trip_rules) = trip_rules {
+        keep_stations_whole(timetable, trip_rules, &mut of_stops);
+    }
     let node_stops = timetable.stops.transfer_node_stops.items().iter();
     Cells {
         paths: leaves.iter().map(|leaf| leaf.path).collect(),
         of_nodes: node_stops.map(|stop| of_stops[stop.index()]).collect(),
         of_stops: of_stops.into(),
+    }
+}
+
+/// Puts all platforms of each station with trip rules into one leaf. The ranks take a rider who walks
+/// into a cell to be free to board any run there.
+fn keep_stations_whole(
+    timetable: &ArchivedTimetable,
+    trip_rules: &ArchivedTripRules,
+    of_stops: &mut [LeafId],
+) {
+    let stops = &timetable.stops;
+    let mut of_stations = vec![LeafId::NONE; of_stops.len()];
+    for rule in &timetable.rules.items()[trip_rules.first_source.to_native() as usize..] {
+        let station = stops.station_or_self(rule.stops[0]);
+        let first_platform = stops.platforms.get(station).first().unwrap_or(&station);
+        of_stations[station.index()] = of_stops[first_platform.index()];
+    }
+    for (stop, leaf) in (0..).map(StopId::at).zip(of_stops) {
+        let of_station = of_stations[stops.station_or_self(stop).index()];
+        *leaf = if of_station == LeafId::NONE { *leaf } else { of_station };
     }
 }
 

@@ -18,14 +18,16 @@ const REGIONS: usize = 256;
 const SECOND_MILLISECONDS: u32 = 1000;
 const MINUTE_MILLISECONDS: u32 = 60_000;
 
+/// `quicker` has the transfers that rules between two trips make quicker than the stored ones.
 pub(super) fn build(
     timetable: &ArchivedTimetable,
     forward_transfers: &Lists<TransferNodeId, Transfer>,
+    quicker: impl IntoIterator<Item = ([TransferNodeId; 2], Seconds)>,
 ) -> LowerBounds {
     let stops = &timetable.stops;
     let node_count = forward_transfers.len();
     let region_stops = stops.stops.len().div_ceil(REGIONS).max(1);
-    let quickest = quickest_arcs(timetable, forward_transfers);
+    let quickest = quickest_arcs(timetable, forward_transfers, quicker);
     let minutes = Direction::BOTH.map(|direction| {
         // The search starts at the region, so it goes against the direction of the searches that use it.
         let arcs = quickest.iter().map(|(&[from, to], &time)| match direction {
@@ -68,9 +70,10 @@ pub(super) fn build(
 fn quickest_arcs(
     timetable: &ArchivedTimetable,
     transfers: &Lists<TransferNodeId, Transfer>,
+    quicker: impl IntoIterator<Item = ([TransferNodeId; 2], Seconds)>,
 ) -> FxHashMap<[TransferNodeId; 2], Seconds> {
     let schedule = timetable.schedule(Direction::Forward);
-    let mut arcs = FxHashMap::default();
+    let mut arcs = FxHashMap::from_iter(quicker);
     let mut add = |from, to, time: Seconds| {
         let known = arcs.entry([from, to]).or_insert(time);
         *known = time.min(*known);

@@ -39,14 +39,13 @@ pub(super) fn recipe(parents: &[&Entry], days: &[ScanDay]) -> Recipe {
 /// Ranks the transfers for riders who enter a cell on these days.
 pub(super) fn build(
     timetable: &ArchivedTimetable,
-    transfers: &ArchivedTransfers,
+    transfers: TransferGraph,
     cells: &ArchivedCells,
     days: &[ScanDay],
     job: &mut Job,
 ) -> Ranks {
-    let days = days::one_of_each_kind(days, transfers.horizon);
+    let days = days::one_of_each_kind(days, transfers.horizon());
     let spans: Vec<_> = days.iter().map(|day| day.start..day.end).collect();
-    let transfers = TransferGraph::new(transfers);
     let ranking = Ranking { timetable, transfers, cells, threads: rayon::current_num_threads() };
     let Ranked { ranks, cells_searched } = ranking.build(&spans, job.meter());
     job.count("cells searched", cells_searched);

@@ -3,7 +3,8 @@
 
 use jiff::civil::Date;
 use wayfold_format::Entry;
-use wayfold_format::transit::{Timetable, Transfers};
+use wayfold_format::transit::{Timetable, Transfers, TripRules};
+use wayfold_query::internal::TransferGraph;
 
 use super::forecast::Counts;
 use super::patterns::{self, PatternsTask};
@@ -18,6 +19,7 @@ use crate::{Build, Stage};
 pub(super) struct Speedups<'a> {
     pub timetable: &'a Built<Timetable>,
     pub transfers: &'a Built<Transfers>,
+    pub trip_rules: Option<&'a Built<TripRules>>,
     /// The first and last date asked for.
     pub dates: [Date; 2],
 }
@@ -30,30 +32,33 @@ impl Speedups<'_> {
         settings: &Settings,
         build: &Build,
     ) -> Result<Vec<Entry>> {
-        let &Self { timetable, transfers, dates } = self;
+        let &Self { timetable, transfers, trip_rules, dates } = self;
+        let graph = TransferGraph::new(transfers).with_trip_rules(trip_rules.map(|it| &**it));
         let parents = [&timetable.entry, &transfers.entry];
         let leaf_stops = cells::leaf_stops(timetable, settings.trips.leaf_stops);
         let rank_days = ranks::days(timetable, transfers, dates);
         let task = PatternsTask::new(timetable, transfers, parents, dates);
         let counts = Counts::new(timetable, transfers, leaf_stops, &rank_days, task.days());
-        let chosen = budget::choose(&counts, &settings.budget, build, build_dir);
+        let chosen =
+            budget::choose(&counts, &settings.budget, trip_rules.is_some(), build, build_dir);
 
         let mut entries = Vec::new();
         if chosen.contains(&Stage::Bounds) || build.only.contains(&Stage::Cells) {
             let recipe = Recipe::new(Stage::Cells, &parents, leaf_stops);
-            let cells = build_dir
-                .make(recipe, |job| Ok(cells::build(timetable, transfers, leaf_stops, job)))?;
+            let cells = build_dir.make(recipe, |job| {
+                Ok(cells::build(timetable, transfers, trip_rules.map(|it| &**it), leaf_stops, job))
+            })?;
             entries.push(cells.entry.clone());
             let parents = [&timetable.entry, &transfers.entry, &cells.entry];
             if chosen.contains(&Stage::Bounds) {
                 let recipe = Recipe::new(Stage::Bounds, &parents, ());
                 let bounds = build_dir
-                    .make(recipe, |job| Ok(bounds::build(timetable, transfers, &cells, job)))?;
+                    .make(recipe, |job| Ok(bounds::build(timetable, graph, &cells, job)))?;
                 entries.push(bounds.entry);
             }
             if chosen.contains(&Stage::Ranks) {
                 let ranks = build_dir.make(ranks::recipe(&parents, &rank_days), |job| {
-                    Ok(ranks::build(timetable, transfers, &cells, &rank_days, job))
+                    Ok(ranks::build(timetable, graph, &cells, &rank_days, job))
                 })?;
                 entries.push(ranks.entry);
             }

@@ -12,8 +12,8 @@ use wayfold_format::transit::{
 };
 
 use super::calendar::ServiceDays;
-use super::transfer_nodes::TransferNodes;
-use super::{coverage, lines, schedule, seated, shapes, stops, trip_index};
+use super::transfer_nodes::{TransferNodes, set_trip_rules_apart};
+use super::{coverage, lines, schedule, seated, shapes, stops, trip_index, trip_rules};
 use crate::build_directory::Job;
 use crate::error::Result;
 use crate::gtfs::{self, Feed, RuleEnd, SeatedRule, Service};
@@ -144,11 +144,12 @@ pub(super) fn build(
     feeds: &[Feed],
     names: &[String],
     max_layover: i32,
+    max_trip_nodes: usize,
     job: &mut Job,
 ) -> Result<Timetable> {
     let order = stops::StopOrder::new(feeds);
     let joined = JoinedFeeds::new(feeds, &order);
-    let JoinedFeeds { trips, services, feed_services, rules, seated_rules, .. } = joined;
+    let JoinedFeeds { trips, services, feed_services, mut rules, seated_rules, .. } = joined;
     coverage::report_losses(feeds, names, &trips, job)?;
     let runs: usize = trips.iter().map(|trip| trip.starts().len()).sum();
     if runs > limits::RUNS {
@@ -160,11 +161,16 @@ pub(super) fn build(
     }
 
     let stop_records = order.records();
-    let transfer_nodes = TransferNodes::new(&stop_records, &trips, &rules);
     let days = ServiceDays::new(feeds, &services, seated::crosses_midnight(&trips, &seated_rules));
-    let lines = lines::build(&trips, &transfer_nodes, &days);
     let block_limits = seated::BlockLimits { stops: &stop_records, max_layover };
     let continuations = seated::continuations(&trips, &seated_rules, &days, block_limits);
+    let with_nodes =
+        set_trip_rules_apart(&mut rules, &stop_records, &trips, &continuations, max_trip_nodes);
+    if with_nodes < rules.len() {
+        job.count(trip_rules::RULE_COUNT, rules.len() - with_nodes);
+    }
+    let transfer_nodes = TransferNodes::new(&stop_records, &trips, &rules[..with_nodes]);
+    let lines = lines::build(&trips, &transfer_nodes, &days);
     let schedule = |direction| {
         schedule::build(
             &schedule::ScheduleInputs {

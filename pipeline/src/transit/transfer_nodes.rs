@@ -2,6 +2,7 @@
 //!
 //! A stop has a node for each route or trip that a rule of `transfers.txt` singles out there, and one for all
 //! other vehicles. The time of a transfer then depends only on its two nodes, and no search needs the rules.
+//! The exception are rules between two trips that a feed has in bulk, which go into the `trip-rules` artifact.
 
 use std::collections::BTreeSet;
 
@@ -9,6 +10,7 @@ use rustc_hash::FxHashSet;
 use wayfold_format::Id;
 use wayfold_format::transit::{Scope, Stop, StopId, TransferNodeId, TransferRule, TripId};
 
+use super::seated::TripContinuation;
 use super::timetable::JoinedTrip;
 
 /// Some vehicles at a stop or station.
@@ -25,6 +27,35 @@ pub(super) struct TransferNodes {
     stations: Vec<StopId>,
     /// The nodes at which some trip calls, sorted. An index is a [`TransferNodeId`].
     nodes: Vec<ScopedStop>,
+}
+
+/// Moves the rules that are to be looked up by run to the end, and gives the position of the first.
+///
+/// A rule can be if it joins two trips within one station, each of which has one run that no rider stays seated
+/// into or out of. They all are, if there are over `max_trip_nodes` of them.
+pub(super) fn set_trip_rules_apart(
+    rules: &mut [TransferRule],
+    stops: &[Stop],
+    trips: &[JoinedTrip],
+    continuations: &[Vec<TripContinuation>],
+    max_trip_nodes: usize,
+) -> usize {
+    let mut is_plain: Vec<_> = trips.iter().map(|trip| trip.starts().len() == 1).collect();
+    continuations.iter().flatten().flat_map(|it| it.trips).for_each(|trip| is_plain[trip] = false);
+    let station = |stop: StopId| {
+        Some(stops[stop.index()].station).filter(|&it| it != StopId::NONE).unwrap_or(stop)
+    };
+    let can_go_by_run = |rule: &TransferRule| {
+        station(rule.stops[0]) == station(rule.stops[1])
+            && rule.trips().is_some_and(|trips| trips.iter().all(|trip| is_plain[trip.index()]))
+    };
+    let count = rules.iter().filter(|rule| can_go_by_run(rule)).count();
+    if count <= max_trip_nodes {
+        return rules.len();
+    }
+    // The sort is stable, as of two equal rules the later one counts.
+    rules.sort_by_key(can_go_by_run);
+    rules.len() - count
 }
 
 impl TransferNodes {

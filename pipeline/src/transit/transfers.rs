@@ -13,9 +13,9 @@ use wayfold_format::transit::{
 use wayfold_format::{Id, Lists, Point};
 use wayfold_query::internal::{CoreCh, WalkNetwork, Walking};
 
-use super::lower_bounds;
 use super::rule_index::{End, FoundRules, RuleIndex};
 use super::walks::WalkFinder;
+use super::{lower_bounds, trip_rules};
 use crate::build_directory::Job;
 use crate::settings::TransitSettings;
 
@@ -83,8 +83,10 @@ struct TransferInputs<'a> {
     rules: Lists<StopId, usize>,
 }
 
+/// The timetable's rules from `first_trip_rule` on are looked up by run, and so bear only on the lower bounds.
 pub(super) fn build(
     timetable: &ArchivedTimetable,
+    first_trip_rule: usize,
     streets: Option<FootStreets>,
     settings: &TransitSettings,
     job: &mut Job,
@@ -99,7 +101,8 @@ pub(super) fn build(
         street_speed: thousandths(streets.map_or(settings.walk_speed, |it| it.footway_speed)),
     };
     let network = WalkNetwork { stops, walking, streets: streets.map(|streets| streets.core) };
-    let rule_starts = timetable.rules.items().iter().map(|rule| rule.stops[0]);
+    let (node_rules, run_rules) = timetable.rules.items().split_at(first_trip_rule);
+    let rule_starts = node_rules.iter().map(|rule| rule.stops[0]);
     let rules = Lists::grouped(stop_count, rule_starts.zip(0..));
     let inputs = TransferInputs { timetable, settings, network, rules };
     let all_stops = (0..stop_count).into_par_iter().map(StopId::at);
@@ -127,12 +130,16 @@ pub(super) fn build(
         .map(|arcs| both_directions(node_count, arcs, |to, arc| Transfer { to, time: arc.time }));
     let walks_of =
         |from: &OutgoingArcs| Vec::from_iter(from.street_walks.iter().map(|&(walk, _)| walk));
+    let (forward, change_time) =
+        (&transfers[Direction::Forward as usize], Seconds::new(settings.change_time));
+    let stored = |from, to| forward.get(from).iter().find(|it| it.to == to).map(|it| it.time);
+    let quicker = trip_rules::quicker_transfers(timetable, run_rules, change_time, stored);
     Transfers {
-        lower_bounds: lower_bounds::build(timetable, &transfers[Direction::Forward as usize]),
+        lower_bounds: lower_bounds::build(timetable, forward, quicker),
         transfers,
         transfer_walk_times: walk_times.map(|times| times.items().iter().copied().collect()),
         restricted,
-        change_time: Seconds::new(settings.change_time),
+        change_time,
         footpaths: both_directions(stop_count, footpaths, |to, arc| Footpath {
             to,
             time: arc.time,

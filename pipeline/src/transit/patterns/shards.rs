@@ -78,6 +78,13 @@ impl Shard {
         ) else {
             return Err(Error::new(work.display(), "this set has no transfers", HOW_TO_PREPARE));
         };
+        if set.manifest.entry("trip-rules").is_some() {
+            return Err(Error::new(
+                work.display(),
+                "the patterns need a transfer node for each rule between two trips",
+                "Build this set again with --set transit.max_trip_nodes=1000000000",
+            ));
+        }
         let parents = [timetable, transfers];
         parents.into_iter().try_for_each(|entry| set.verify(entry))?;
         let timetable = set.require::<Timetable>("timetable")?;
