@@ -55,5 +55,6 @@ mod support;
 mod time_limits;
 mod time_zones;
 mod transfers;
+mod trip_rules;
 mod upgrades;
 mod zero_lengths;

@@ -82,7 +82,7 @@ impl Network {
     }
 
     /// Panics unless each leg is on a trip that runs so, and follows from the one before.
-    fn replay(&self, journey: &Journey, at: i64) {
+    pub(super) fn replay(&self, journey: &Journey, at: i64) {
         let number = |id: &str| id[1..].parse::<usize>().unwrap();
         let ends = |leg: &Leg| [&leg.from, &leg.to].map(|it| number(it.stop_id.unwrap()));
         let rides: Vec<_> =

@@ -2,6 +2,7 @@
 
 mod live;
 mod ranked;
+mod trip_rules;
 
 use std::collections::{BTreeMap, BTreeSet};
 use std::ops::Range;
@@ -41,6 +42,7 @@ struct Rule {
     /// None forbids the change.
     minutes: Option<i64>,
     from_route: Option<usize>,
+    from_trip: Option<usize>,
     to_trip: Option<usize>,
 }
 
@@ -104,6 +106,7 @@ fn network_on(
                 stops,
                 minutes,
                 from_route,
+                from_trip: None,
                 to_trip,
             });
             let trips: Vec<_> = trips.collect();
@@ -138,28 +141,43 @@ impl Network {
             );
             format!("{head}: {}", calls.collect::<Vec<_>>().join(","))
         });
-        let rules =
-            self.rules.iter().map(|Rule { stops: [from, to], minutes, from_route, to_trip }| {
+        let rules = self.rules.iter().map(
+            |Rule { stops: [from, to], minutes, from_route, from_trip, to_trip }| {
                 // With a time, these three types mean the same.
                 let timed = |minutes: i64| {
                     format!("{},{}", ["2", "0", ""][minutes as usize % 3], minutes * 60)
                 };
                 let kind = minutes.map_or("3,".into(), timed);
                 format!(
-                    "S{from},S{to},{kind},{},,,{}",
+                    "S{from},S{to},{kind},{},,{},{}",
                     or_blank("r", *from_route),
+                    or_blank("t", *from_trip),
                     or_blank("t", *to_trip)
                 )
-            });
+            },
+        );
         let rules =
             rules.chain(self.links.iter().map(|[from, to]| format!(",,4,,,,t{from},t{to}")));
         let feed = feed(&trips.collect::<Vec<_>>().join("|"))
             .transfers(&rules.collect::<Vec<_>>().join("|"));
-        (0..self.stops)
+        let feed = (0..self.stops)
             .fold(feed, |feed, stop| feed.place(&format!("S{stop}"), 2000.0 * stop as f64))
             .place(&format!("S{}", NEIGHBOURS[1]), 2000.0 * NEIGHBOURS[0] as f64 + NEIGHBOUR_METRES)
             .set(&format!("transit.max_rides={MAX_RIDES}"))
-            .set("trips.leaf_stops=1")
+            .set("trips.leaf_stops=1");
+        if self.rules.iter().all(|rule| rule.from_trip.is_none()) {
+            return feed;
+        }
+        let feed = feed.set("transit.max_trip_nodes=0");
+        // A platform with no service would stand for its whole station.
+        let is_served =
+            |stop| self.trips.iter().any(|trip| trip.calls.iter().any(|it| it.0 == stop));
+        let [one, other] = NEIGHBOURS.map(|stop| format!("S{stop}"));
+        if NEIGHBOURS.into_iter().all(is_served) {
+            feed.station("P", &[&one, &other])
+        } else {
+            feed
+        }
     }
 
     /// The minutes for a change between two trips or, given none, for a walk at a journey's end.
@@ -169,14 +187,12 @@ impl Network {
                 && rule.from_route.is_none_or(|route| {
                     trips.is_some_and(|trips| self.trips[trips[0]].route == route)
                 })
+                && rule.from_trip.is_none_or(|trip| trips.is_some_and(|trips| trips[0] == trip))
                 && rule.to_trip.is_none_or(|trip| trips.is_some_and(|trips| trips[1] == trip))
         };
-        match self
-            .rules
-            .iter()
-            .filter(applies)
-            .max_by_key(|rule| (rule.to_trip.is_some(), rule.from_route.is_some()))
-        {
+        match self.rules.iter().filter(applies).max_by_key(|rule| {
+            (rule.to_trip.is_some(), rule.from_trip.is_some(), rule.from_route.is_some())
+        }) {
             _ if trips.is_none() && generated_walk(stops).is_some() => generated_walk(stops),
             Some(rule) => rule.minutes,
             None => generated_walk(stops).map(|walk| walk + CHANGE),

@@ -14,7 +14,7 @@ use crate::support::{Feed, Project, seeded};
 const STOPS: usize = 24;
 
 /// Each route calls at stops whose numbers, and so whose places, are close together.
-fn wide_network() -> impl Strategy<Value = Network> {
+pub(super) fn wide_network() -> impl Strategy<Value = Network> {
     let steps = prop::collection::vec((-3..=3isize, mostly(), mostly()), 3..6);
     let stop_list = (0..STOPS, steps).prop_map(|(mut stop, steps)| {
         let call = |(step, pickup, drop_off)| {
@@ -26,14 +26,14 @@ fn wide_network() -> impl Strategy<Value = Network> {
     network_on(STOPS, 30, stop_list, 100..200)
 }
 
-fn questions() -> impl Strategy<Value = Vec<Question>> {
+pub(super) fn questions() -> impl Strategy<Value = Vec<Question>> {
     let (at, window) =
         (prop_oneof![0..120i64, DAY - 90..DAY], prop::option::weighted(0.1, 0..90i64));
     prop::collection::vec(([0..STOPS, 0..STOPS], at, any::<bool>(), window), 60)
 }
 
 /// A project with a feed of each network, which are named `a`, `b` and so on.
-fn project(networks: &[Network], leaf_stops: usize) -> Project {
+pub(super) fn project(networks: &[Network], leaf_stops: usize) -> Project {
     let mut project = Project::new();
     for (network, name) in networks.iter().zip(["a", "b"]) {
         network.feed().add_to(&mut project, name);
@@ -59,7 +59,11 @@ fn request(number: usize, (ends, at, arrive_by, window): Question) -> PlanReques
 }
 
 /// Panics unless `trips` on one searcher answers as RAPTOR does on the other.
-fn compare<'a>(mut searcher: Searcher<'a>, mut twin: Searcher<'a>, questions: &[Question]) {
+pub(super) fn compare<'a>(
+    mut searcher: Searcher<'a>,
+    mut twin: Searcher<'a>,
+    questions: &[Question],
+) {
     for (number, &question) in questions.iter().enumerate() {
         let mut request = request(number, question);
         let [found, expected] = [(&mut searcher, Engine::Trips), (&mut twin, Engine::Raptor)].map(

@@ -8,6 +8,7 @@ use std::collections::BTreeMap;
 use std::io::{Cursor, Write};
 
 use wayfold_format::{METRES_PER_DEGREE, Point};
+use wayfold_query::internal::Parts;
 use wayfold_query::realtime::Realtime;
 use wayfold_query::{
     Engine, Journey, Location, Moment, OptionsRequest, Place, PlanRequest, Searcher, Wayfold,
@@ -293,14 +294,16 @@ impl Journeys {
         self
     }
 
-    /// The journeys of each engine.
+    /// The journeys of each engine. A set that looks rules up by run has no patterns.
     pub fn answers(&self) -> Vec<(Engine, Vec<Journey<'_>>)> {
         let mut request = self.request.clone().unwrap();
-        let answers = [Engine::Raptor, Engine::Patterns, Engine::Trips].map(|engine| {
+        let has_patterns = Parts::from(&self.set).manifest.entry("trip-rules").is_none();
+        let engines = [Engine::Raptor, Engine::Patterns, Engine::Trips].into_iter();
+        let answers = engines.filter(|&it| has_patterns || it != Engine::Patterns).map(|engine| {
             request.engine = engine;
             (engine, self.searcher().plan(&request).unwrap().journeys)
         });
-        answers.into()
+        answers.collect()
     }
 
     /// Every engine gives these journeys, separated by `|`. A leg is `A 08:00 t1 08:10 B`, with
