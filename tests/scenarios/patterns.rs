@@ -7,7 +7,7 @@ use wayfold_pipeline::Stage;
 use wayfold_pipeline::internal::Shard;
 use wayfold_query::check;
 
-use crate::support::{Log, Project, feed, says};
+use crate::support::{Log, Project, ask, feed, says};
 
 #[test]
 fn days_with_the_same_service_are_searched_once() {
@@ -97,6 +97,18 @@ fn a_transfer_is_made_where_it_takes_no_walk() {
         .place("F", 2700.0)
         .plan("A", "C", "07:00")
         .is("A 08:00 t 08:10 B, B 08:21 u 08:30 C");
+}
+
+#[test]
+fn a_transfer_is_flagged_however_long_the_ride_after_it() {
+    // The scan keeps arrivals as 16-bit offsets from the departure, and these lie on both sides of the largest.
+    for arrival in ["26:27:14", "26:27:15", "26:27:16", "30:00:00"] {
+        let project = feed(&format!("a: A 08:00, B 08:10 | b: B 08:15, C {arrival}")).project();
+        let question =
+            "'cmd':'plan','from':'stop:A','to':'stop:C','at':'~07:55','engine':'patterns'";
+        let answer = ask(&project.open(), question);
+        assert_eq!(answer["journeys"].as_array().unwrap().len(), 1, "{arrival}");
+    }
 }
 
 /// The sample, with the timetable and transfers that shards read built in `work`.

@@ -103,9 +103,8 @@ impl Counts {
             Stage::Patterns => {
                 let clusters = (stops / BLOCK_TARGETS as f64).ceil();
                 // The scan waits for memory, and so slows down as its labels outgrow the caches.
-                let per_event = 1_500.0
-                    + 100.0 * transfers / nodes.max(1.0)
-                    + 0.25 * nodes.min(CACHELESS_NODES);
+                let per_event =
+                    700.0 + 45.0 * transfers / nodes.max(1.0) + 0.11 * nodes.min(CACHELESS_NODES);
                 let per_cluster = 1.3 * (self.route_transfers * self.scanned_events).sqrt();
                 (clusters * self.scanned_events * per_event, clusters * per_cluster)
             }

@@ -41,9 +41,4 @@ impl<T: Copy> BucketQueue<T> {
     pub fn iter(&self) -> impl Iterator<Item = T> {
         self.buckets.iter().flatten().map(|&(_, item)| item)
     }
-
-    /// Removes the items that have not come due.
-    pub fn drain(&mut self) -> impl Iterator<Item = T> {
-        self.buckets.iter_mut().flat_map(|bucket| bucket.drain(..)).map(|(_, item)| item)
-    }
 }

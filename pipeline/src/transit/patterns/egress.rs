@@ -1,10 +1,10 @@
 //! The walking times from each transfer node to the targets of one cluster.
 
-use wayfold_format::Id;
 use wayfold_format::transit::patterns::{BLOCK_TARGETS, Ending};
 use wayfold_format::transit::{
     ArchivedStops, ArchivedTransfers, Direction, Seconds, StopId, TransferNodeId,
 };
+use wayfold_format::{Id, prefetch};
 use wayfold_query::internal::{Access, TransferGraph};
 
 use super::BLOCK_KINDS;
@@ -57,6 +57,12 @@ impl EgressTimes {
             self.times.push(Lanes::NEVER);
         }
         self.times[*index as usize].set(lane, time.get());
+    }
+
+    /// Starts to fetch what tells whether a target is near a node.
+    #[inline(always)]
+    pub fn prefetch(&self, node: usize) {
+        prefetch(&self.indices[node]);
     }
 
     /// The arrival at each target of a rider who alights at a node now and takes no further ride,

@@ -5,14 +5,18 @@
 
 use rustc_hash::FxHashMap;
 use wayfold_format::Id;
-use wayfold_format::transit::LineId;
-use wayfold_format::transit::patterns::{BLOCK_TARGETS, RunGroupMask, TargetMask};
+use wayfold_format::transit::patterns::{BLOCK_TARGETS, MINUTE, RunGroupMask, TargetMask};
+use wayfold_format::transit::{LineId, Seconds};
 
 use super::BLOCK_KINDS;
 use super::lanes::set_bits;
+use super::runs::ScanRuns;
 
 /// The bit of [`TransferKey::onward`] that says that the rider stays seated.
 pub(super) const IN_SEAT: u32 = 1 << 31;
+
+/// How many flags a line gathers for each that is in its map, before it merges them.
+const RECENT_PER_MERGED: usize = 4;
 
 /// Identifies a transfer from a given line, within one kind of block.
 #[derive(Clone, Copy, PartialEq, Eq, PartialOrd, Ord, Hash)]
@@ -49,6 +53,19 @@ impl Flags {
             least_minutes: self.least_minutes.min(other.least_minutes),
         }
     }
+}
+
+/// The flags of one transfer from one run. A scan writes several for each stop event, so they are kept small.
+#[derive(Clone, Copy)]
+pub(super) struct RunFlags {
+    /// An index into [`ScanRuns::all`].
+    pub run: u32,
+    pub key: TransferKey,
+    pub targets: TargetMask,
+    pub first_boarding: u16,
+    pub rides: u8,
+    /// The earliest arrival at any of the targets.
+    pub arrival: Seconds,
 }
 
 /// Some of the flags of one transfer from one line.
@@ -105,36 +122,68 @@ pub(super) fn unite(mut records: Vec<FlagRecord>) -> Vec<FlagRecord> {
     condense(&records)
 }
 
+/// The flags that a scan has set so far on one line.
+#[derive(Clone, Default)]
+struct LineFlags {
+    merged: FxHashMap<(TransferKey, TargetMask), Flags>,
+    /// The flags of the last runs. They are merged once they far outnumber the map's,
+    /// so that the map is fetched from memory once for many runs.
+    recent: Vec<RunFlags>,
+}
+
+impl LineFlags {
+    fn merge_recent(&mut self, runs: &ScanRuns) {
+        for RunFlags { run, key, targets, first_boarding, rides, arrival } in self.recent.drain(..)
+        {
+            let run = &runs.all[run as usize];
+            let least_time = arrival - run.times.arrival(key.exit.into());
+            let least_minutes = (least_time.get() / MINUTE).clamp(0, u16::MAX.into()) as u16;
+            // A rider who can catch an earlier run may wait for this one in order to stay seated on it, so
+            // an in-seat transfer is flagged from every run.
+            let groups = if key.onward & IN_SEAT != 0 { RunGroupMask::MAX } else { 1 << run.group };
+            let flags = Flags { targets, groups, first_boarding, rides, least_minutes };
+            let map_key = (key, if keeps_targets_apart(key) { targets } else { 0 });
+            match self.merged.get_mut(&map_key) {
+                Some(known) => *known = known.union(flags),
+                None => drop(self.merged.insert(map_key, flags)),
+            }
+        }
+    }
+}
+
 /// The flags that a scan has set so far.
 pub(super) struct FlagCollector {
-    /// A map for each line keeps the flags of one run close together in memory.
-    by_line: Vec<FxHashMap<(TransferKey, TargetMask), Flags>>,
+    by_line: Vec<LineFlags>,
 }
 
 impl FlagCollector {
     pub fn new(lines: usize) -> Self {
-        Self { by_line: vec![FxHashMap::default(); lines] }
+        Self { by_line: vec![LineFlags::default(); lines] }
     }
 
-    /// Adds the flags of one run of a line, and empties `flagged`.
-    pub fn add(&mut self, line: LineId, flagged: &mut Vec<(TransferKey, Flags)>) {
-        let map = &mut self.by_line[line.index()];
-        for (key, flags) in flagged.drain(..) {
-            let map_key = (key, if keeps_targets_apart(key) { flags.targets } else { 0 });
-            match map.get_mut(&map_key) {
-                Some(known) => *known = known.union(flags),
-                None => drop(map.insert(map_key, flags)),
+    /// Adds some flags, and empties `flagged`.
+    pub fn add(&mut self, runs: &ScanRuns, flagged: &mut Vec<RunFlags>) {
+        for flags in flagged.drain(..) {
+            let line = &mut self.by_line[runs.all[flags.run as usize].line.index()];
+            line.recent.push(flags);
+            if line.recent.len() > RECENT_PER_MERGED * line.merged.len() {
+                line.merge_recent(runs);
             }
         }
     }
 
     /// Removes all flags, and returns them sorted by line and key.
-    pub fn take(&mut self) -> Vec<FlagRecord> {
+    pub fn take(&mut self, runs: &ScanRuns) -> Vec<FlagRecord> {
         let mut all = Vec::new();
         let mut of_line = Vec::new();
-        for (line, map) in LineId::all(self.by_line.len()).zip(&mut self.by_line) {
+        for (line, own) in LineId::all(self.by_line.len()).zip(&mut self.by_line) {
+            own.merge_recent(runs);
             of_line.clear();
-            of_line.extend(map.drain().map(|((key, _), flags)| FlagRecord { line, key, flags }));
+            of_line.extend(own.merged.drain().map(|((key, _), flags)| FlagRecord {
+                line,
+                key,
+                flags,
+            }));
             of_line.sort_unstable_by_key(|record| record.key);
             all.extend(condense(&of_line));
         }

@@ -42,6 +42,7 @@ impl Lanes {
         self.0.as_flattened()[lane]
     }
 
+    #[inline(always)]
     pub fn set(&mut self, lane: usize, value: i32) {
         self.0.as_flattened_mut()[lane] = value;
     }
@@ -70,10 +71,53 @@ impl Lanes {
         mask
     }
 
+    /// These arrivals in the lanes in which `a` is less than `b`, and none in the others.
+    #[inline(always)]
+    pub fn only_where_less(mut self, [a, b]: [Self; 2], simd: Simd) -> Self {
+        for part in 0..VECTORS {
+            self.0[part] =
+                simd.where_less([a.0[part], b.0[part]], self.0[part], Self::NEVER.0[part]);
+        }
+        self
+    }
+
     /// The lanes that hold `value`.
     #[inline(always)]
     pub fn equal(self, value: i32, simd: Simd) -> LaneMask {
         !(self.below(Self::splat(value), simd) | Self::splat(value).below(self, simd))
+    }
+}
+
+/// Arrivals in half the bytes, as the seconds after some time that is kept elsewhere.
+#[derive(Clone, Copy)]
+#[repr(align(64))]
+pub(super) struct Offsets([[u16; VECTOR_LANES]; VECTORS]);
+
+impl Offsets {
+    /// The first offset that is too large. It stands for no arrival.
+    pub const LIMIT: u16 = u16::MAX;
+    pub const NONE: Self = Self([[Self::LIMIT; VECTOR_LANES]; VECTORS]);
+
+    /// Those of the arrivals that are from `base` on, and less than [`Offsets::LIMIT`] after it.
+    #[inline(always)]
+    pub fn new(arrivals: &Lanes, base: Seconds) -> Self {
+        let mut offsets = Self::NONE;
+        for lane in 0..VECTORS * VECTOR_LANES {
+            let offset = (arrivals.lane(lane) - base.get()) as u32;
+            offsets.0.as_flattened_mut()[lane] = offset.min(Self::LIMIT.into()) as u16;
+        }
+        offsets
+    }
+
+    #[inline(always)]
+    pub fn arrivals(&self, base: Seconds, simd: Simd) -> Lanes {
+        let mut offsets = Lanes::NEVER;
+        for lane in 0..VECTORS * VECTOR_LANES {
+            offsets.set(lane, self.0.as_flattened()[lane].into());
+        }
+        let arrivals = offsets.plus(base);
+        let limit = Lanes::splat(base.get() + i32::from(Self::LIMIT));
+        arrivals.only_where_less([arrivals, limit], simd)
     }
 }
 
@@ -124,10 +168,18 @@ pub(super) fn set_bits(mut bits: u32) -> impl Iterator<Item = usize> {
     })
 }
 
-/// Starts to fetch every cache line of an item.
+/// Starts to fetch every cache line of an item that is aligned to one.
 #[inline(always)]
 pub(super) fn prefetch_whole<T>(item: &T) {
     for line in 0..size_of::<T>() / CACHE_LINE_BYTES {
         prefetch(std::ptr::from_ref(item).wrapping_byte_add(CACHE_LINE_BYTES * line));
+    }
+}
+
+/// Starts to fetch this many cache lines from the start of a list. A fixed number needs no branch.
+#[inline(always)]
+pub(super) fn prefetch_lines<T>(items: &[T], lines: usize) {
+    for line in 0..lines {
+        prefetch(items.as_ptr().wrapping_byte_add(CACHE_LINE_BYTES * line));
     }
 }

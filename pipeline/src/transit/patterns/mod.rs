@@ -9,13 +9,15 @@ mod bucket_queue;
 mod cache;
 mod columns;
 mod egress;
+mod events;
 mod flags;
+mod huge_pages;
 mod lanes;
+mod round_table;
 mod run_labels;
 mod runs;
 mod scan;
 mod shards;
-mod slab;
 mod transfer_labels;
 
 use std::collections::{BTreeMap, BTreeSet};

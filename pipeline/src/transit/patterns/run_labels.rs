@@ -4,14 +4,15 @@
 //! A transfer is flagged once boarding has been optimal while that transfer was the best way on. Flags are
 //! gathered in bit masks, and written out only when the label is replaced or the run or the day is over.
 
-use wayfold_format::transit::patterns::{
-    BLOCK_TARGETS, MAX_RIDES, MINUTE, RunGroupMask, TargetMask,
-};
+use std::hint::select_unpredictable;
+
+use wayfold_format::transit::Seconds;
+use wayfold_format::transit::patterns::{BLOCK_TARGETS, MAX_RIDES, TargetMask};
 use wayfold_query::internal::Simd;
 
-use super::flags::{Flags, IN_SEAT, TransferKey};
-use super::lanes::{LaneLabels, LaneMask, Lanes, RoundSet, set_bits};
-use super::runs::ScanRun;
+use super::events::Event;
+use super::flags::{IN_SEAT, RunFlags, TransferKey};
+use super::lanes::{LaneLabels, LaneMask, Lanes, RoundSet, prefetch_lines, set_bits};
 use super::transfer_labels::NodeLabels;
 
 /// A set of lanes for each round.
@@ -28,73 +29,89 @@ pub(super) enum ExitKind {
 /// An exit that was the best in some lanes of one round when the scan came to it.
 #[derive(Clone, Copy)]
 struct BestExit {
-    position: u32,
-    round: u32,
+    position: u16,
+    round: u16,
     /// The lanes in which no exit between the scan's position and this one is better.
     best_for: LaneMask,
-    /// The lanes in which boarding has been optimal while this exit was the best.
-    used_for: LaneMask,
-    /// The first position at which boarding has been optimal in any such lane.
-    first_boarding: u32,
+    /// The first position at which boarding has been optimal in any of them.
+    first_boarding: u16,
 }
 
-/// The labels that come from one [`ExitKind`].
+/// The exits behind the labels of one [`ExitKind`].
 #[derive(Clone, Default)]
-struct ExitLabels {
+#[repr(C)]
+struct Exits {
     /// The exits that some label still uses.
-    exits: Vec<BestExit>,
-    /// The labels of each round.
-    labels: Vec<LaneLabels>,
+    best: Vec<BestExit>,
     rounds: RoundSet,
+    /// For each round, the lanes in which boarding has been optimal since their exit became the best.
+    used: RoundMasks,
 }
 
-/// The state of one run that is under way at the scan's time.
+/// The state of one run that is under way at the scan's time. Its labels for alighting are read at every event,
+/// so they are in a table with those of all other runs, and are passed in as `labels`.
 #[derive(Clone, Default)]
+#[repr(C, align(64))]
 pub(super) struct RunLabels {
-    /// The run's index in [`ScanRuns::all`](super::runs::ScanRuns::all).
-    pub run: u32,
-    /// The position of the run's next event, going back in time.
-    pub position: u32,
-    /// Whether that event is the departure from `position`, rather than the arrival.
-    pub is_departing: bool,
-    /// Indexed by [`ExitKind`]. There are no in-seat labels unless the vehicle goes on as another run.
-    by_exit_kind: [ExitLabels; 2],
-    /// The flags that have been written out, until the scan collects them.
-    pub flagged: Vec<(TransferKey, Flags)>,
+    /// The labels of each round for staying seated. There are none unless the vehicle goes on as another run.
+    in_seat: Vec<LaneLabels>,
+    /// Indexed by [`ExitKind`].
+    exits: [Exits; 2],
 }
 
 impl RunLabels {
     /// Begins a run at its arrival at its last position.
-    pub fn start(&mut self, run: u32, last_position: u32, rounds: usize) {
-        self.run = run;
-        self.position = last_position;
-        self.is_departing = false;
-        for own in &mut self.by_exit_kind {
-            own.exits.clear();
-            own.labels.clear();
-            own.rounds = 0;
-        }
-        self.by_exit_kind[ExitKind::Alight as usize].labels.resize(rounds, LaneLabels::NONE);
-    }
-
-    /// The labels of each round, for a rider who leaves the run in this way.
     #[inline(always)]
-    pub fn labels(&self, kind: ExitKind) -> &[LaneLabels] {
-        &self.by_exit_kind[kind as usize].labels
+    pub fn start(&mut self, labels: &mut [LaneLabels]) {
+        for exits in &mut self.exits {
+            exits.best.clear();
+            exits.rounds = 0;
+            exits.used = RoundMasks::default();
+        }
+        self.in_seat.clear();
+        labels.iter_mut().for_each(|label| label.arrivals = Lanes::NEVER);
     }
 
-    /// The rounds of those labels that may count.
+    /// The labels of each round, for a rider who stays seated at the run's end.
+    #[inline(always)]
+    pub fn in_seat_labels(&self) -> &[LaneLabels] {
+        &self.in_seat
+    }
+
+    /// The rounds that may count, for a rider who leaves the run in this way.
     #[inline(always)]
     pub fn rounds(&self, kind: ExitKind) -> RoundSet {
-        self.by_exit_kind[kind as usize].rounds
+        match kind {
+            ExitKind::InSeat if self.in_seat.is_empty() => 0,
+            _ => self.exits[kind as usize].rounds,
+        }
     }
 
-    /// Improves the labels by alighting at the current position: in round 0 to walk to the targets, and in
+    /// Starts to fetch the fields that most events read, which come first.
+    #[inline(always)]
+    pub fn prefetch(&self) {
+        prefetch_lines(std::slice::from_ref(self), 2);
+    }
+
+    /// Starts to fetch the list of exits.
+    #[inline(always)]
+    pub fn prefetch_exits(&self) {
+        prefetch_lines(&self.exits[ExitKind::Alight as usize].best, 8);
+    }
+
+    /// Improves the labels by alighting at an event: in round 0 to walk to the targets, and in
     /// later rounds to transfer. A round's label counts only where it beats all rounds with fewer rides.
     #[inline(always)]
-    pub fn alight(&mut self, run: &ScanRun, on_foot: Option<Lanes>, node: NodeLabels, simd: Simd) {
-        let ExitLabels { exits, labels, rounds } =
-            &mut self.by_exit_kind[ExitKind::Alight as usize];
+    pub fn alight(
+        &mut self,
+        event: &Event,
+        labels: &mut [LaneLabels],
+        on_foot: Option<Lanes>,
+        node: NodeLabels,
+        flagged: &mut Vec<RunFlags>,
+        simd: Simd,
+    ) {
+        let Exits { best: exits, rounds, used } = &mut self.exits[ExitKind::Alight as usize];
         if let Some(on_foot) = on_foot {
             labels[0].arrivals = labels[0].arrivals.min(on_foot, simd);
             *rounds |= 1;
@@ -123,14 +140,15 @@ impl RunLabels {
             let mut kept = 0;
             for number in 0..exits.len() {
                 let mut exit = exits[number];
-                let lost = if exit.round == round as u32 { exit.best_for & improved } else { 0 };
-                exit.write_flags(lost, best, run, &mut self.flagged, simd);
+                let lost = if exit.round == round as u16 { exit.best_for & improved } else { 0 };
+                exit.write_flags(event.run, lost & used[round], best, flagged, simd);
                 exit.best_for ^= lost;
                 exits[kept] = exit;
                 kept += usize::from(exit.best_for != 0);
             }
             exits.truncate(kept);
-            exits.push(BestExit::new(self.position, round, improved));
+            used[round] &= !improved;
+            exits.push(BestExit::new(event, round, improved));
             best.copy_where_before(transfer, to_beat, simd);
             to_beat = to_beat.min(transfer.arrivals, simd);
         }
@@ -138,37 +156,54 @@ impl RunLabels {
 
     /// Improves the in-seat labels by those of a run that the through service with this number leads to.
     #[inline(always)]
-    pub fn stay_seated(&mut self, through_service: u32, onward: &[LaneLabels], simd: Simd) {
-        let ExitLabels { exits, labels, rounds } =
-            &mut self.by_exit_kind[ExitKind::InSeat as usize];
+    pub fn stay_seated(
+        &mut self,
+        event: &Event,
+        through_service: u32,
+        onward: &[Lanes],
+        simd: Simd,
+    ) {
+        let Exits { best: exits, rounds, .. } = &mut self.exits[ExitKind::InSeat as usize];
+        let labels = &mut self.in_seat;
         if labels.is_empty() {
             labels.resize(onward.len(), LaneLabels::NONE);
             *rounds = (1 << onward.len()) - 1;
-            let exit = |round| BestExit::new(self.position, round, LaneMask::MAX);
+            let exit = |round| BestExit::new(event, round, LaneMask::MAX);
             exits.extend((0..onward.len()).map(exit));
         }
         for round in 0..onward.len() {
-            labels[round].improve(onward[round].arrivals, IN_SEAT | through_service, simd);
+            labels[round].improve(onward[round], IN_SEAT | through_service, simd);
         }
     }
 
-    /// Notes that boarding at the current position is optimal in some lanes, so their exits must be flagged.
+    /// Notes that boarding at a position is optimal in some lanes, so their exits must be flagged.
     #[inline(always)]
-    pub fn mark_used(&mut self, kind: ExitKind, optimal: &RoundMasks) {
-        for exit in &mut self.by_exit_kind[kind as usize].exits {
-            let used = exit.best_for & optimal[exit.round as usize];
-            exit.used_for |= used;
-            exit.first_boarding = if used != 0 { self.position } else { exit.first_boarding };
+    pub fn mark_used(&mut self, kind: ExitKind, position: u32, optimal: &RoundMasks) {
+        let Exits { best: exits, used, .. } = &mut self.exits[kind as usize];
+        for (used, optimal) in used.iter_mut().zip(optimal) {
+            *used |= optimal;
+        }
+        for exit in exits {
+            let is_used = exit.best_for & optimal[exit.round as usize] != 0;
+            exit.first_boarding =
+                select_unpredictable(is_used, position as u16, exit.first_boarding);
         }
     }
 
-    /// Writes the flags of every used exit to `flagged`.
+    /// Writes the flags of every used exit to `flagged`, and marks all lanes as unused again.
     #[inline(always)]
-    pub fn write_flags(&mut self, run: &ScanRun, simd: Simd) {
-        for ExitLabels { exits, labels, .. } in &mut self.by_exit_kind {
-            for exit in exits {
-                let labels = &labels[exit.round as usize];
-                exit.write_flags(LaneMask::MAX, labels, run, &mut self.flagged, simd);
+    pub fn write_flags(
+        &mut self,
+        run: u32,
+        labels: &[LaneLabels],
+        flagged: &mut Vec<RunFlags>,
+        simd: Simd,
+    ) {
+        for (exits, labels) in self.exits.iter_mut().zip([labels, &self.in_seat]) {
+            let used = std::mem::take(&mut exits.used);
+            for exit in &exits.best {
+                let round = exit.round as usize;
+                exit.write_flags(run, exit.best_for & used[round], &labels[round], flagged, simd);
             }
         }
     }
@@ -176,23 +211,21 @@ impl RunLabels {
 
 impl BestExit {
     #[inline(always)]
-    fn new(position: u32, round: usize, best_for: LaneMask) -> Self {
-        Self { position, round: round as u32, best_for, used_for: 0, first_boarding: position }
+    fn new(arrival: &Event, round: usize, best_for: LaneMask) -> Self {
+        let position = arrival.position as u16;
+        Self { position, round: round as u16, best_for, first_boarding: position }
     }
 
-    /// Writes out the flags of those of `lanes` in which this exit was used, one item for each transfer and
-    /// kind of block, and marks those lanes as unused again.
+    /// Writes out this exit's flags for some lanes, one item for each transfer and kind of block.
     #[inline(always)]
     fn write_flags(
-        &mut self,
-        lanes: LaneMask,
+        self,
+        run: u32,
+        mut used: LaneMask,
         labels: &LaneLabels,
-        run: &ScanRun,
-        flagged: &mut Vec<(TransferKey, Flags)>,
+        flagged: &mut Vec<RunFlags>,
         simd: Simd,
     ) {
-        let mut used = self.used_for & lanes;
-        self.used_for ^= used;
         while used != 0 {
             let lane = used.trailing_zeros() as usize;
             let onward = labels.onward.lane(lane);
@@ -202,24 +235,20 @@ impl BestExit {
             used ^= LaneMask::from(targets) << first_lane;
             let arrivals =
                 set_bits(targets).map(|target| labels.arrivals.lane(first_lane + target));
-            let least_time =
-                arrivals.min().unwrap_or(0) - run.times.arrival(self.position as usize).get();
-            // A rider who can catch an earlier run may wait for this one in order to stay seated on it, so
-            // an in-seat transfer is flagged from every run.
-            let is_in_seat = onward as u32 & IN_SEAT != 0;
             let key = TransferKey {
                 block_kind: block_kind as u16,
-                exit: self.position as u16,
+                exit: self.position,
                 onward: onward as u32,
             };
-            let flags = Flags {
+            let flags = RunFlags {
+                run,
+                key,
                 targets,
-                groups: if is_in_seat { RunGroupMask::MAX } else { 1 << run.group },
-                first_boarding: self.first_boarding as u16,
+                first_boarding: self.first_boarding,
                 rides: self.round as u8,
-                least_minutes: (least_time / MINUTE).clamp(0, u16::MAX.into()) as u16,
+                arrival: Seconds::new(arrivals.min().unwrap_or(0)),
             };
-            flagged.push((key, flags));
+            flagged.push(flags);
         }
     }
 }

@@ -1,8 +1,7 @@
 //! Flags the transfers of all optimal journeys to a cluster of targets, in one pass back in time.
 //!
 //! This is the profile search of the Connection Scan Algorithm (Dibbelt, Pajor, Strasser and Wagner, 2018),
-//! with arrival and rides as criteria. Ours has a vector lane for each target, and takes its events from a
-//! bucket queue of the runs under way instead of a sorted array of connections. Labels come in *rounds*: those
+//! with arrival and rides as criteria. Ours has a vector lane for each target. Labels come in *rounds*: those
 //! of round `k` are for a rider who takes `k` more rides after the current one.
 //!
 //! Boarding a run is *optimal* if a rider who is ready at that transfer node can do no better, and the transfer
@@ -10,32 +9,28 @@
 //! it can and not the last that would do. A day's flags must not depend on where the scan began or ends, as
 //! later builds reuse them.
 
-use std::ops::Range;
-
 use rustc_hash::FxHashMap;
-use wayfold_format::Id;
 use wayfold_format::transit::{
     ArchivedSchedule, ArchivedTimetable, ArchivedTransfers, Direction, Seconds, StopId, Transfer,
     TransferNodeId,
 };
+use wayfold_format::{Id, prefetch};
 use wayfold_query::internal::Simd;
 
-use super::bucket_queue::BucketQueue;
 use super::egress::EgressTimes;
-use super::flags::{FlagCollector, FlagRecord};
-use super::lanes::{LaneLabels, Lanes, RoundSet, prefetch_whole, set_bits, up_to_highest};
+use super::events::{Event, EventKind, EventStream, TRIAL_VEHICLE};
+use super::flags::{FlagCollector, FlagRecord, RunFlags};
+use super::lanes::{
+    LaneLabels, Lanes, RoundSet, prefetch_lines, prefetch_whole, set_bits, up_to_highest,
+};
+use super::round_table::RoundTable;
 use super::run_labels::{ExitKind, RoundMasks, RunLabels};
 use super::runs::ScanRuns;
-use super::slab::Slab;
 use super::transfer_labels::{ImprovingDeparture, TransferLabels};
 use crate::transit::days::{self, ScanDay};
 
-/// What stays the same during a scan. It is passed by value, so that the compiler sees `simd` as a constant.
-#[derive(Clone, Copy)]
-struct ScanContext<'a> {
-    runs: &'a ScanRuns<'a>,
-    simd: Simd,
-}
+/// How many events lie between two steps of [`ProfileScan::prefetch`].
+const PREFETCH_STEP: usize = 3;
 
 /// One thread's working memory for scans.
 pub(super) struct ProfileScan<'a> {
@@ -43,27 +38,27 @@ pub(super) struct ProfileScan<'a> {
     schedule: &'a ArchivedSchedule,
     transfers: &'a ArchivedTransfers,
     rounds: usize,
-    /// Whether any transfer takes no time.
-    has_instant_transfers: bool,
     now: Seconds,
     egress: EgressTimes,
     /// For each transfer node and round, the earliest arrivals of a rider who is ready to board there now.
-    ready: Vec<Lanes>,
+    ready: RoundTable<Lanes>,
     /// For each transfer node, the rounds of `ready` that may count.
     ready_rounds: Vec<RoundSet>,
+    /// For each round, the arrivals that the last departure has improved.
+    improvements: Vec<Lanes>,
     transfer_labels: TransferLabels,
-    /// The labels of the runs that are under way.
-    active: Slab<RunLabels>,
-    /// The index in `active` of each run under way, at the time of its next event.
-    events: BucketQueue<u32>,
-    /// The labels of a rider who stays seated into a run, kept until the scan has met all its predecessors.
-    in_seat_labels: FxHashMap<u32, Vec<LaneLabels>>,
-    /// The keys of `in_seat_labels`, at the times after which they are not needed.
-    in_seat_expiries: BucketQueue<u32>,
+    /// For each [`Event::vehicle`], the state of its run.
+    vehicles: Vec<RunLabels>,
+    /// For each vehicle and round, the labels of a rider aboard who will alight.
+    aboard: RoundTable<LaneLabels>,
+    /// The arrivals of a rider who stays seated into a run, kept until the scan has met all its predecessors.
+    in_seat_labels: FxHashMap<u32, Vec<Lanes>>,
     /// Whether any label has improved, which tells when the events of one second have settled.
     has_improved: bool,
     /// Whether boardings set flags at present. Outside the wanted days they only set labels.
     is_flagging: bool,
+    /// The flags that the present batch of events has written out.
+    flagged: Vec<RunFlags>,
     flags: FlagCollector,
 }
 
@@ -72,24 +67,23 @@ impl<'a> ProfileScan<'a> {
         let schedule = timetable.schedule(Direction::Forward);
         let rounds = transfers.max_rides.to_native() as usize;
         let node_count = timetable.transfer_node_scopes.len();
-        let all_transfers = transfers.transfers[Direction::Forward as usize].items();
         Self {
             timetable,
             schedule,
             transfers,
             rounds,
-            has_instant_transfers: all_transfers.iter().any(|it| it.time == Seconds::ZERO),
             now: Seconds::ZERO,
             egress: EgressTimes::new(node_count),
-            ready: vec![Lanes::NEVER; node_count * rounds],
+            ready: RoundTable::new(node_count, rounds, Lanes::NEVER),
             ready_rounds: vec![0; node_count],
+            improvements: vec![Lanes::NEVER; rounds],
             transfer_labels: TransferLabels::new(schedule, rounds),
-            active: Slab::new(),
-            events: BucketQueue::new(),
+            vehicles: Vec::new(),
+            aboard: RoundTable::new(0, rounds, LaneLabels::NONE),
             in_seat_labels: FxHashMap::default(),
-            in_seat_expiries: BucketQueue::new(),
             has_improved: false,
             is_flagging: false,
+            flagged: Vec::new(),
             flags: FlagCollector::new(schedule.lines.len()),
         }
     }
@@ -110,117 +104,114 @@ impl<'a> ProfileScan<'a> {
         self.ready.fill(Lanes::NEVER);
         self.ready_rounds.fill(0);
         self.transfer_labels.clear();
-        let mut next_run = 0;
+        let mut events = EventStream::new(self.schedule, self.transfers, runs);
         let mut scanned_from = runs.all.first().map_or(0, |run| run.end.get() + 1);
         for day in days.iter().rev() {
             for (is_flagging, back_to) in [(false, day.end), (true, day.start)] {
                 let start = (back_to - origin) as i32;
                 self.is_flagging = is_flagging;
-                Simd::default().run(
-                    #[inline(always)]
-                    |simd| {
-                        self.scan(ScanContext { runs, simd }, start..scanned_from, &mut next_run)
-                    },
-                );
+                let mut seconds = start..scanned_from;
+                while events.advance(&mut seconds) {
+                    let vehicles = events.vehicle_count().max(self.vehicles.len());
+                    self.vehicles.resize_with(vehicles, RunLabels::default);
+                    self.aboard.grow(vehicles, LaneLabels::NONE);
+                    Simd::default().run(
+                        #[inline(always)]
+                        |simd| self.scan(runs, events.batch(), simd),
+                    );
+                    self.flags.add(runs, &mut self.flagged);
+                }
                 scanned_from = scanned_from.min(start);
             }
             // Runs that cross midnight have flags that belong to this day.
-            for index in self.events.iter().collect::<Vec<_>>() {
-                self.collect_flags(ScanContext { runs, simd: Simd::default() }, index);
+            for (run, vehicle) in events.under_way() {
+                self.write_flags(run, vehicle as usize, Simd::default());
             }
-            report(day, self.flags.take());
+            self.flags.add(runs, &mut self.flagged);
+            report(day, self.flags.take(runs));
         }
-        self.events.drain().for_each(|index| self.active.release(index));
-        self.in_seat_expiries.drain().for_each(drop);
         self.in_seat_labels.clear();
     }
 
-    /// Goes back over some seconds. `next_run` is the first run whose end the scan has not come to.
+    /// Handles a batch of events.
     #[inline(always)]
-    fn scan(&mut self, context: ScanContext, seconds: Range<i32>, next_run: &mut usize) {
-        let mut due = Vec::new();
-        let mut expired = Vec::new();
-        for now in seconds.rev().map(Seconds::new) {
-            self.now = now;
-            while let Some(run) = context.runs.all.get(*next_run).filter(|run| run.end == now) {
-                let index = self.active.acquire();
-                let last = self.schedule.stops.get(run.line).len() - 1;
-                self.active.items[index as usize].start(*next_run as u32, last as u32, self.rounds);
-                due.push(index);
-                *next_run += 1;
-            }
-            self.events.pop_due(now, &mut due);
-            if !due.is_empty() {
-                self.scan_second(context, &mut due);
-            }
-            self.in_seat_expiries.pop_due(now, &mut expired);
-            expired.drain(..).for_each(|run| drop(self.in_seat_labels.remove(&run)));
-        }
-    }
-
-    /// Handles the runs whose next event is now. Departures go first, since arrivals may transfer to them.
-    #[inline(always)]
-    fn scan_second(&mut self, context @ ScanContext { runs, .. }: ScanContext, due: &mut Vec<u32>) {
-        let mut active = std::mem::take(&mut self.active.items);
-        for (turn, &index) in due.iter().enumerate() {
-            self.prefetch(runs, due.get(turn + 1).map(|&next| &active[next as usize]));
-            let aboard = &mut active[index as usize];
-            if aboard.is_departing {
-                self.depart(context, aboard);
-            }
-            // In most networks an arrival cannot depend on a departure of the same second, and need not wait.
-            if !self.has_instant_transfers && runs.all[aboard.run as usize].continuations.is_empty()
-            {
-                self.finish_second(context, aboard);
-            }
-        }
-        // If a ride and a transfer both take no time, one arrival of this second can depend on another. Such
-        // runs are tried on copies until no label improves, so that their order makes no difference.
-        let instant = due.iter().map(|&index| &active[index as usize]);
-        let instant: Vec<_> = instant.filter(|it| self.can_affect_this_second(runs, it)).collect();
-        self.has_improved = !instant.is_empty();
-        while std::mem::take(&mut self.has_improved) {
-            for &aboard in &instant {
-                self.finish_second(context, &mut aboard.clone());
-            }
-        }
-        for &index in due.iter() {
-            self.finish_second(context, &mut active[index as usize]);
-        }
-
-        self.active.items = active;
-        for index in due.drain(..) {
-            match Self::next_event(runs, &self.active.items[index as usize]) {
-                Some(time) => self.events.push(time, index),
-                None => {
-                    self.collect_flags(context, index);
-                    self.active.release(index);
+    fn scan(&mut self, runs: &ScanRuns, events: &[Event], simd: Simd) {
+        let mut next = 0;
+        let mut first_trial = 0;
+        let mut flags_before_trials = 0;
+        while let Some(event) = events.get(next) {
+            self.prefetch(&events[next..]);
+            next += 1;
+            self.now = event.time;
+            let vehicle = event.vehicle as usize;
+            match event.kind {
+                EventKind::Enter => self.vehicles[vehicle].start(&mut self.aboard[vehicle]),
+                EventKind::StaySeated => self.stay_seated(runs, event, simd),
+                EventKind::Alight => self.alight(event, simd),
+                EventKind::LeaveSeated => self.keep_in_seat_labels(runs, event, simd),
+                EventKind::Board => {
+                    self.board(event, ExitKind::Alight, simd);
+                    self.board(event, ExitKind::InSeat, simd);
+                }
+                EventKind::Leave => self.write_flags(event.run, vehicle, simd),
+                EventKind::ForgetSeated => drop(self.in_seat_labels.remove(&event.run)),
+                EventKind::BeginTrials => {
+                    self.has_improved = false;
+                    first_trial = next;
+                    flags_before_trials = self.flagged.len();
+                }
+                EventKind::CopyForTrial => {
+                    self.vehicles[TRIAL_VEHICLE as usize] = self.vehicles[vehicle].clone();
+                    self.aboard.copy_row(vehicle, TRIAL_VEHICLE as usize);
+                }
+                EventKind::EndTrials => {
+                    self.flagged.truncate(flags_before_trials);
+                    if std::mem::take(&mut self.has_improved) {
+                        next = first_trial;
+                    }
                 }
             }
         }
     }
 
-    /// Starts to fetch what a run's next event reads. The scan waits for memory more than for anything else.
+    /// Starts to fetch what coming events read, since the scan waits for memory more than for anything else.
+    /// The address of a label is found through a list, and that of the list through a node or a vehicle. So an
+    /// event is looked at three times, each time when the last step's data has come.
     #[inline(always)]
-    fn prefetch(&self, runs: &ScanRuns, aboard: Option<&RunLabels>) {
-        let Some(aboard) = aboard else { return };
-        let stops = self.schedule.stops.get(runs.all[aboard.run as usize].line);
-        let node = stops[aboard.position as usize].transfer_node.index();
-        self.transfer_labels.prefetch(node, self.now);
-        let (labels, own) = (aboard.labels(ExitKind::Alight), aboard.rounds(ExitKind::Alight));
-        set_bits(own).for_each(|round| prefetch_whole(&labels[round].arrivals));
-        let ready = set_bits(own | self.ready_rounds[node] & up_to_highest(own));
-        ready.for_each(|round| prefetch_whole(&self.ready[node * self.rounds + round]));
-    }
-
-    /// The time of a run's next event, going back, or none after its first departure.
-    #[inline(always)]
-    fn next_event(runs: &ScanRuns, aboard: &RunLabels) -> Option<Seconds> {
-        let times = runs.all[aboard.run as usize].times;
-        let position = aboard.position as usize;
-        match aboard.is_departing {
-            true => Some(times.departure(position)),
-            false => (position > 0).then(|| times.arrival(position)),
+    fn prefetch(&self, coming: &[Event]) {
+        if let Some(event) = coming.get(3 * PREFETCH_STEP) {
+            self.vehicles[event.vehicle as usize].prefetch();
+            self.transfer_labels.prefetch_node(event.node.index());
+            prefetch(&self.ready_rounds[event.node.index()]);
+            self.egress.prefetch(event.node.index());
+            prefetch_lines(self.transfers_to(event.node), 2);
+        }
+        if let Some(event) = coming.get(2 * PREFETCH_STEP) {
+            if event.kind == EventKind::Alight {
+                self.transfer_labels.prefetch_pending(event.node.index());
+            } else {
+                self.vehicles[event.vehicle as usize].prefetch_exits();
+                for transfer in self.transfers_to(event.node) {
+                    self.transfer_labels.prefetch_node(transfer.to.index());
+                }
+            }
+        }
+        if let Some(event) = coming.get(PREFETCH_STEP) {
+            let node = event.node.index();
+            let own = self.vehicles[event.vehicle as usize].rounds(ExitKind::Alight);
+            let aboard = &self.aboard[event.vehicle as usize];
+            if event.kind == EventKind::Alight {
+                let onward = self.transfer_labels.prefetch_labels(node, event.time);
+                self.vehicles[event.vehicle as usize].prefetch_exits();
+                set_bits(own | onward << 1).for_each(|round| prefetch_whole(&aboard[round]));
+            } else {
+                set_bits(own).for_each(|round| prefetch_whole(&aboard[round].arrivals));
+                let ready = set_bits(own | self.ready_rounds[node] & up_to_highest(own));
+                ready.for_each(|round| prefetch_whole(&self.ready[node][round]));
+                for transfer in self.transfers_to(event.node) {
+                    self.transfer_labels.prefetch_pending_end(transfer.to.index());
+                }
+            }
         }
     }
 
@@ -236,115 +227,79 @@ impl<'a> ProfileScan<'a> {
         Lanes::splat((self.now + self.transfers.horizon).get() + 1)
     }
 
-    /// Whether a run has a departure left in this second that a rider from another run can catch in no time.
+    /// Lets a rider stay seated into each run that the vehicle goes on as.
     #[inline(always)]
-    fn can_affect_this_second(&self, runs: &ScanRuns, aboard: &RunLabels) -> bool {
-        let run = &runs.all[aboard.run as usize];
-        if run.times.departure((aboard.position as usize).wrapping_sub(1)) != self.now {
-            return false;
-        }
-        let earlier = (0..aboard.position as usize).rev();
-        earlier.take_while(|&position| run.times.departure(position) == self.now).any(|position| {
-            let node = self.schedule.stops.get(run.line)[position].transfer_node;
-            self.transfers_to(node).first().is_some_and(|quickest| quickest.time == Seconds::ZERO)
-                || (position == 0 && run.has_predecessor)
-        })
-    }
-
-    /// Handles all of a run's remaining events of this second.
-    #[inline(always)]
-    fn finish_second(&mut self, context: ScanContext, aboard: &mut RunLabels) {
-        while Self::next_event(context.runs, aboard).is_some_and(|time| time >= self.now) {
-            if aboard.is_departing {
-                self.depart(context, aboard);
-            } else {
-                self.arrive(context, aboard);
+    fn stay_seated(&mut self, runs: &ScanRuns, event: &Event, simd: Simd) {
+        let vehicle = &mut self.vehicles[event.vehicle as usize];
+        for continuation in runs.continuations_of(&runs.all[event.run as usize]) {
+            if let Some(onward) = self.in_seat_labels.get(&continuation.run) {
+                vehicle.stay_seated(event, continuation.through_service, onward, simd);
             }
         }
     }
 
-    /// Handles an arrival: a rider may stay seated into another run, or alight.
+    /// Lets a rider alight, to walk to the targets or to transfer.
     #[inline(always)]
-    fn arrive(&mut self, ScanContext { runs, simd }: ScanContext, aboard: &mut RunLabels) {
-        let run = &runs.all[aboard.run as usize];
-        let stops = self.schedule.stops.get(run.line);
-        if !run.continuations.is_empty() && aboard.position as usize == stops.len() - 1 {
-            for continuation in runs.continuations_of(run) {
-                if let Some(onward) = self.in_seat_labels.get(&continuation.run) {
-                    aboard.stay_seated(continuation.through_service, onward, simd);
-                }
-            }
-        }
-        let stop = stops[aboard.position as usize];
-        if stop.can_alight() {
-            let node = stop.transfer_node.index();
-            let on_foot = self.egress.arrivals(node, self.now);
-            aboard.alight(run, on_foot, self.transfer_labels.at(node, self.now, simd), simd);
-        }
-        aboard.position -= 1;
-        aboard.is_departing = true;
+    fn alight(&mut self, event: &Event, simd: Simd) {
+        let vehicle = event.vehicle as usize;
+        let on_foot = self.egress.arrivals(event.node.index(), self.now);
+        let node = self.transfer_labels.at(event.node.index(), self.now, simd);
+        self.vehicles[vehicle].alight(
+            event,
+            &mut self.aboard[vehicle],
+            on_foot,
+            node,
+            &mut self.flagged,
+            simd,
+        );
     }
 
-    /// Handles a departure: a rider may have stayed seated from another run, or may board.
+    /// Keeps a run's labels at its first stop for the runs that go on as it. Their riders have no choice of
+    /// run, so its best transfers are flagged whatever else leaves from here.
     #[inline(always)]
-    fn depart(&mut self, ScanContext { runs, simd }: ScanContext, aboard: &mut RunLabels) {
-        let run = &runs.all[aboard.run as usize];
-        let slot = self.schedule.stops.range(run.line).start + aboard.position as usize;
-        aboard.is_departing = false;
-        if aboard.position == 0 && run.has_predecessor {
-            self.keep_in_seat_labels(aboard, run.first_predecessor_end, simd);
-        }
-        if !self.schedule.stops.items()[slot].can_board() {
-            return;
-        }
-        for kind in [ExitKind::Alight, ExitKind::InSeat] {
-            if aboard.rounds(kind) != 0 {
-                let optimal = self.board(slot, aboard.labels(kind), aboard.rounds(kind), simd);
-                if self.is_flagging {
-                    aboard.mark_used(kind, &optimal);
-                }
-            }
-        }
-    }
-
-    /// Keeps a run's labels at its first stop for the runs that go on as it, back to the time `until`. Their
-    /// riders have no choice of run, so its best transfers are flagged whatever else leaves from here.
-    #[inline(always)]
-    fn keep_in_seat_labels(&mut self, aboard: &mut RunLabels, until: Seconds, simd: Simd) {
+    fn keep_in_seat_labels(&mut self, runs: &ScanRuns, event: &Event, simd: Simd) {
         let mut to_beat = self.beyond_horizon();
         let mut best = RoundMasks::default();
-        let labels = aboard.labels(ExitKind::Alight).to_vec();
+        let labels = &self.aboard[event.vehicle as usize];
         for (round, LaneLabels { arrivals, .. }) in labels.iter().enumerate() {
             best[round] = arrivals.below(to_beat, simd);
             to_beat = to_beat.min(*arrivals, simd);
         }
         if self.is_flagging {
-            aboard.mark_used(ExitKind::Alight, &best);
+            self.vehicles[event.vehicle as usize].mark_used(
+                ExitKind::Alight,
+                event.position,
+                &best,
+            );
         }
-        if until == Seconds::NEVER {
+        if runs.all[event.run as usize].first_predecessor_end == Seconds::NEVER {
             return;
         }
 
-        self.has_improved |= self.in_seat_labels.get(&aboard.run) != Some(&labels);
-        self.in_seat_labels.insert(aboard.run, labels);
-        self.in_seat_expiries.push(until, aboard.run);
+        let arrivals = labels.iter().map(|label| label.arrivals).collect();
+        self.has_improved |= self.in_seat_labels.get(&event.run) != Some(&arrivals);
+        self.in_seat_labels.insert(event.run, arrivals);
     }
 
-    /// Improves a transfer node's labels by a departure. Returns the lanes in which boarding it is optimal:
-    /// earlier than any with fewer rides, and no later than any with as many.
+    /// Improves a transfer node's labels by a departure, for riders who leave the run in one way. Notes the
+    /// lanes in which boarding it is optimal: earlier than any with fewer rides, and no later than any with as
+    /// many.
     #[inline(always)]
-    fn board(
-        &mut self,
-        slot: usize,
-        labels: &[LaneLabels],
-        rounds: RoundSet,
-        simd: Simd,
-    ) -> RoundMasks {
-        let node = self.schedule.stops.items()[slot].transfer_node;
+    fn board(&mut self, event: &Event, kind: ExitKind, simd: Simd) {
+        let &Event { node, slot, .. } = event;
+        let vehicle = event.vehicle as usize;
+        let rounds = self.vehicles[vehicle].rounds(kind);
+        if rounds == 0 {
+            return;
+        }
+        let labels = match kind {
+            ExitKind::Alight => &self.aboard[vehicle],
+            ExitKind::InSeat => self.vehicles[vehicle].in_seat_labels(),
+        };
         let mut improved_rounds = 0;
         let mut to_beat = self.beyond_horizon();
         let mut optimal = RoundMasks::default();
-        let ready = &mut self.ready[node.index() * self.rounds..][..self.rounds];
+        let ready = &mut self.ready[node.index()];
         let ready_rounds = &mut self.ready_rounds[node.index()];
         for round in set_bits(rounds | *ready_rounds & up_to_highest(rounds)) {
             let known = ready[round];
@@ -357,6 +312,7 @@ impl<'a> ProfileScan<'a> {
             optimal[round] = arrivals.below(to_beat, simd) & !known.below(arrivals, simd);
             to_beat = to_beat.min(known, simd);
             if arrivals.below(to_beat, simd) != 0 {
+                self.improvements[round] = arrivals.only_where_less([arrivals, to_beat], simd);
                 ready[round] = known.min(arrivals, simd);
                 *ready_rounds |= 1 << round;
                 to_beat = to_beat.min(arrivals, simd);
@@ -367,22 +323,21 @@ impl<'a> ProfileScan<'a> {
         if improved_rounds != 0 {
             let departure = ImprovingDeparture {
                 time: self.now,
-                slot: slot as u32,
+                slot,
                 rounds: improved_rounds,
-                labels,
+                arrivals: &self.improvements,
             };
             self.transfer_labels.push(departure, self.transfers_to(node), simd);
             self.has_improved = true;
         }
-        optimal
+        if self.is_flagging {
+            self.vehicles[vehicle].mark_used(kind, event.position, &optimal);
+        }
     }
 
-    /// Moves the flags that an active run has gathered into the day's.
+    /// Writes out all flags that a run has gathered.
     #[inline(always)]
-    fn collect_flags(&mut self, ScanContext { runs, simd }: ScanContext, index: u32) {
-        let aboard = &mut self.active.items[index as usize];
-        let run = &runs.all[aboard.run as usize];
-        aboard.write_flags(run, simd);
-        self.flags.add(run.line, &mut aboard.flagged);
+    fn write_flags(&mut self, run: u32, vehicle: usize, simd: Simd) {
+        self.vehicles[vehicle].write_flags(run, &self.aboard[vehicle], &mut self.flagged, simd);
     }
 }
