@@ -73,6 +73,16 @@ fn an_endless_row_and_a_flood_of_runs_are_refused() {
 }
 
 #[test]
+fn a_path_table_that_outgrows_memory_is_refused() {
+    // No two of these lines merge, so the table's cells alone take 400 MB.
+    let trips: Vec<_> =
+        (0..10_000).map(|n| format!("t{n}: A{} 08:00, B{} 08:10", n / 100, n % 100)).collect();
+    let project = feed(&trips.join(" | ")).project();
+    capped(&project, &format!("{BUILD} --gtfs feed --only paths"), b"")
+        .failed_with(&["too little memory", "Leave paths out of --only"]);
+}
+
+#[test]
 fn a_blob_is_refused_by_its_declared_or_its_unpacked_size() {
     let project = Project::new();
     let pbf = map("a b").ways("ab", "").pbf();

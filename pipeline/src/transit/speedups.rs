@@ -32,13 +32,25 @@ impl Speedups<'_> {
         settings: &Settings,
         build: &Build,
     ) -> Result<Vec<Entry>> {
+        if ![Stage::Cells, Stage::Paths, Stage::Patterns].iter().any(|&stage| build.wants(stage)) {
+            return Ok(Vec::new());
+        }
         let &Self { timetable, transfers, trip_rules, dates } = self;
-        let graph = TransferGraph::new(transfers).with_trip_rules(trip_rules.map(|it| &**it));
+        let trip_rules = trip_rules.map(|built| &**built);
+        let graph = TransferGraph::new(transfers).with_trip_rules(trip_rules);
         let parents = [&timetable.entry, &transfers.entry];
         let leaf_stops = cells::leaf_stops(timetable, settings.trips.leaf_stops);
         let rank_days = ranks::days(timetable, transfers, dates);
         let task = PatternsTask::new(timetable, transfers, parents, dates);
-        let counts = Counts::new(timetable, transfers, leaf_stops, &rank_days, task.days());
+        // Counting goes over every run of the days, so those of unwanted stages are left out.
+        let days_of = |stage, days| if build.wants(stage) { days } else { &[][..] };
+        let counts = Counts::new(
+            timetable,
+            transfers,
+            leaf_stops,
+            days_of(Stage::Ranks, &rank_days),
+            days_of(Stage::Patterns, task.days()),
+        );
         let chosen =
             budget::choose(&counts, &settings.budget, trip_rules.is_some(), build, build_dir);
 
@@ -46,7 +58,7 @@ impl Speedups<'_> {
         if chosen.contains(&Stage::Bounds) || build.only.contains(&Stage::Cells) {
             let recipe = Recipe::new(Stage::Cells, &parents, leaf_stops);
             let cells = build_dir.make(recipe, |job| {
-                Ok(cells::build(timetable, transfers, trip_rules.map(|it| &**it), leaf_stops, job))
+                Ok(cells::build(timetable, transfers, trip_rules, leaf_stops, job))
             })?;
             entries.push(cells.entry.clone());
             let parents = [&timetable.entry, &transfers.entry, &cells.entry];
@@ -65,8 +77,13 @@ impl Speedups<'_> {
         }
         if chosen.contains(&Stage::Paths) {
             let recipe = Recipe::new(Stage::Paths, &parents, ());
-            entries
-                .push(build_dir.make(recipe, |job| paths::build(timetable, transfers, job))?.entry);
+            // A forecast may be too high, which must not fail a build that did not ask for the table.
+            let is_named = !build.only.is_empty();
+            let forecast_bytes =
+                if is_named { counts.cost(Stage::Paths).bytes as usize } else { 0 };
+            let paths = build_dir
+                .make(recipe, |job| paths::build(timetable, transfers, forecast_bytes, job))?;
+            entries.push(paths.entry);
         }
         if chosen.contains(&Stage::Patterns) {
             let patterns = build_dir.make(task.recipe(), |job| match &build.merge {

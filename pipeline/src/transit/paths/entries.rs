@@ -17,19 +17,47 @@ use wayfold_format::{Id, Lists, u16_le};
 use super::interchanges::Interchanges;
 use super::line_groups::{GroupCall, LineGroups};
 use super::travel_times::{Estimate, TravelTimes};
+use super::{TooLarge, check_room};
+use crate::limits;
 
 /// How many interchanges are kept for each position of boarding and each target. More would grow the table
 /// much faster than the share of questions whose fastest journey it has.
 const KEPT_INTERCHANGES: usize = 16;
 /// Neighbouring stops have much the same entries, so those of this many are merged at once, to save memory.
 const BATCH_STOPS: usize = 32;
+/// The bits that a number of transfers leaves of 16, as in a [`PathEntry`].
+const SECTION_BITS: u32 = (MAX_TRANSFERS as u16).leading_zeros();
 
-/// A path entry with its place in a row of the table.
+/// A path entry with its place in a row of the table. These take most of the stage's memory, so each has six bytes.
 #[derive(Clone, Copy, PartialEq, Eq, PartialOrd, Ord)]
 struct RowEntry {
-    from: LineGroupId,
-    entry: PathEntry,
+    /// The index of the group that is left.
+    from: u16,
+    interchange: u16,
+    /// The transfers, above a bit for each section.
+    transfers_and_sections: u16,
 }
+
+impl RowEntry {
+    fn new(from: u16, interchange: u16, transfers: u8, sections: u16) -> Self {
+        Self {
+            from,
+            interchange,
+            transfers_and_sections: u16::from(transfers) << SECTION_BITS | sections,
+        }
+    }
+
+    fn entry(self) -> PathEntry {
+        let packed = self.transfers_and_sections;
+        PathEntry::new(
+            self.interchange,
+            (packed >> SECTION_BITS) as u8,
+            packed % (1 << SECTION_BITS),
+        )
+    }
+}
+
+const _: () = assert!(limits::LINE_GROUPS <= u16::MAX as usize);
 
 /// A path entry with the target group whose row it is in.
 #[derive(Clone, Copy, PartialEq, Eq, PartialOrd, Ord)]
@@ -76,14 +104,19 @@ struct EntryFinder<'a> {
     at_exit: Vec<RatedInterchange>,
 }
 
-/// The entries of every pair of groups, or none if they are too many to number.
+/// The bytes of a table with a cell for each pair of groups, and so many entries in all.
+pub(super) fn table_bytes(groups: usize, entries: usize) -> usize {
+    groups * groups * size_of::<u32>() + entries * size_of::<PathEntry>()
+}
+
+/// The entries of every pair of groups. The search stops as soon as those found so far are too many.
 pub(super) fn find(
     timetable: &ArchivedTimetable,
     transfers: &ArchivedTransfers,
     groups: &LineGroups,
     interchanges: &Interchanges,
     meter: &(impl Fn(usize, usize) + Sync),
-) -> Option<Lists<usize, PathEntry>> {
+) -> Result<Lists<usize, PathEntry>, TooLarge> {
     let points = LineGroupId::all(groups.len()).map(|from| points_from(groups, interchanges, from));
     let points = &points.collect();
     let finder = || EntryFinder {
@@ -97,44 +130,47 @@ pub(super) fn find(
         at_exit: Vec::new(),
     };
     let targets: Vec<_> = timetable.stops.served().collect();
+    let entry_count = AtomicUsize::new(0);
     let done = AtomicUsize::new(0);
     // Each row of the table is merged as its entries come, so that memory stays near the table's size.
     let rows: Vec<Mutex<Vec<RowEntry>>> = (0..groups.len()).map(|_| Mutex::default()).collect();
-    targets.par_chunks(BATCH_STOPS).for_each_init(finder, |finder, batch| {
+    targets.par_chunks(BATCH_STOPS).try_for_each_init(finder, |finder, batch| {
         let mut found = Vec::new();
         batch.iter().for_each(|&target| finder.add_entries_to(target, &mut found));
         found.sort_unstable();
         for new in found.chunk_by(|a, b| a.target == b.target) {
             let row = &rows[new[0].target.index()];
             let row = &mut *row.lock().unwrap_or_else(PoisonError::into_inner);
+            let known = row.len();
             row.extend(new.iter().map(|it| it.in_row));
             row.sort();
             *row = merged(row).collect();
             row.shrink_to_fit();
+            entry_count.fetch_add(row.len() - known, Ordering::Relaxed);
         }
         meter(done.fetch_add(batch.len(), Ordering::Relaxed) + batch.len(), targets.len());
-    });
+        let entries = entry_count.load(Ordering::Relaxed);
+        u32::try_from(entries).map_err(|_| TooLarge::Entries)?;
+        check_room(table_bytes(groups.len(), entries))
+    })?;
     let rows = rows.into_iter().map(|row| row.into_inner().unwrap_or_else(PoisonError::into_inner));
-    let rows: Vec<_> = rows.collect();
-    u32::try_from(rows.iter().map(Vec::len).sum::<usize>()).ok()?;
     let mut table = Lists::default();
     for row in rows {
         let mut rest = row.into_iter().peekable();
-        for from in LineGroupId::all(groups.len()) {
-            table.push(std::iter::from_fn(|| Some(rest.next_if(|it| it.from == from)?.entry)));
+        for from in 0..groups.len() as u16 {
+            table.push(std::iter::from_fn(|| Some(rest.next_if(|it| it.from == from)?.entry())));
         }
     }
-    Some(table)
+    Ok(table)
 }
 
 /// Merges sorted entries into one for each pair and interchange, with the fewest transfers and all sections.
 fn merged(sorted: &[RowEntry]) -> impl Iterator<Item = RowEntry> {
-    let key = |it: &RowEntry| (it.from, it.entry.interchange());
+    let key = |it: &RowEntry| (it.from, it.interchange);
     sorted.chunk_by(move |a, b| key(a) == key(b)).map(|same| {
-        let RowEntry { from, entry: first } = same[0];
-        let sections = same.iter().fold(0, |all, it| all | it.entry.sections());
-        let entry = PathEntry::new(first.interchange() as u16, first.transfers(), sections);
-        RowEntry { from, entry }
+        let first = same[0];
+        let sections = same.iter().fold(0, |all, it| all | it.entry().sections());
+        RowEntry::new(first.from, first.interchange, first.entry().transfers(), sections)
     })
 }
 
@@ -198,8 +234,9 @@ impl EntryFinder<'_> {
                 let GroupCall { group: target, slot } = target_calls[rated.target_call];
                 let slots = groups.stops.range(target);
                 let section = section(slot as usize - slots.start, slots.len());
-                let entry = PathEntry::new(rated.interchange, rated.transfers, section);
-                found.push(PlacedEntry { target, in_row: RowEntry { from, entry } });
+                let in_row =
+                    RowEntry::new(from.index() as u16, rated.interchange, rated.transfers, section);
+                found.push(PlacedEntry { target, in_row });
             }
         }
     }
