@@ -32,7 +32,12 @@ impl Network {
             let (mut calls, mut delay, mut time) = (self.trips[trip].calls.clone(), 0, i64::MIN);
             let mut stops = Vec::new();
             let mut before = calls[0];
+            let last = calls.len() - 1;
+            let is_passed = |(at, call): (usize, &Call)| !(call.3 && at < last || call.4 && at > 0);
+            // A prediction for a passing point is dropped if it is over ten minutes from its neighbours'.
+            let leap = if calls.iter().enumerate().any(is_passed) { 10 } else { DAY };
             for (position, (call, new)) in calls.iter_mut().zip(delays).enumerate() {
+                let new = new.map(|new| new.clamp(delay - leap, delay + leap));
                 // No prediction is so early that it would be dropped: a planned trip can make a ride in
                 // half its time, and an added one needs a minute from each stop to the next.
                 let least = match kind {
