@@ -29,13 +29,15 @@ pub struct BoundsGraph<'a> {
     quickest: Vec<Call>,
     /// The lines on which live times are quicker anywhere than all planned ones.
     quickened: Vec<LineId>,
+    /// The extra lines that are nowhere quicker than the planned line with their stops, and so lower no bound.
+    copies: Vec<LineId>,
 }
 
 impl<'a> BoundsGraph<'a> {
     /// The graph of some lines, for the bounds of the opposite direction. It needs no days.
     pub fn new(lines: Lines<'a, 'a>, transfers: TransferGraph<'a>, unit: Seconds) -> Self {
         let (mut quickest, mut quickened) = (Vec::with_capacity(lines.slot_count()), Vec::new());
-        let mut gaps = Vec::new();
+        let (mut gaps, mut copies) = (Vec::new(), Vec::new());
         for line in LineId::all(lines.line_count()).map(|id| lines.line(id)) {
             gaps.clear();
             gaps.resize(line.stops.len(), Gaps { ride: Seconds::NEVER, dwell: Seconds::NEVER });
@@ -44,6 +46,11 @@ impl<'a> BoundsGraph<'a> {
             if shorten(&mut gaps, line.live_timings, live_calls) {
                 quickened.push(line.id);
             }
+            let planned = Some(lines.planned_line(line.id))
+                .filter(|it| ![line.id, LineId::NONE].contains(it));
+            let planned = planned.and_then(|planned| quickest.get(lines.slots(planned)));
+            copies
+                .extend(planned.filter(|calls| is_nowhere_quicker(&gaps, calls)).map(|_| line.id));
             quickest.extend(gaps.iter().scan(Seconds::ZERO, |time, gaps| {
                 let arrival = *time + gaps.ride;
                 *time = arrival + gaps.dwell;
@@ -59,6 +66,7 @@ impl<'a> BoundsGraph<'a> {
             unit: unit.get().max(1),
             quickest,
             quickened,
+            copies,
         }
     }
 
@@ -74,7 +82,8 @@ impl<'a> BoundsGraph<'a> {
         let nodes = overlay.extra_nodes.transfers[self.lines.direction as usize].keys();
         let with_new_transfers = nodes.flat_map(|&node| self.lines.visits(node)).map(|it| it.line);
         let mut changed = self.quickened.clone();
-        changed.extend(all.skip(self.lines.schedule.lines.len()));
+        let extra = all.skip(self.lines.schedule.lines.len());
+        changed.extend(extra.filter(|line| self.copies.binary_search(line).is_err()));
         changed.extend(relinked.chain(with_new_transfers));
         changed.sort_unstable();
         changed.dedup();
@@ -87,6 +96,15 @@ impl<'a> BoundsGraph<'a> {
 struct Gaps {
     ride: Seconds,
     dwell: Seconds,
+}
+
+/// Whether no ride or halt of a line takes less time than in a run with these calls.
+fn is_nowhere_quicker(gaps: &[Gaps], calls: &[Call]) -> bool {
+    let mut own = gaps.iter().skip(1).zip(calls.windows(2));
+    own.all(|(gaps, calls)| {
+        gaps.ride >= calls[1].arrival - calls[0].departure
+            && gaps.dwell >= calls[1].departure - calls[1].arrival
+    })
 }
 
 /// Lowers the gaps of a line to those of some runs, and tells whether any has changed.
@@ -200,6 +218,9 @@ impl<'g, 'a> BoundsSearch<'g, 'a> {
         }
         for (line, &rides) in (0..).map(LineId::at).zip(known.lines) {
             self.line_rides[line] = rides.min(NodeBound::MAX_RIDES);
+        }
+        for &copy in &self.graph.copies {
+            self.line_rides[copy] = self.line_rides[self.graph.lines.planned_line(copy)];
         }
     }
 

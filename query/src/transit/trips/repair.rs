@@ -86,13 +86,13 @@ impl Repair<'_> {
         self.cells.of_stops.get(self.lines[Direction::Forward as usize].stop_of(node))
     }
 
-    /// The patch of each leaf, or none at all if no line has changed so that a bound could fall.
+    /// The patch of each leaf, or none at all if no line is new or has changed so that a bound could fall.
     fn bounds(&self, stored: &ArchivedLeafBounds, direction: Direction) -> Vec<BoundsPatch> {
         let lines = self.lines[direction.opposite() as usize];
         let transfers = self.transfers.with(Some(self.overlay));
         let graph = BoundsGraph::new(lines, transfers, stored.unit);
         let (changed, leaves) = (graph.changed_lines(), self.cells.paths.len());
-        if changed.is_empty() {
+        if changed.is_empty() && self.overlay.planned_lines.is_empty() {
             return Vec::new();
         }
         let extra_nodes = self.overlay.extra_nodes.all().map(|(node, _)| (self.leaf(node), node));
