@@ -13,6 +13,9 @@ const OPTIONAL: [Stage; 4] = [Stage::Bounds, Stage::Ranks, Stage::Patterns, Stag
 /// The path table only makes `options` somewhat faster, so it gets at most this share of the budget.
 const PATHS_SHARE: f64 = 0.01;
 
+const BULK_RULES: &str = "there are more rules between two trips than transit.max_trip_nodes";
+const BULK_RULES_ADVICE: &str = "The set answers without it. To get it, raise that setting";
+
 /// The optional stages to build.
 pub(super) fn choose(
     counts: &Counts,
@@ -29,9 +32,7 @@ pub(super) fn choose(
         let objection = match stage {
             _ if !build.only.is_empty() || is_sharded => None,
             Stage::Ranks if !chosen.contains(&Stage::Bounds) => Some("it needs the bounds"),
-            Stage::Patterns | Stage::Paths if has_trip_rules => {
-                Some("there are more rules between two trips than transit.max_trip_nodes")
-            }
+            Stage::Patterns | Stage::Paths if has_trip_rules => Some(BULK_RULES),
             Stage::Paths if counts.lines > limits::LINE_GROUPS as f64 => {
                 Some("there are too many lines for the table")
             }
@@ -52,7 +53,8 @@ pub(super) fn choose(
             }
             continue;
         };
-        build_dir.note(stage, &format!("{forecast}; left out, as {objection}. {}", advice(stage)));
+        let advice = if objection == BULK_RULES { BULK_RULES_ADVICE } else { advice(stage) };
+        build_dir.note(stage, &format!("{forecast}; left out, as {objection}. {advice}"));
     }
     chosen
 }
