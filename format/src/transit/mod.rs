@@ -7,8 +7,10 @@ mod cells;
 pub mod history;
 mod mix_thresholds;
 pub mod paths;
+mod pathways;
 pub mod patterns;
 mod ranks;
+mod rider_details;
 mod rules;
 mod schedule;
 mod stops;
@@ -24,7 +26,12 @@ pub use bounds::{ArchivedLeafBounds, BoundsRow, LeafBounds, NodeBound};
 pub use calendar::{ArchivedCalendar, Calendar, DayClass, ZoneId};
 pub use cells::{ArchivedCells, CellPath, Cells, LeafId, MAX_DEPTH};
 pub use mix_thresholds::MixThresholds;
+pub use pathways::{ArchivedPathways, Effort, Pathways, StationWalk};
 pub use ranks::{ArchivedRanks, Ranks, SlotRanks};
+pub use rider_details::{
+    Agency, AgencyId, ArchivedRiderDetails, Provision, RequestStop, RiderDetails, RouteDetails,
+    TripFacts,
+};
 pub use rules::TransferTime;
 pub use schedule::{
     ArchivedSchedule, BoardingPoint, Call, CallsByNode, InSeatLink, Line, LineId, LineStop, RunId,
