@@ -7,7 +7,7 @@
 use gtfs_structures::PickupDropOffType;
 use rustc_hash::FxHashMap;
 use serde::Deserialize;
-use wayfold_format::transit::Seconds;
+use wayfold_format::transit::{RequestStop, Seconds};
 
 use super::feed::{Call, Feed};
 use super::ids::FeedIds;
@@ -151,6 +151,11 @@ pub(super) fn read(reader: &mut TableReader, ids: &FeedIds, feed: &mut Feed) -> 
             departure: departure.or(arrival).map_or(NO_TIME, Seconds::get),
             pickup: row.pickup_type != PickupDropOffType::NotAvailable,
             drop_off: row.drop_off_type != PickupDropOffType::NotAvailable,
+            on_request: [row.pickup_type, row.drop_off_type].map(|kind| match kind {
+                PickupDropOffType::ArrangeByPhone => RequestStop::PHONE as u8,
+                PickupDropOffType::CoordinateWithDriver => RequestStop::TELL_DRIVER as u8,
+                _ => 0,
+            }),
         };
         let distance = row.shape_dist_traveled.unwrap_or(f32::NAN);
         rows[trip].push(StopTimeRow { call, sequence, distance, line: line as u32 });

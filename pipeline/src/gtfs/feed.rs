@@ -1,18 +1,43 @@
 //! What a GTFS feed holds once it is read. Every id that a row refers to has become a position in
 //! one of the feed's lists.
 
+use gtfs_structures::Availability;
 use rustc_hash::FxHashMap;
 use serde::Deserialize;
 use wayfold_format::Point;
-use wayfold_format::transit::{Period, TerminalDwells};
+use wayfold_format::transit::{Period, Provision, TerminalDwells};
 
+use super::pathways::StationGraph;
 use super::services::Service;
+
+/// A row of `agency.txt`.
+#[derive(Deserialize)]
+pub(crate) struct Agency {
+    pub agency_id: String,
+    pub agency_name: String,
+    pub agency_url: String,
+    pub agency_phone: String,
+    pub(super) agency_timezone: String,
+}
+
+/// What a value of `wheelchair_boarding` or `wheelchair_accessible` says.
+pub(super) fn provision(value: Availability) -> Provision {
+    match value {
+        Availability::Available => Provision::YES,
+        Availability::NotAvailable => Provision::NO,
+        _ => Provision::UNKNOWN,
+    }
+}
 
 /// A row of `stops.txt`: a stop, a platform, a station or an entrance.
 pub(crate) struct Stop {
     pub id: String,
     pub name: String,
+    pub code: String,
     pub platform_code: String,
+    /// Its own `wheelchair_boarding`.
+    pub wheelchair: Provision,
+    pub is_entrance: bool,
     /// It is 0,0 if the stop has no known place.
     pub point: Point,
     /// The position of its parent station, which itself has none.
@@ -26,8 +51,9 @@ pub(crate) struct Stop {
 #[derive(Deserialize)]
 pub(crate) struct Route {
     pub route_id: String,
+    pub agency_id: String,
     route_short_name: String,
-    route_long_name: String,
+    pub route_long_name: String,
     pub route_type: Option<i32>,
     route_color: String,
 }
@@ -64,6 +90,8 @@ pub(crate) struct Call {
     pub departure: i32,
     pub pickup: bool,
     pub drop_off: bool,
+    /// Its `pickup_type` and `drop_off_type` where those ask riders to arrange it, and else 0.
+    pub on_request: [u8; 2],
     /// The position of its `stop_headsign` among the feed's, or [`Call::NO_HEADSIGN`].
     pub headsign: u32,
 }
@@ -77,6 +105,10 @@ pub(crate) struct Trip {
     pub id: String,
     pub headsign: String,
     pub short_name: String,
+    pub wheelchair: Provision,
+    pub bicycle: Provision,
+    /// Whether it has frequencies without `exact_times`.
+    pub follows_headway: bool,
     pub block: Option<String>,
     pub shape: Option<String>,
     /// The `direction_id`, 0 or 1.
@@ -133,8 +165,7 @@ pub(crate) struct SeatedRule {
 pub(crate) struct Feed {
     /// What messages call the feed.
     pub title: String,
-    /// The names of the agencies, to credit them.
-    pub agencies: Vec<String>,
+    pub agencies: Vec<Agency>,
     /// The IANA name of the zone that its times are in.
     pub zone: String,
     pub stops: Vec<Stop>,
@@ -147,6 +178,7 @@ pub(crate) struct Feed {
     pub shapes_file: Option<String>,
     pub rules: Vec<Rule>,
     pub seated_rules: Vec<SeatedRule>,
+    pub stations: StationGraph,
     /// How many rows, trips and values were left out.
     pub left_out: usize,
     /// How many repairs were made to stops and trips.
@@ -165,6 +197,18 @@ impl Feed {
     pub fn zone_of(&self, stop: &Stop) -> &str {
         let owner = stop.station.map_or(stop, |station| &self.stops[station]);
         owner.zone.unwrap_or(&self.zone)
+    }
+
+    /// The position of a route's agency. A feed of one agency need not name it.
+    pub fn agency_of(&self, route: &Route) -> Option<usize> {
+        let named = self.agencies.iter().position(|agency| agency.agency_id == route.agency_id);
+        named.or((self.agencies.len() == 1).then_some(0))
+    }
+
+    /// Whether a wheelchair can board at a stop. A stop that does not say is like its station.
+    pub fn wheelchair_boarding(&self, stop: &Stop) -> Provision {
+        let inherited = stop.station.filter(|_| stop.wheelchair == Provision::UNKNOWN);
+        inherited.map_or(stop, |station| &self.stops[station]).wheelchair
     }
 
     /// The `stop_headsign` of a call, or an empty text.

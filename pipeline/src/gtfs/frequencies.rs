@@ -1,6 +1,6 @@
 //! Reads `frequencies.txt`, and expands each row into the starts of its runs.
 
-use gtfs_structures::RawFrequency;
+use gtfs_structures::{ExactTimes, RawFrequency};
 use wayfold_format::transit::{Period, Seconds};
 
 use super::feed::Feed;
@@ -8,14 +8,14 @@ use super::ids::FeedIds;
 use super::table::{TableReader, TableSchema};
 use super::times::{WRAPPED_CLOCK, unwrapped};
 use super::trips::TRIPS;
-use super::values::ValueKind::{Id, Time, Whole};
+use super::values::ValueKind::{Id, OptionalFlag, Time, Whole};
 use crate::error::Result;
 use crate::{Error, limits};
 
 const FREQUENCIES: TableSchema = TableSchema {
     name: "frequencies",
     required: &[("trip_id", Id), ("start_time", Time), ("end_time", Time), ("headway_secs", Whole)],
-    optional: &[],
+    optional: &[("exact_times", OptionalFlag)],
 };
 /// A period that begins after this time of day and ends by it goes on past midnight.
 const END_OF_NIGHT: i32 = 4 * 3600;
@@ -27,6 +27,7 @@ pub(super) fn read(reader: &mut TableReader, ids: &FeedIds, feed: &mut Feed) -> 
         let trip = ids.trips.find("trip_id", &row.trip_id)?;
         // Even if this row is refused, the trip's own times are only a template.
         feed.trips[trip].starts.get_or_insert_default();
+        feed.trips[trip].follows_headway |= row.exact_times != Some(ExactTimes::ScheduleBased);
         let start = row.start_time as i32;
         let end = meant_end(start, row.end_time as i32);
         let span = u32::try_from(end - start).map_err(|_| "end_time is before start_time")?;

@@ -9,6 +9,7 @@ mod calls;
 mod feed;
 mod frequencies;
 mod ids;
+mod pathways;
 mod read;
 mod services;
 mod shapes;
@@ -21,7 +22,8 @@ mod trips;
 mod values;
 mod zones;
 
-pub(crate) use feed::{Call, Feed, RuleEnd, SeatedRule, Trip};
+pub(crate) use feed::{Call, Feed, RuleEnd, SeatedRule, Stop, Trip};
+pub(crate) use pathways::{Pathway, StationGraph};
 pub(crate) use services::{Service, WEEK, date_of_day, day_number};
 pub(crate) use source::FeedSource;
 pub(crate) use values::ValueKind;

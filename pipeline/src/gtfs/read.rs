@@ -1,27 +1,32 @@
 //! Reads the tables of a feed, each after those that it refers to.
 
 use encoding_rs::Encoding;
-use gtfs_structures::Agency;
 use rustc_hash::FxHashMap;
 
-use super::feed::{Feed, Route};
+use super::feed::{Agency, Feed, Route};
 use super::ids::FeedIds;
 use super::source::FeedSource;
 use super::table::{TableReader, TableSchema};
 use super::values::ValueKind::{Id, Text, Whole};
 use super::zones::{FeedZone, StatedZone};
-use super::{calls, frequencies, services, shapes, stops, transfers, trips};
+use super::{calls, frequencies, pathways, services, shapes, stops, transfers, trips};
 use crate::error::Result;
 
 const AGENCY: TableSchema = TableSchema {
     name: "agency",
     required: &[("agency_timezone", Id)],
-    optional: &[("agency_name", Text), ("agency_url", Text)],
+    optional: &[
+        ("agency_id", Text),
+        ("agency_name", Text),
+        ("agency_url", Text),
+        ("agency_phone", Text),
+    ],
 };
 const ROUTES: TableSchema = TableSchema {
     name: "routes",
     required: &[("route_id", Id)],
     optional: &[
+        ("agency_id", Text),
         ("route_short_name", Text),
         ("route_long_name", Text),
         ("route_type", Whole),
@@ -41,7 +46,9 @@ impl Feed {
         let mut feed = Self::default();
         let mut ids = FeedIds::default();
         let zone = feed.read_agencies(&mut reader)?;
-        feed.stops = stops::read(&mut reader, &mut ids.stops, &zone)?;
+        let mut inner_nodes = Vec::new();
+        feed.stops = stops::read(&mut reader, &mut ids.stops, &zone, &mut inner_nodes)?;
+        feed.stations = pathways::read(&mut reader, &ids.stops, &feed.stops, &inner_nodes)?;
         reader.read(&ROUTES, |route: Route, _| {
             ids.routes.add("route_id", &route.route_id).map(|()| feed.routes.push(route))
         })?;
@@ -65,12 +72,12 @@ impl Feed {
         Ok(feed)
     }
 
-    /// Reads the agencies' names, and the feed's time zone.
+    /// Reads the agencies, and the feed's time zone.
     fn read_agencies(&mut self, reader: &mut TableReader) -> Result<FeedZone> {
         let mut zones = Vec::new();
         reader.read(&AGENCY, |agency: Agency, line| {
-            zones.push(StatedZone { text: agency.timezone, line });
-            self.agencies.extend(Some(agency.name).filter(|name| !name.is_empty()));
+            zones.push(StatedZone { text: agency.agency_timezone.clone(), line });
+            self.agencies.push(agency);
             Ok(())
         })?;
         let zone = FeedZone::decide(&zones, reader)?;

@@ -18,7 +18,7 @@ use crate::{Error, limits};
 /// How many of [`TABLES`], from the first on, every feed must have.
 const REQUIRED_TABLES: usize = 5;
 /// The tables that are read.
-const TABLES: [&str; 10] = [
+const TABLES: [&str; 11] = [
     "agency",
     "stops",
     "routes",
@@ -28,6 +28,7 @@ const TABLES: [&str; 10] = [
     "calendar_dates",
     "frequencies",
     "transfers",
+    "pathways",
     "shapes",
 ];
 

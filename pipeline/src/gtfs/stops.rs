@@ -3,10 +3,10 @@
 use gtfs_structures::LocationType;
 use wayfold_format::Point;
 
-use super::feed::Stop;
+use super::feed::{Stop, provision};
 use super::ids::IdPositions;
 use super::table::{TableReader, TableSchema};
-use super::values::ValueKind::{Decimal, Id, Text, Whole};
+use super::values::ValueKind::{Decimal, Id, OptionalProvision, Text, Whole};
 use super::zones::FeedZone;
 use crate::error::Result;
 use crate::text::{Repair, without_point_zero};
@@ -16,6 +16,8 @@ const STOPS: TableSchema = TableSchema {
     required: &[("stop_id", Id), ("stop_lat", Decimal), ("stop_lon", Decimal)],
     optional: &[
         ("stop_name", Text),
+        ("stop_code", Text),
+        ("wheelchair_boarding", OptionalProvision),
         ("location_type", Whole),
         ("parent_station", Text),
         ("platform_code", Text),
@@ -53,16 +55,19 @@ impl StopRow {
     }
 }
 
+/// Gives the stops, and appends the generic nodes and boarding areas to `inner_nodes`.
 pub(super) fn read(
     reader: &mut TableReader,
     ids: &mut IdPositions,
     feed_zone: &FeedZone,
+    inner_nodes: &mut Vec<gtfs_structures::Stop>,
 ) -> Result<Vec<Stop>> {
     let mut rows = Vec::new();
     let mut row_ids = IdPositions::default();
     reader.read(&STOPS, |record: gtfs_structures::Stop, line| {
         // Generic nodes and boarding areas only describe the inside of a station, and need no coordinates.
         if matches!(record.location_type, LocationType::GenericNode | LocationType::BoardingArea) {
+            inner_nodes.push(record);
             return Ok(());
         }
         let degrees = record.latitude.zip(record.longitude);
@@ -94,6 +99,9 @@ pub(super) fn read(
         stops.push(Stop {
             id: record.id.clone(),
             name: name.cloned().unwrap_or_default(),
+            code: record.code.clone().unwrap_or_default(),
+            wheelchair: provision(record.wheelchair_boarding),
+            is_entrance: record.location_type == LocationType::StationEntrance,
             platform_code: record.platform_code.clone().unwrap_or_default(),
             point,
             station,

@@ -141,7 +141,7 @@ impl<'a> TableReader<'a> {
                     } else {
                         format!("{name} is {value:?}, not {expected}")
                     };
-                    if !matches!(kind, ValueKind::OptionalDecimal | ValueKind::OptionalFlag) {
+                    if !kind.is_optional() {
                         return Err(problem);
                     }
                     ignored = Some(problem);

@@ -1,12 +1,13 @@
 //! Reads `trips.txt`. The trips get their calls afterwards, from `stop_times.txt`.
 
-use gtfs_structures::{DirectionType, RawTrip};
+use gtfs_structures::{BikesAllowedType, DirectionType, RawTrip};
+use wayfold_format::transit::Provision;
 
-use super::feed::{Feed, Trip};
+use super::feed::{Feed, Trip, provision};
 use super::ids::FeedIds;
 use super::services::Service;
 use super::table::{TableReader, TableSchema};
-use super::values::ValueKind::{Id, OptionalFlag, Text};
+use super::values::ValueKind::{Id, OptionalFlag, OptionalProvision, Text};
 use crate::error::Result;
 use crate::text::Tally;
 
@@ -19,6 +20,8 @@ pub(super) const TRIPS: TableSchema = TableSchema {
         ("block_id", Text),
         ("shape_id", Text),
         ("direction_id", OptionalFlag),
+        ("wheelchair_accessible", OptionalProvision),
+        ("bikes_allowed", OptionalProvision),
     ],
 };
 
@@ -35,6 +38,13 @@ pub(super) fn read(reader: &mut TableReader, ids: &mut FeedIds, feed: &mut Feed)
             id: trip.id,
             headsign,
             short_name: trip.trip_short_name.unwrap_or_default(),
+            wheelchair: provision(trip.wheelchair_accessible),
+            bicycle: match trip.bikes_allowed {
+                BikesAllowedType::AtLeastOneBike => Provision::YES,
+                BikesAllowedType::NoBikesAllowed => Provision::NO,
+                _ => Provision::UNKNOWN,
+            },
+            follows_headway: false,
             block,
             shape: trip.shape_id,
             direction: trip.direction_id.map(|way| u16::from(way == DirectionType::Inbound)),

@@ -25,6 +25,8 @@ pub(crate) enum ValueKind {
     Flag,
     /// A flag that a row can do without: a bad one is left out, and the row is kept.
     OptionalFlag,
+    /// 0 or nothing for unknown, 1 for yes and 2 for no. A bad one is left out, and the row is kept.
+    OptionalProvision,
     /// A time of a service day, which may be past 24:00.
     Time,
     /// A date with the year first.
@@ -32,6 +34,11 @@ pub(crate) enum ValueKind {
 }
 
 impl ValueKind {
+    /// Whether a row is kept if this value of it is bad.
+    pub fn is_optional(self) -> bool {
+        matches!(self, Self::OptionalDecimal | Self::OptionalFlag | Self::OptionalProvision)
+    }
+
     /// Appends the plain form of a value to `out`, or else says what was expected.
     pub fn rewrite(self, value: &str, out: &mut String) -> Result<(), &'static str> {
         let is_digits = |text: &str, most: usize| {
@@ -47,6 +54,11 @@ impl ValueKind {
                     .ok_or("0 or 1")?,
             ),
             _ if value.is_empty() => {}
+            Self::OptionalProvision => out.push_str(
+                Some(without_point_zero(value))
+                    .filter(|code| matches!(*code, "0" | "1" | "2"))
+                    .ok_or("0, 1 or 2")?,
+            ),
             Self::Whole => {
                 let whole = without_point_zero(value);
                 let digits = whole.trim_start_matches('0');

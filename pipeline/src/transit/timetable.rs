@@ -7,11 +7,12 @@ use std::ops::Range;
 use rustc_hash::FxHashMap;
 use wayfold_format::Id;
 use wayfold_format::transit::{
-    Direction, FeedId, Route, RouteId, Scope, Seconds, StopId, TextId, Timetable, TransferRule,
-    Trip, TripId,
+    Direction, FeedId, Route, RouteId, Scope, Seconds, StopId, Timetable, TransferRule, Trip,
+    TripId,
 };
 
 use super::calendar::ServiceDays;
+use super::texts::TextTable;
 use super::transfer_nodes::{TransferNodes, set_trip_rules_apart};
 use super::{coverage, lines, schedule, seated, shapes, stops, trip_index, trip_rules};
 use crate::build_directory::Job;
@@ -186,14 +187,8 @@ pub(super) fn build(
     let schedules =
         rayon::join(|| schedule(Direction::Forward), || schedule(Direction::Backward)).into();
 
-    let mut texts = Vec::new();
-    let mut text_ids = FxHashMap::default();
-    let mut text = |text| {
-        *text_ids.entry(text).or_insert_with(|| {
-            texts.push(text);
-            TextId::at(texts.len() - 1)
-        })
-    };
+    let mut texts = TextTable::default();
+    let mut text = |text| texts.id(text);
     let routes = FeedId::all(feeds.len())
         .flat_map(|feed| feeds[feed.index()].routes.iter().map(move |route| (feed, route)));
     let routes = routes
@@ -245,7 +240,7 @@ pub(super) fn build(
         routes,
         trips: records,
         shapes,
-        texts: texts.into_iter().collect(),
+        texts: texts.finish(),
         rules: rules.into(),
         transfer_node_scopes: transfer_nodes.scopes().collect(),
         service_hours,
@@ -254,7 +249,8 @@ pub(super) fn build(
 
 /// The attribution of a feed: its agencies, or its name if it lists none.
 fn credit(feed: &Feed, name: &str) -> String {
-    match &feed.agencies[..] {
+    let agencies = feed.agencies.iter().map(|agency| agency.agency_name.as_str());
+    match &Vec::from_iter(agencies.filter(|name| !name.is_empty()))[..] {
         [] => format!("Timetable: {name}"),
         few @ ([_] | [_, _] | [_, _, _]) => format!("Timetable: {}", few.join(", ")),
         [first, rest @ ..] => format!("Timetable: {first} and {} other agencies", rest.len()),
