@@ -57,7 +57,7 @@ const STAGES: &[StageInfo] = {
         StageInfo { stage: Partition, name: "partition", parents: &[Roads], revision: 1 },
         StageInfo { stage: Metric, name: "metric", parents: &[Partition], revision: 1 },
         StageInfo { stage: Hierarchy, name: "hierarchy", parents: &[Roads], revision: 1 },
-        StageInfo { stage: Timetable, name: "timetable", parents: &[], revision: 5 },
+        StageInfo { stage: Timetable, name: "timetable", parents: &[], revision: 6 },
         StageInfo { stage: Cores, name: "cores", parents: &[Roads, Timetable], revision: 1 },
         StageInfo { stage: Transfers, name: "transfers", parents: &[Timetable], revision: 3 },
         StageInfo { stage: Patterns, name: "patterns", parents: &[Transfers], revision: 1 },

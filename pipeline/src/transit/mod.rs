@@ -14,14 +14,17 @@ mod in_seat_links;
 mod lines;
 mod lower_bounds;
 mod paths;
+mod pathways;
 mod patterns;
 mod ranks;
+mod rider_details;
 mod rule_index;
 mod schedule;
 mod seated;
 mod shapes;
 mod speedups;
 mod stops;
+mod texts;
 mod time_zones;
 mod timetable;
 mod transfer_nodes;
@@ -114,11 +117,23 @@ pub(crate) fn read(
         if let count @ 2.. = time_zones::count(feeds) {
             job.count(time_zones::ZONE_COUNT, count);
         }
+        if let count @ 1.. = feeds.iter().map(|feed| feed.stations.pathways.len()).sum() {
+            job.count(pathways::PATHWAY_COUNT, count);
+        }
         timetable::build(feeds, &names, max_layover, max_trip_nodes, job)
     })?;
     let details = recipe.clone().beside(&timetable.entry, "trip-details");
     let details = build_dir.make(details, |_| Ok(trip_details::build(feeds.get()?)))?;
-    let mut companions = vec![details.entry];
+    let for_riders = recipe.clone().beside(&timetable.entry, "rider-details");
+    let for_riders =
+        build_dir.make(for_riders, |_| Ok(rider_details::build(feeds.get()?, &timetable)))?;
+    let mut companions = vec![details.entry, for_riders.entry];
+    let pathways = timetable.entry.counts.contains_key(pathways::PATHWAY_COUNT).then(|| {
+        let recipe = recipe.clone().beside(&timetable.entry, "pathways");
+        build_dir.make(recipe, |_| Ok(pathways::build(feeds.get()?)))
+    });
+    let pathways = pathways.transpose()?;
+    companions.extend(pathways.iter().map(|built| built.entry.clone()));
     if timetable.entry.counts.contains_key(time_zones::ZONE_COUNT) {
         let zones = recipe.beside(&timetable.entry, "time-zones");
         companions.push(build_dir.make(zones, |_| Ok(time_zones::build(feeds.get()?)))?.entry);

@@ -10,7 +10,7 @@ use wayfold_format::transit::{FeedId, STOPS_PER_LEAF, Stop, StopId, Stops, Trans
 use wayfold_format::{Bounds, BoxTree, Id, IdTable, Lists};
 
 use super::transfer_nodes::TransferNodes;
-use crate::gtfs::Feed;
+use crate::gtfs::{self, Feed};
 
 /// The stops of all feeds, in the order of their ids.
 pub(super) struct StopOrder<'a> {
@@ -35,6 +35,12 @@ impl<'a> StopOrder<'a> {
         Self { feeds, sources, ids }
     }
 
+    /// Each stop as its feed has it, after that feed.
+    pub fn sources(&self) -> impl ExactSizeIterator<Item = (&'a Feed, &'a gtfs::Stop)> {
+        let feeds = self.feeds;
+        self.sources.iter().map(move |&(feed, stop)| (&feeds[feed], &feeds[feed].stops[stop]))
+    }
+
     /// The record of each stop.
     pub fn records(&self) -> Vec<Stop> {
         let record = |&(feed, stop): &(usize, usize)| {
@@ -49,7 +55,7 @@ impl<'a> StopOrder<'a> {
     pub fn build(&self, transfer_nodes: &TransferNodes) -> Stops {
         let records = self.records();
         let all = StopId::all(self.sources.len());
-        let sources = || self.sources.iter().map(|&(feed, stop)| &self.feeds[feed].stops[stop]);
+        let sources = || self.sources().map(|(_, stop)| stop);
         let stop_transfer_nodes = Lists::grouped(
             all.len(),
             transfer_nodes.stops().zip(TransferNodeId::all(transfer_nodes.len())),

@@ -16,8 +16,8 @@ use wayfold_format::transit::history::History;
 use wayfold_format::transit::paths::Paths;
 use wayfold_format::transit::patterns::Patterns;
 use wayfold_format::transit::{
-    ArchivedTimetable, ArchivedTransfers, Cells, LeafBounds, Ranks, Timetable, TransferRule,
-    Transfers, TripDetails, TripRules,
+    ArchivedTimetable, ArchivedTransfers, Cells, LeafBounds, Ranks, RiderDetails, Timetable,
+    TransferRule, Transfers, TripDetails, TripRules,
 };
 use wayfold_format::{Artifact, Hash, Manifest, Mapped, Set};
 
@@ -74,6 +74,8 @@ pub(crate) struct Transit {
     pub identity: Option<Hash>,
     /// A set of release 0.1.0 has none.
     pub trip_details: Option<Mapped<TripDetails>>,
+    /// A set of release 0.1.0 has none.
+    pub rider_details: Option<Mapped<RiderDetails>>,
     pub transfers: Option<Mapped<Transfers>>,
     /// Only a set whose feeds have rules between two trips in bulk has these.
     pub trip_rules: Option<Mapped<TripRules>>,
@@ -234,6 +236,7 @@ impl Transit {
         Ok(Self {
             identity: files.manifest.entry("timetable").map(|entry| entry.hash),
             trip_details: files.map("trip-details")?,
+            rider_details: files.map("rider-details")?,
             transfers: files.map("transfers")?,
             trip_rules: files.map("trip-rules")?,
             cells: files.map("cells")?,
