@@ -86,3 +86,14 @@ pub const AUDITED_JOURNEYS: usize = 100_000;
 pub const AUDIT_REPLAYS: usize = 1_000_000;
 /// The points of a utility function.
 pub const UTILITY_POINTS: usize = 100;
+
+/// The least and the most km/h at which a rider may walk.
+pub const WALK_KM_PER_HOUR: [f64; 2] = [0.5, 30.0];
+/// The least and the most minutes that a limit on a walk may have.
+pub const WALK_MINUTES: [f64; 2] = [0.0, 240.0];
+/// The least and the most seconds to change vehicles.
+pub const CHANGE_SECONDS: [f64; 2] = [0.0, 86_400.0];
+/// The most stops that a journey may be asked to pass.
+pub const VIA_STOPS: usize = 8;
+/// The most journeys on one page of `plan`.
+pub const PAGE_JOURNEYS: usize = 100;

@@ -21,6 +21,7 @@ mod transfers;
 mod trip_details;
 mod trip_index;
 mod trip_rules;
+mod walks;
 
 pub use bounds::{ArchivedLeafBounds, BoundsRow, LeafBounds, NodeBound};
 pub use calendar::{ArchivedCalendar, Calendar, DayClass, ZoneId};
@@ -50,3 +51,4 @@ pub use transfers::{
 pub use trip_details::{ArchivedTripDetails, StopHeadsign, TerminalDwells, TripDetails};
 pub use trip_index::{ArchivedTripIndex, NumberingId, Period, TripIndex, TripKeys};
 pub use trip_rules::{ArchivedTripRules, TripRule, TripRules};
+pub use walks::{ArchivedCarParks, ArchivedWalks, CarPark, CarParks, StoredWalk, Walks};
