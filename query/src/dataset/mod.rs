@@ -16,8 +16,8 @@ use wayfold_format::transit::history::History;
 use wayfold_format::transit::paths::Paths;
 use wayfold_format::transit::patterns::Patterns;
 use wayfold_format::transit::{
-    ArchivedTimetable, ArchivedTransfers, Cells, LeafBounds, Ranks, RiderDetails, Timetable,
-    TransferRule, Transfers, TripDetails, TripRules,
+    ArchivedTimetable, ArchivedTransfers, CarParks, Cells, LeafBounds, Pathways, Ranks,
+    RiderDetails, Timetable, TransferRule, Transfers, TripDetails, TripRules, Walks,
 };
 use wayfold_format::{Artifact, Hash, Manifest, Mapped, Set};
 
@@ -31,6 +31,15 @@ pub const FOOT: &str = "foot";
 /// The profile that speed files are for, and that mixed journeys drive by.
 pub const CAR: &str = "car";
 
+/// The profile that riders cycle to their stops by.
+pub const BICYCLE: &str = "bicycle";
+
+/// The artifacts of the foot network without its steps: its graph, and its core.
+pub const STEP_FREE: [&str; 2] = ["step-free-roads", "step-free-cores"];
+
+/// The core of the car's roads that has each stop anchored at its car park.
+pub const PARK_AND_RIDE: &str = "park-and-ride";
+
 /// How often a set may be replaced while it is being opened.
 const RETRIES: usize = 10;
 
@@ -39,6 +48,8 @@ pub struct Wayfold {
     pub(crate) files: Set,
     pub(crate) network: Option<Mapped<Network>>,
     pub(crate) profiles: Vec<Profile>,
+    pub(crate) step_free: Option<(Mapped<Graph>, Mapped<Core>)>,
+    pub(crate) park_and_ride: Option<Mapped<Core>>,
     pub(crate) transit: Option<Arc<Transit>>,
 }
 
@@ -76,7 +87,11 @@ pub(crate) struct Transit {
     pub trip_details: Option<Mapped<TripDetails>>,
     /// A set of release 0.1.0 has none.
     pub rider_details: Option<Mapped<RiderDetails>>,
+    pub car_parks: Option<Mapped<CarParks>>,
+    pub pathways: Option<Mapped<Pathways>>,
     pub transfers: Option<Mapped<Transfers>>,
+    /// A set of release 0.1.0 has none.
+    pub walks: Option<Mapped<Walks>>,
     /// Only a set whose feeds have rules between two trips in bulk has these.
     pub trip_rules: Option<Mapped<TripRules>>,
     pub cells: Option<Mapped<Cells>>,
@@ -137,6 +152,8 @@ impl Wayfold {
         Ok(Self {
             network: files.map("roads")?,
             profiles,
+            step_free: files.map(STEP_FREE[0])?.zip(files.map(STEP_FREE[1])?),
+            park_and_ride: files.map(PARK_AND_RIDE)?,
             transit: transit.transpose()?.map(Arc::new),
             files,
         })
@@ -237,7 +254,10 @@ impl Transit {
             identity: files.manifest.entry("timetable").map(|entry| entry.hash),
             trip_details: files.map("trip-details")?,
             rider_details: files.map("rider-details")?,
+            car_parks: files.map("car-parks")?,
+            pathways: files.map("pathways")?,
             transfers: files.map("transfers")?,
+            walks: files.map("walks")?,
             trip_rules: files.map("trip-rules")?,
             cells: files.map("cells")?,
             bounds: files.map("bounds")?,
