@@ -7,10 +7,11 @@
 
 use std::ops::Range;
 
-use wayfold_format::Id;
 use wayfold_format::transit::{ArchivedTimetable, Direction, Seconds, ZoneId};
+use wayfold_format::{Id, u64_le};
 
 use super::overlay::LiveOverlay;
+use super::preferences::TripNeeds;
 
 /// The most days that a search may span. No horizon needs so many, so this only bounds the work on
 /// a damaged file.
@@ -42,6 +43,11 @@ pub struct Days {
     range: Range<usize>,
     /// For each direction, the single day on which all the live overlay's extra lines run.
     extra: [SearchDay; 2],
+    /// For each direction, a copy of these days' bits without the runs that are closed to the rider. It is
+    /// empty if none are, and else the days' `first_word` counts in it.
+    open_runs: [Vec<u64_le>; 2],
+    /// The same for the runs of the extra lines.
+    open_extra_runs: [Vec<u64_le>; 2],
 }
 
 /// The moment that a day's times count from, in seconds after the Unix time `base`.
@@ -97,6 +103,8 @@ impl Days {
             let days = &mut self.days[direction as usize];
             let operating = &timetable.schedule(direction).operating;
             days.clear();
+            self.open_runs[direction as usize].clear();
+            self.open_extra_runs[direction as usize].clear();
             for zone in zones(timetable) {
                 let first = days.len();
                 days.extend(self.range.clone().map(|day| {
@@ -124,6 +132,60 @@ impl Days {
                 live: SearchDay::NOT_LIVE,
             };
         }
+    }
+
+    /// Takes the runs that do not meet a rider's needs out of the days that were just loaded. To a search
+    /// they then do not operate.
+    pub(crate) fn close_runs(
+        &mut self,
+        timetable: &ArchivedTimetable,
+        overlay: Option<&LiveOverlay>,
+        needs: TripNeeds,
+    ) {
+        for direction in Direction::BOTH {
+            let side = direction as usize;
+            let (stored, open) =
+                (&timetable.schedule(direction).operating, &mut self.open_runs[side]);
+            let live = overlay.map_or(&[][..], |overlay| &overlay.layers[side].operating);
+            let length = stored.items().len() / stored.len().max(1);
+            for day in &mut self.days[side] {
+                let words = match day.first_word.checked_sub(stored.items().len()) {
+                    Some(first) => live.get(first..),
+                    None => stored.items().get(day.first_word..),
+                };
+                day.first_word = open.len();
+                open.extend(words.unwrap_or_default().iter().take(length));
+                for closed in needs.closed_runs(direction) {
+                    open[day.first_word..]
+                        .iter_mut()
+                        .zip(closed)
+                        .for_each(|(open, closed)| *open &= !*closed);
+                }
+            }
+            let Some(overlay) = overlay else { continue };
+            let (layer, open) = (&overlay.layers[side], &mut self.open_extra_runs[side]);
+            open.clone_from(&layer.all_operating);
+            let trips = &timetable.schedule(Direction::Forward).trips;
+            for (number, timing) in layer.timings.iter().enumerate() {
+                let planned =
+                    overlay.run(timing.first_call.to_native()).and_then(|run| run.planned);
+                if !needs.are_met_by(planned.map(|planned| trips.get(planned.run))) {
+                    open[number / 64] &= !(1u64 << (number % 64));
+                }
+            }
+        }
+    }
+
+    /// The bits of the runs that operate and are open to the rider, if any runs have been closed.
+    #[inline]
+    pub(super) fn open_runs(&self, direction: Direction) -> Option<&[u64_le]> {
+        Some(&self.open_runs[direction as usize][..]).filter(|bits| !bits.is_empty())
+    }
+
+    /// The same for the live overlay's extra lines.
+    #[inline]
+    pub(super) fn open_extra_runs(&self, direction: Direction) -> Option<&[u64_le]> {
+        Some(&self.open_extra_runs[direction as usize][..]).filter(|bits| !bits.is_empty())
     }
 
     /// The number that a search in `direction` has for a day of the calendar, if that is loaded.

@@ -6,7 +6,9 @@
 use std::collections::BTreeMap;
 
 use wayfold_format::Id;
-use wayfold_format::transit::{Footpath, Scope, Seconds, StopId, Transfer, TransferNodeId};
+use wayfold_format::transit::{
+    Footpath, Scope, Seconds, StopId, StoredWalk, Transfer, TransferNodeId,
+};
 
 /// Some vehicles at a stop, which is what a transfer node stands for.
 #[derive(Clone, Copy, Debug, PartialEq, Eq, PartialOrd, Ord, Hash)]
@@ -67,27 +69,27 @@ impl ExtraNodes {
 /// The transfers of one node in one direction, laid out as the `transfers` artifact has them.
 pub(crate) struct NodeTransfers {
     pub transfers: Vec<Transfer>,
-    /// For each item of `transfers`, how much of its time is spent walking.
-    pub walk_times: Vec<Seconds>,
+    /// The walk of each item of `transfers`.
+    pub walks: Vec<StoredWalk>,
     /// The transfers that a rule slows or forbids.
     pub restricted: Vec<Transfer>,
 }
 
 impl NodeTransfers {
     /// Adds a transfer. One that takes for ever is only a restriction.
-    pub fn push(&mut self, transfer: Transfer, walk_time: Seconds, is_restricted: bool) {
+    pub fn push(&mut self, transfer: Transfer, walk: StoredWalk, is_restricted: bool) {
         self.restricted.extend(is_restricted.then_some(transfer));
         if transfer.time != Seconds::NEVER {
             self.transfers.push(transfer);
-            self.walk_times.push(walk_time);
+            self.walks.push(walk);
         }
     }
 
     /// Puts the quickest first, as searches expect.
     pub fn sort(&mut self) {
-        let mut pairs: Vec<_> = self.transfers.drain(..).zip(self.walk_times.drain(..)).collect();
+        let mut pairs: Vec<_> = self.transfers.drain(..).zip(self.walks.drain(..)).collect();
         pairs.sort_by_key(|(transfer, _)| transfer.time);
-        (self.transfers, self.walk_times) = pairs.into_iter().unzip();
+        (self.transfers, self.walks) = pairs.into_iter().unzip();
         self.restricted.sort_by_key(|transfer| transfer.time);
     }
 }

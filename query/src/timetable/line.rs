@@ -60,7 +60,7 @@ pub struct Line<'a, 'd> {
     pub(crate) timings: &'a [Timing],
     pub(crate) calls: &'a [Call],
     /// The schedule's bits that say which run operates on which day.
-    pub(crate) operating: &'a [u64_le],
+    pub(crate) operating: &'d [u64_le],
     pub(crate) layer: Option<&'a OverlayLayer>,
     /// A timing for each of the live overlay's days and each run, or nothing if no run has one.
     pub(crate) live_timings: &'a [Timing],
@@ -204,6 +204,12 @@ impl<'a> Line<'a, '_> {
                 self.calls.as_ptr().wrapping_add(timing.first_call.to_native() as usize + position),
             );
         }
+    }
+
+    /// Whether a run operates on its day, and the rider may take it.
+    pub(crate) fn operates(self, Run { day, id }: Run) -> bool {
+        let (bit, day) = (id.index(), self.days.get(day as usize));
+        day.is_some_and(|day| self.next_operating(day, bit, bit.saturating_add(1)).is_some())
     }
 
     /// The next run that operates.

@@ -16,6 +16,7 @@ use super::days::Days;
 use super::line::{Line, Run};
 use super::live_run::LiveRun;
 use super::overlay::{LiveOverlay, OverlayLayer};
+use super::pace::Pace;
 use super::preferences::LineFilter;
 use super::transfer_graph::TransferGraph;
 
@@ -44,14 +45,15 @@ impl RideSegment {
 
 /// One direction's schedule on some days, with any live overlay and the rider's filter.
 #[derive(Clone, Copy)]
-pub struct Lines<'a, 'd> {
+pub struct Lines<'a: 'd, 'd> {
     pub(super) timetable: &'a ArchivedTimetable,
     pub(crate) schedule: &'a ArchivedSchedule,
     pub(crate) direction: Direction,
     pub(crate) days: &'d Days,
     pub(crate) overlay: Option<&'a LiveOverlay>,
     pub(super) trip_rules: Option<&'a ArchivedTripRules>,
-    filter: LineFilter<'d>,
+    pub(super) pace: Option<&'a Pace<'a>>,
+    pub(super) filter: LineFilter<'d>,
 }
 
 impl<'a, 'd> Lines<'a, 'd> {
@@ -64,6 +66,7 @@ impl<'a, 'd> Lines<'a, 'd> {
             days,
             overlay: None,
             trip_rules: None,
+            pace: None,
             filter: LineFilter::default(),
         }
     }
@@ -75,7 +78,7 @@ impl<'a, 'd> Lines<'a, 'd> {
 
     /// The same lines under the rules between two trips that some transfers come with.
     pub(crate) fn ruled_by(self, transfers: TransferGraph<'a>) -> Self {
-        Self { trip_rules: transfers.trip_rules, ..self }
+        Self { trip_rules: transfers.trip_rules, pace: transfers.pace, ..self }
     }
 
     /// The same lines in the other direction.
@@ -89,7 +92,7 @@ impl<'a, 'd> Lines<'a, 'd> {
         Self { filter, ..self }
     }
 
-    /// Whether the rider may board a line. An added line that follows none of the timetable's always may be.
+    /// Whether the rider may board a line.
     #[inline]
     pub(crate) fn allows(self, id: LineId) -> bool {
         self.filter.allows_all() || self.passes_filter(id)
@@ -97,6 +100,10 @@ impl<'a, 'd> Lines<'a, 'd> {
 
     fn passes_filter(self, id: LineId) -> bool {
         let parent = self.planned_line(id);
+        if self.filter.is_riders {
+            return self.filter.allows_route(self.route(id));
+        }
+        // Only the lines of the timetable are known to be of no use.
         parent == LineId::NONE || self.filter.allows_route(self.route(parent))
     }
 
@@ -148,7 +155,10 @@ impl<'a, 'd> Lines<'a, 'd> {
                 last_start: record.last_start,
                 timings: &layer.timings[record.first_run.index()..record.end_run.index()],
                 calls: &layer.calls,
-                operating: &layer.all_operating,
+                operating: self
+                    .days
+                    .open_extra_runs(self.direction)
+                    .unwrap_or(&layer.all_operating),
                 layer: None,
                 live_timings: &[],
             };
@@ -163,7 +173,10 @@ impl<'a, 'd> Lines<'a, 'd> {
             last_start: record.last_start,
             timings: self.schedule.timings.range(record.first_run.index()..record.end_run.index()),
             calls: self.schedule.calls.items(),
-            operating: self.schedule.operating.items(),
+            operating: self
+                .days
+                .open_runs(self.direction)
+                .unwrap_or(self.schedule.operating.items()),
             layer,
             live_timings: layer.map_or(&[], |layer| layer.live_timings(id)),
         }

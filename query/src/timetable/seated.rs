@@ -26,6 +26,7 @@ pub(crate) struct InSeatTransfer<'a, 'd> {
 }
 
 /// Two runs that one vehicle makes, on the days of a search.
+#[derive(Clone, Copy)]
 struct RunLink {
     from: Run,
     to: Run,
@@ -59,7 +60,7 @@ impl<'a, 'd> Lines<'a, 'd> {
     ) -> Option<InSeatTransfer<'a, 'd>> {
         let onward = self.line(through.line);
         let mut best = None::<InSeatTransfer>;
-        for RunLink { from, to, .. } in self.links(line, first, through) {
+        for link @ RunLink { from, to, .. } in self.links(line, first, through) {
             if line.times(from).departure(0) >= bound {
                 break;
             }
@@ -68,6 +69,7 @@ impl<'a, 'd> Lines<'a, 'd> {
             if (to.day as usize) < onward.days.len()
                 && start < bound
                 && best.is_none_or(|best| to < best.run)
+                && self.is_open(line, through, link)
             {
                 best = Some(InSeatTransfer { from, line: onward, run: to });
                 bound = start + Seconds::new(1);
@@ -80,6 +82,24 @@ impl<'a, 'd> Lines<'a, 'd> {
     pub(crate) fn runs_of(self, ride_segment: &RideSegment, runs: &mut Vec<(LineId, Run)>) {
         let [from, to] =
             [ride_segment.board, ride_segment.alight].map(|event| (event.line, event.run));
+        if !self.find_runs([from, to], runs) {
+            runs.clear();
+            runs.extend([from, to]);
+        }
+    }
+
+    /// Whether the rider may take every run from one end of a link to the other.
+    #[inline]
+    fn is_open(self, line: Line, through: &ThroughService, link: RunLink) -> bool {
+        let ends = [(line.id, link.from), (through.line, link.to)];
+        !self.filter.is_riders
+            || (self.allows(through.line)
+                && ends.iter().all(|&(line, run)| self.line(line).operates(run))
+                && (link.is_adjacent || self.find_runs(ends, &mut Vec::new())))
+    }
+
+    /// Fills `runs` with a vehicle's runs from one to another, and tells whether it found them.
+    fn find_runs(self, [from, to]: [(LineId, Run); 2], runs: &mut Vec<(LineId, Run)>) -> bool {
         let start = |(line, run): (LineId, Run)| self.line(line).times(run).departure(0);
         let latest = start(to);
         let mut tried = None;
@@ -101,10 +121,7 @@ impl<'a, 'd> Lines<'a, 'd> {
                 None => runs.pop(),
             };
         }
-        if runs.last() != Some(&to) {
-            runs.clear();
-            runs.extend([from, to]);
-        }
+        runs.last() == Some(&to)
     }
 
     /// The runs that a run's vehicle makes next. There are several where a train splits.
@@ -113,9 +130,11 @@ impl<'a, 'd> Lines<'a, 'd> {
         (line, run): (LineId, Run),
     ) -> impl Iterator<Item = (LineId, Run)> {
         self.through_services(line).flat_map(move |through| {
+            let line = self.line(line);
+            let links = self.links(line, run, through).take_while(move |link| link.from == run);
             let adjacent =
-                self.linked(self.line(line), run, through).filter(|&(_, is_adjacent)| is_adjacent);
-            adjacent.map(move |(onward, _)| (through.line, onward))
+                links.filter(move |&link| link.is_adjacent && self.is_open(line, through, link));
+            adjacent.map(move |link| (through.line, link.to))
         })
     }
 
@@ -128,7 +147,8 @@ impl<'a, 'd> Lines<'a, 'd> {
         through: &ThroughService,
     ) -> impl Iterator<Item = (Run, bool)> {
         let links = self.links(line, run, through).take_while(move |link| link.from == run);
-        links.map(|link| (link.to, link.is_adjacent))
+        let open = links.filter(move |&link| self.is_open(line, through, link));
+        open.map(|link| (link.to, link.is_adjacent))
     }
 
     /// The operating links of `through`, from the run `first` of `line` on, in order.

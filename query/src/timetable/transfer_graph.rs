@@ -5,11 +5,12 @@
 //! the backward direction both are reversed: they lead to a stop, not from it.
 
 use wayfold_format::transit::{
-    ArchivedLowerBounds, ArchivedStops, ArchivedTransfers, ArchivedTripRules, Direction, Footpath,
-    Seconds, StopId, StreetWalk, Transfer, TransferNodeId,
+    ArchivedLowerBounds, ArchivedStops, ArchivedTransfers, ArchivedTripRules, ArchivedWalks,
+    Direction, Footpath, Seconds, StopId, StoredWalk, StreetWalk, Transfer, TransferNodeId,
 };
 use wayfold_format::{Id, Point};
 
+use super::pace::Pace;
 use super::{ExtraNodes, Lines, LiveOverlay, NodeTransfers, Preferences, StopEvent};
 use crate::api::Error;
 use crate::dataset::Transit;
@@ -18,19 +19,27 @@ use crate::dataset::Transit;
 #[derive(Clone, Copy)]
 pub struct TransferGraph<'a> {
     stored: &'a ArchivedTransfers,
+    walks: Option<&'a ArchivedWalks>,
     pub(super) trip_rules: Option<&'a ArchivedTripRules>,
+    pub(super) pace: Option<&'a Pace<'a>>,
     extra_nodes: Option<&'a ExtraNodes>,
 }
 
 impl<'a> TransferGraph<'a> {
     /// The view of a `transfers` artifact.
     pub fn new(stored: &'a ArchivedTransfers) -> Self {
-        Self { stored, trip_rules: None, extra_nodes: None }
+        Self { stored, walks: None, trip_rules: None, pace: None, extra_nodes: None }
     }
 
     /// The view of a set's transfers, with any rules between two trips.
     pub(crate) fn of(transit: &'a Transit) -> Result<Self, Error> {
-        Ok(Self::new(transit.transfers()?).with_trip_rules(transit.trip_rules.as_deref()))
+        let (walks, trip_rules) = (transit.walks.as_deref(), transit.trip_rules.as_deref());
+        Ok(Self { walks, trip_rules, ..Self::new(transit.transfers()?) })
+    }
+
+    /// The same graph with a rider's own times, and without what that rider cannot walk.
+    pub(crate) fn for_rider(self, preferences: Preferences<'a>) -> Self {
+        Self { pace: preferences.pace, ..self }
     }
 
     /// The same graph with the rules that overrule its transfers for single pairs of runs.
@@ -63,19 +72,20 @@ impl<'a> TransferGraph<'a> {
     pub(crate) fn copy_of(self, direction: Direction, node: TransferNodeId) -> NodeTransfers {
         let is_stored = node.index() < self.stored.transfers[direction as usize].len();
         let node = if is_stored { node } else { TransferNodeId::NONE };
-        let (transfers, walk_times) = self.leaving_with_walk_times(direction, node).unzip();
-        NodeTransfers { transfers, walk_times, restricted: self.restricted(direction, node).into() }
+        let own = self.numbered(direction, node);
+        let (transfers, walks) =
+            own.map(|(at, it)| (it, self.walk_of(direction, None, at))).unzip();
+        NodeTransfers { transfers, walks, restricted: self.restricted(direction, node).into() }
     }
 
-    /// The transfers from a transfer node, the quickest first.
+    /// The transfers from a transfer node. At the set's own pace, the quickest are first.
     #[inline]
     pub(crate) fn leaving(
         self,
         direction: Direction,
         node: TransferNodeId,
     ) -> impl Iterator<Item = Transfer> + Clone + use<'a> {
-        let stored = || self.stored.transfers[direction as usize].get(node);
-        self.live(direction, node).map_or_else(stored, |live| &live.transfers).iter().copied()
+        self.numbered(direction, node).map(|(_, transfer)| transfer)
     }
 
     /// Visits the transfers from a transfer node at the least times that any two runs are given. It may
@@ -111,13 +121,39 @@ impl<'a> TransferGraph<'a> {
         self,
         direction: Direction,
         node: TransferNodeId,
-    ) -> impl Iterator<Item = (usize, Transfer)> + use<'a> {
-        let stored = &self.stored.transfers[direction as usize];
-        let (first, transfers) = match self.live(direction, node) {
+    ) -> impl Iterator<Item = (usize, Transfer)> + Clone + use<'a> {
+        let (stored, live) =
+            (&self.stored.transfers[direction as usize], self.live(direction, node));
+        let (first, transfers) = match live {
             Some(live) => (stored.items().len(), &live.transfers[..]),
             None => (stored.range(node).start, stored.get(node)),
         };
-        (first..).zip(transfers.iter().copied())
+        (first..).zip(transfers.iter().copied()).filter_map(move |(position, transfer)| {
+            let Some(pace) = self.pace else { return Some((position, transfer)) };
+            let walk = self.walk_of(direction, live, position);
+            let time = pace.time(transfer.time, walk, pace.change_time)?;
+            Some((position, Transfer { time, ..transfer }))
+        })
+    }
+
+    /// The walk of the transfer at a position that [`TransferGraph::numbered`] gives.
+    #[inline]
+    fn walk_of(
+        self,
+        direction: Direction,
+        live: Option<&NodeTransfers>,
+        position: usize,
+    ) -> StoredWalk {
+        let walk_times = &self.stored.transfer_walk_times[direction as usize];
+        match (live, self.walks) {
+            (Some(live), _) => {
+                let own =
+                    position.wrapping_sub(self.stored.transfers[direction as usize].items().len());
+                live.walks.get(own).copied().unwrap_or_default()
+            }
+            (None, Some(walks)) => walks.transfers[direction as usize].get(position),
+            (None, None) => self.plain_walk(walk_times.get(position), true),
+        }
     }
 
     /// The position among all stored forward transfers of the one with these ends and this time.
@@ -140,12 +176,18 @@ impl<'a> TransferGraph<'a> {
         direction: Direction,
         node: TransferNodeId,
     ) -> impl Iterator<Item = (Transfer, Seconds)> + use<'a> {
-        let stored = || {
-            let positions = self.stored.transfers[direction as usize].range(node);
-            self.stored.transfer_walk_times[direction as usize].range(positions)
-        };
-        let walk_times = self.live(direction, node).map_or_else(stored, |live| &live.walk_times);
-        self.leaving(direction, node).zip(walk_times.iter().copied())
+        let (live, walking) = (self.live(direction, node), self.built_for().walking);
+        self.numbered(direction, node).map(move |(position, transfer)| {
+            let walk = || self.walk_of(direction, live, position);
+            let walk_time = match (self.pace, live) {
+                (Some(pace), _) => pace.walk_time(walk()),
+                (None, Some(_)) => walk().effort.metres().map(|metres| walking.time(metres)),
+                (None, None) => {
+                    Some(self.stored.transfer_walk_times[direction as usize].get(position))
+                }
+            };
+            (transfer, walk_time.unwrap_or_default().min(transfer.time))
+        })
     }
 
     /// The transfers from a transfer node that a rule slows or forbids, the quickest first. They
@@ -184,7 +226,33 @@ impl<'a> TransferGraph<'a> {
         direction: Direction,
         stop: StopId,
     ) -> impl Iterator<Item = Footpath> + use<'a> {
-        self.stored.footpaths[direction as usize].get(stop).iter().copied()
+        let stored = &self.stored.footpaths[direction as usize];
+        stored.range(stop).zip(stored.get(stop)).filter_map(move |(position, &footpath)| {
+            let Some(pace) = self.pace else { return Some(footpath) };
+            let walk = self.footpath_walk(direction, position, footpath);
+            Some(Footpath { time: pace.time(footpath.time, walk, Seconds::ZERO)?, ..footpath })
+        })
+    }
+
+    /// The stored footpaths from a stop, each with its walk.
+    pub(super) fn footpath_walks(
+        self,
+        direction: Direction,
+        stop: StopId,
+    ) -> impl Iterator<Item = (Footpath, StoredWalk)> + use<'a> {
+        let stored = &self.stored.footpaths[direction as usize];
+        let numbered = stored.range(stop).zip(stored.get(stop));
+        numbered.map(move |(at, &footpath)| (footpath, self.footpath_walk(direction, at, footpath)))
+    }
+
+    fn footpath_walk(
+        self,
+        direction: Direction,
+        position: usize,
+        footpath: Footpath,
+    ) -> StoredWalk {
+        let stored = self.walks.map(|walks| walks.footpaths[direction as usize].get(position));
+        stored.unwrap_or_else(|| self.plain_walk(footpath.time, true))
     }
 
     /// The walk between two stops and its points, if it follows the streets.
@@ -199,7 +267,8 @@ impl<'a> TransferGraph<'a> {
     pub fn walk_time(self, stops: &ArchivedStops, from: StopId, to: StopId) -> Seconds {
         let walking = self.built_for().walking;
         let straight = || walking.time(walking.joined_metres(stops.point(from), stops.point(to)));
-        self.street_walk(from, to).map_or_else(straight, |(walk, _)| walk.time)
+        let paced = self.pace.and_then(|pace| pace.walk_between(stops, from, to));
+        paced.or_else(|| Some(self.street_walk(from, to)?.0.time)).unwrap_or_else(straight)
     }
 
     /// The lower bounds on travel times, which were worked out with these transfers.

@@ -10,7 +10,9 @@
 //! 3. An arrival that is denied a run dominates no other, and boards by [`Lines::ruled_boardings`].
 
 use wayfold_format::Id;
-use wayfold_format::transit::{Direction, LineId, Seconds, TransferNodeId, TripRule};
+use wayfold_format::transit::{
+    Direction, LineId, Seconds, StopId, TransferNodeId, TransferRule, TripRule,
+};
 
 use super::line::Run;
 use super::lines::{Lines, StopEvent};
@@ -82,7 +84,8 @@ impl<'a> Lines<'a, '_> {
     #[inline]
     pub(crate) fn slowest_transfer(self, node: TransferNodeId) -> Seconds {
         let live = self.overlay.map(|it| &it.extra_nodes.transfers[self.direction as usize]);
-        let stored = self.trip_rules.filter(|_| live.is_none_or(|live| !live.contains_key(&node)));
+        let holds = self.pace.is_none() && live.is_none_or(|live| !live.contains_key(&node));
+        let stored = self.trip_rules.filter(|_| holds);
         let stored = stored.and_then(|rules| rules.slowest_transfers.items().get(node.index()));
         stored.copied().unwrap_or(Seconds::NEVER)
     }
@@ -157,7 +160,8 @@ impl<'a> Lines<'a, '_> {
                 if line.stops.get(position).is_some_and(|stop| self.can_board(line.id, stop))
                     && let Some(rule) = rivals.iter().find(|rule| self.holds(rule, [alight, board]))
                 {
-                    let (departure, time) = (line.times(board.run).departure(position), rule.time);
+                    let departure = line.times(board.run).departure(position);
+                    let time = self.paced(rule, [alight, board]);
                     let is_allowed = departure - arrival >= time;
                     visit(RuledTransfer { board, departure, time, is_allowed });
                 }
@@ -194,8 +198,8 @@ impl<'a> Lines<'a, '_> {
     fn visit_onward_events(self, rule: TripRule, mut visit: impl FnMut(StopEvent)) {
         let (line, id) = (self.line(rule.onward_line), rule.onward_run);
         let position = rule.onward_position.to_native();
-        for (day, bits) in (0..).zip(line.days) {
-            if line.next_operating(bits, id.index(), id.index().saturating_add(1)).is_some() {
+        for day in 0..line.days.len() as u32 {
+            if line.operates(Run { day, id }) {
                 visit(StopEvent { line: line.id, run: Run { day, id }, position });
             }
         }
@@ -204,17 +208,33 @@ impl<'a> Lines<'a, '_> {
         let moved = &overlay.moved_runs[overlay.moved_runs.partition_point(|it| it.trip < trip)..];
         for moved in moved.iter().take_while(|it| it.trip == trip) {
             let run = Run { day: 0, id: moved.runs[self.direction as usize] };
-            visit(StopEvent { line: moved.line, run, position });
+            if self.line(moved.line).operates(run) {
+                visit(StopEvent { line: moved.line, run, position });
+            }
         }
     }
 
     /// Whether two stop events, in the order of the search, are at the stops that a rule names.
-    fn holds(self, rule: &TripRule, mut events: [StopEvent; 2]) -> bool {
-        if self.direction == Direction::Backward {
-            events.reverse();
-        }
+    fn holds(self, rule: &TripRule, events: [StopEvent; 2]) -> bool {
         let named = self.timetable.rules.get(rule.source.to_native() as usize).stops;
-        let stops = events.map(|event| self.stop_of(self.transfer_node(event)));
-        named.into_iter().zip(stops).all(|(named, stop)| self.timetable.stops.covers(named, stop))
+        let mut ends = named.into_iter().zip(self.stops_in_order(events));
+        ends.all(|(named, stop)| self.timetable.stops.covers(named, stop))
+    }
+
+    /// The time of a rule for this rider, who may walk at another speed or not at all.
+    fn paced(self, rule: &TripRule, events: [StopEvent; 2]) -> Seconds {
+        let Some(pace) = self.pace else { return rule.time };
+        let [from, to] = self.stops_in_order(events);
+        let source = self.timetable.rules.get(rule.source.to_native() as usize);
+        pace.walk_between(&self.timetable.stops, from, to).map_or(Seconds::NEVER, |walk_time| {
+            TransferRule::transfer_time(Some(&source), true, walk_time, pace.change_time).time
+        })
+    }
+
+    /// The stops of two events of the search, in the order in which the rider comes to them.
+    fn stops_in_order(self, [first, second]: [StopEvent; 2]) -> [StopId; 2] {
+        let events =
+            if self.direction == Direction::Forward { [first, second] } else { [second, first] };
+        events.map(|event| self.stop_of(self.transfer_node(event)))
     }
 }

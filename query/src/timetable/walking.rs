@@ -7,11 +7,13 @@ use super::nearby::scan_stops;
 
 /// The index measures on a plane, so it is asked for a circle that is this much wider.
 const PLANE_MARGIN: f64 = 1.01;
+/// Times are rounded up, so a length that is worked out from a time must stay this far below it.
+const ROUNDING_SECONDS: f64 = 0.001;
 /// No walk takes longer, so that sums of a few cannot overflow.
 const LONGEST_WALK: Seconds = Seconds::new(Seconds::NEVER.get() / 4);
 
 /// The speed and the detour factor of walks.
-#[derive(Clone, Copy, Debug)]
+#[derive(Clone, Copy, Debug, PartialEq, Eq)]
 pub struct Walking {
     /// The rider's speed, in metres an hour.
     pub speed: u32,
@@ -35,7 +37,13 @@ impl Walking {
         if from.is_known() && to.is_known() { self.metres(from, to) } else { 0.0 }
     }
 
+    /// Just under the length of a walk that takes this time.
+    pub fn metres_in(self, time: Seconds) -> f64 {
+        ((f64::from(time.get()) - ROUNDING_SECONDS) * f64::from(self.speed) / 3600.0).max(0.0)
+    }
+
     /// The time that a walk of this length takes, rounded up.
+    #[inline]
     pub fn time(self, metres: f64) -> Seconds {
         let seconds = (metres * 3600.0 / f64::from(self.speed)).ceil() as i32;
         Seconds::new(seconds).min(LONGEST_WALK)

@@ -7,9 +7,10 @@
 use std::collections::BTreeMap;
 use std::sync::Arc;
 
+use wayfold_format::Id;
 use wayfold_format::transit::{
-    ArchivedTimetable, Direction, Footpath, Seconds, StopId, Transfer, TransferNodeId,
-    TransferRule, TransferTime,
+    ArchivedTimetable, Direction, Effort, Footpath, Provision, Seconds, StopId, Transfer,
+    TransferNodeId, TransferRule, TransferTime,
 };
 
 use crate::dataset::Transit;
@@ -30,13 +31,8 @@ pub(super) fn add(transit: &Transit, runs: &mut [Arc<LiveRun>]) -> ExtraNodes {
             }
         }
     }
-    if let Some(stored) = transit.transfers.as_deref().filter(|_| extra.all().next().is_some()) {
-        let joiner = NodeJoiner::new(
-            transit,
-            TransferGraph::new(stored),
-            Preferences::of_set(stored),
-            &extra,
-        );
+    if let Some(stored) = TransferGraph::of(transit).ok().filter(|_| extra.all().next().is_some()) {
+        let joiner = NodeJoiner::new(transit, stored, &extra);
         let (transfers, footpaths) = joiner.join();
         extra.transfers = transfers;
         extra.footpaths = footpaths;
@@ -52,6 +48,7 @@ struct NodeJoiner<'a> {
     timetable: &'a ArchivedTimetable,
     stored: TransferGraph<'a>,
     preferences: Preferences<'a>,
+    wheelchair_boarding: &'a [Provision],
     extra: &'a ExtraNodes,
     /// For each station, its spare platforms that have an extra node.
     spare_platforms: BTreeMap<StopId, Vec<StopId>>,
@@ -60,12 +57,7 @@ struct NodeJoiner<'a> {
 }
 
 impl<'a> NodeJoiner<'a> {
-    fn new(
-        transit: &'a Transit,
-        stored: TransferGraph<'a>,
-        preferences: Preferences<'a>,
-        extra: &'a ExtraNodes,
-    ) -> Self {
+    fn new(transit: &'a Transit, stored: TransferGraph<'a>, extra: &'a ExtraNodes) -> Self {
         let timetable = &*transit.timetable;
         let mut spare_platforms = BTreeMap::<_, Vec<_>>::new();
         let mut rules = BTreeMap::<_, Vec<_>>::new();
@@ -81,7 +73,17 @@ impl<'a> NodeJoiner<'a> {
                 rules.entry(place).and_modify(|own| own.push(position));
             }
         }
-        Self { timetable, stored, preferences, extra, spare_platforms, rules }
+        let details = transit.rider_details.as_deref();
+        let wheelchair_boarding = details.map_or(&[][..], |it| it.wheelchair_boarding.items());
+        Self {
+            timetable,
+            stored,
+            preferences: stored.built_for(),
+            wheelchair_boarding,
+            extra,
+            spare_platforms,
+            rules,
+        }
     }
 
     /// The transfers of every node that has one with an extra node, and the extra nodes' footpaths.
@@ -138,6 +140,12 @@ impl<'a> NodeJoiner<'a> {
                     walk_time,
                     self.preferences.change_time,
                 );
+                let is_ruled = rule.is_some_and(|rule| rule.kind != TransferRule::USUAL);
+                let mut walk = self.stored.plain_walk(walk_time, is_ruled);
+                let boarding = calls.map(|call| self.wheelchair_boarding.get(call.stop.index()));
+                if boarding.contains(&Some(&Provision::NO)) {
+                    walk.step_free = Effort::CLOSED;
+                }
                 let [from, to] = ends.map(|(node, _)| node);
                 for (side, near, far) in
                     [(Direction::Forward, from, to), (Direction::Backward, to, from)]
@@ -145,7 +153,7 @@ impl<'a> NodeJoiner<'a> {
                     let own = lists[side as usize]
                         .entry(near)
                         .or_insert_with(|| self.stored.copy_of(side, near));
-                    own.push(Transfer { to: far, time }, walk_time.min(time), is_restricted);
+                    own.push(Transfer { to: far, time }, walk, is_restricted);
                 }
             }
         }
