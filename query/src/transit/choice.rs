@@ -46,7 +46,7 @@ pub(super) fn choose<'a>(
 /// the pairs of walks at the two ends, and RAPTOR's with the size of the network.
 fn patterns_are_faster(question: &Question) -> bool {
     let [accesses, egresses] = Direction::BOTH.map(|end| question.ends.access(end).len());
-    question.ends.point(Direction::Backward).is_none()
+    !question.ends.is_wide(Direction::Backward)
         || accesses * egresses
             <= FEW_WALK_PAIRS.max(question.timetable.transfer_node_scopes.len() / 2)
 }
@@ -55,6 +55,7 @@ fn patterns_are_faster(question: &Question) -> bool {
 enum PatternsUnusable {
     NotBuilt,
     DateNotCovered,
+    OtherRider,
 }
 
 impl PatternsUnusable {
@@ -63,6 +64,11 @@ impl PatternsUnusable {
         const CURE: &str = "use engine auto or raptor";
         match self {
             Self::NotBuilt => Error::not_built("patterns", "patterns").or_instead(CURE),
+            Self::OtherRider => {
+                let problem =
+                    "the patterns hold only for the preferences that the set was built with";
+                Error::new(ErrorKind::Engine, format!("{problem}; {CURE}"))
+            }
             Self::DateNotCovered => {
                 let covered = "and with arrive_by only from one horizon after their start";
                 let zone =
@@ -81,6 +87,9 @@ fn usable_patterns<'a>(
     question: &Question,
 ) -> Result<&'a ArchivedPatterns, PatternsUnusable> {
     let patterns = transit.patterns.as_deref().ok_or(PatternsUnusable::NotBuilt)?;
+    if !question.keeps_to_the_set() {
+        return Err(PatternsUnusable::OtherRider);
+    }
     let [start, end] = transit.period;
     let is_covered = question.first_departure() >= start && question.base < end;
     if is_covered { Ok(patterns) } else { Err(PatternsUnusable::DateNotCovered) }

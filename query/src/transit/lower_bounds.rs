@@ -11,7 +11,7 @@ use wayfold_format::transit::{Direction, Seconds, StopId, TransferNodeId};
 
 use super::access::Access;
 use super::question::Question;
-use crate::timetable::QuickerRides;
+use crate::timetable::{BoundsDiscount, QuickerRides};
 
 const MINUTE: i32 = 60;
 
@@ -54,6 +54,12 @@ impl LowerBounds {
         }
         if let Some(overlay) = question.overlay {
             self.allow_for(&overlay.quicker_rides, question.ends.access(direction.opposite()));
+        }
+        let discount = question.bounds_discount();
+        if discount != BoundsDiscount::NONE {
+            let lower =
+                |minutes: u8| (discount.lower(MINUTE * i32::from(minutes)).max(0) / MINUTE) as u8;
+            self.minutes.iter_mut().for_each(|minutes| *minutes = lower(*minutes));
         }
     }
 

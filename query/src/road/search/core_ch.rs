@@ -34,9 +34,13 @@ impl<'a> CoreCh<'a> {
         Some(Self { roads, core: profile.core.as_ref()? })
     }
 
-    /// The core of the network that walks follow, if the set has it.
-    pub(crate) fn foot(set: &'a Wayfold) -> Option<Self> {
-        Self::of(set, set.profile(FOOT)?)
+    /// The core of the network that walks follow, with or without its steps, if the set has it.
+    pub(crate) fn foot(set: &'a Wayfold, is_step_free: bool) -> Option<Self> {
+        if !is_step_free {
+            return Self::of(set, set.profile(FOOT)?);
+        }
+        let (graph, core) = set.step_free.as_ref()?;
+        Some(Self { roads: Roads::new(set.network.as_ref()?, graph, None), core })
     }
 
     /// The point at which a stop is linked to the roads, if it is linked.

@@ -56,6 +56,7 @@ pub(crate) struct OptionsSearch {
 
 /// The answer to an options request, before its legs are written.
 struct FoundOptions<'q> {
+    engine: Engine,
     journeys: FoundJourneys<'q>,
     path_count: usize,
     stop_count: usize,
@@ -73,17 +74,10 @@ impl OptionsSearch {
         request: &OptionsRequest,
     ) -> Result<Options<'a>, Error> {
         let mut predicted = None;
-        let FoundOptions { mut journeys, path_count, stop_count, warnings } =
+        let FoundOptions { engine, mut journeys, path_count, stop_count, warnings } =
             self.search(transit, streets, preferences, times, request, &mut predicted)?;
         let journeys = journeys.write(transit);
-        Ok(Options {
-            engine: transit.options_engine(),
-            micros: 0.0,
-            journeys,
-            path_count,
-            stop_count,
-            warnings,
-        })
+        Ok(Options { engine, micros: 0.0, journeys, path_count, stop_count, warnings })
     }
 
     /// The options on the timetable alone, with their ids.
@@ -106,10 +100,11 @@ impl OptionsSearch {
         streets: Option<CoreCh<'q>>,
         preferences: Preferences<'q>,
         times: TimesFrom<'q>,
-        &OptionsRequest { ref from, ref to, at, count }: &OptionsRequest,
+        &OptionsRequest { ref from, ref to, at, count, .. }: &OptionsRequest,
         predicted: &'q mut Option<LiveOverlay>,
     ) -> Result<FoundOptions<'q>, Error> {
-        let table = transit.paths.as_deref();
+        let built = Preferences::of_set(transit.transfers()?);
+        let table = transit.paths.as_deref().filter(|_| preferences.keeps_to(built));
         if !(1..=OPTIONS).contains(&count) {
             let problem =
                 format!("a count of {count} is out of range; ask for 1 to {OPTIONS} options");
@@ -168,6 +163,7 @@ impl OptionsSearch {
         journeys.sort_by_key(|it| (it.arrival, it.boardings, Reverse(it.departure)));
         let journeys = &journeys[..count.min(journeys.len())];
         Ok(FoundOptions {
+            engine: if table.is_some() { Engine::Paths } else { Engine::Raptor },
             journeys: FoundJourneys { journeys, question, writer: legs },
             path_count,
             stop_count: stops.len(),
@@ -176,6 +172,7 @@ impl OptionsSearch {
     }
 }
 
+#[cfg(feature = "check")]
 impl Transit {
     /// The engine that `options` reports. Without the path table, it is steered by RAPTOR alone.
     pub(crate) fn options_engine(&self) -> Engine {

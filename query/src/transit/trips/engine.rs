@@ -102,13 +102,15 @@ impl TripsEngine {
         let joined = BoundsRow { nodes: &self.node_bounds, lines: &self.line_bounds };
         let whole = graph(direction, question.preferences.max_rides);
         (self.target.bound, self.target.best) = (bound, None);
+        let discount = question.bounds_discount();
         let mut goal = TowardTarget {
             target: &mut self.target,
             ranks: whole.ranks,
             bounds: stored_row.unwrap_or(joined),
-            unit: tables.unit(),
-            least_walk: egress.iter().map(|walk| walk.time).min().unwrap_or_default(),
-            change_time: question.preferences.change_time,
+            unit: tables.unit().get().wrapping_mul(discount.share),
+            least_walk: egress.iter().map(|walk| walk.time).min().unwrap_or_default()
+                - Seconds::new(discount.slack),
+            change_time: question.transfers.built_for().change_time,
         };
         goal.target.tighten_bound(whole.lines.mirrored());
         self.outward.start(whole, access, time);

@@ -5,7 +5,7 @@ use wayfold_format::transit::{BoundsRow, LineId, NodeBound, Seconds, TransferNod
 
 use super::rank_filter::RankFilter;
 use super::search::Goal;
-use crate::timetable::Lines;
+use crate::timetable::{BoundsDiscount, Lines};
 use crate::transit::raptor::{Guide, Raptor, RaptorTarget};
 
 /// Finds the earliest arrivals at a target, and is steered there by lower bounds.
@@ -14,9 +14,11 @@ pub(super) struct TowardTarget<'a> {
     pub ranks: RankFilter<'a>,
     /// The bounds to the leaves of the egress walks. If there are none, all are zero.
     pub bounds: BoundsRow<'a>,
-    pub unit: Seconds,
-    /// The time of the shortest egress walk.
+    /// The seconds of one of their units at the rider's pace, with [`BoundsDiscount::SHARE_BITS`] binary places.
+    pub unit: i32,
+    /// The time of the shortest egress walk, less what the rider may gain by quicker transfers.
     pub least_walk: Seconds,
+    /// The change time that the bounds assume.
     pub change_time: Seconds,
 }
 
@@ -29,7 +31,8 @@ impl TowardTarget<'_> {
     /// The earliest time at which a rider who gets off at a node can be at the target.
     #[inline]
     fn earliest_end(&self, node: TransferNodeId, time: Seconds) -> Seconds {
-        let to_leaf = i32::from(self.node_bound(node).units()).wrapping_mul(self.unit.get());
+        let to_leaf = i32::from(self.node_bound(node).units()).wrapping_mul(self.unit)
+            >> BoundsDiscount::SHARE_BITS;
         time + Seconds::new(to_leaf) + self.least_walk
     }
 }

@@ -1,6 +1,6 @@
 //! The precomputed tables that steer the trip search, as far as they hold for one question.
 //!
-//! The search is exact with any of them missing. Ranks hold on the dates of the build. Under live
+//! The search is exact with any of them missing. Ranks hold on the dates and for the rider of the build. Under live
 //! times, bounds and ranks hold only once they have been repaired.
 
 use std::sync::Arc;
@@ -32,6 +32,7 @@ impl<'a> TripTables<'a> {
         let has_bounds = repairs.is_none_or(|repairs| repairs.bounds.get().is_some());
         let covers = |ranks: &Arc<RankRepair>| ranks.since <= question.first_departure();
         let has_ranks = (start..end).contains(&question.base)
+            && question.keeps_to_the_set()
             && repairs.is_none_or(|repairs| repairs.ranks.get().is_some_and(covers));
         Self {
             cells,
