@@ -6,7 +6,7 @@
 //! one found for a coordinate agree, except where that stage cuts a detour within a stop area.
 
 use wayfold_format::road::{Cost, EdgeId};
-use wayfold_format::transit::{ArchivedStops, Direction, StopId};
+use wayfold_format::transit::{ArchivedPathways, ArchivedStops, Direction, StopId};
 use wayfold_format::{Point, debug_assert_intact};
 
 use crate::road::{CoreCh, CorePath, CoreSearch, PathDrawer};
@@ -24,6 +24,10 @@ pub struct WalkNetwork<'a> {
     pub walking: Walking,
     /// The foot network, if the set has one.
     pub streets: Option<CoreCh<'a>>,
+    /// The ways through stations, if the set has any.
+    pub pathways: Option<&'a ArchivedPathways>,
+    /// Whether walks do without steps. `streets` must then have none.
+    pub is_step_free: bool,
 }
 
 /// The length and the effort of one walk.
@@ -34,6 +38,16 @@ pub struct Walk {
     /// The metres that one could walk on a level footway in the time of this walk. It is more than
     /// the length if the walk has steps. Every radius and every time goes by this.
     pub effort: f64,
+}
+
+impl Walk {
+    /// The walk from a place to itself.
+    pub const NONE: Self = Self { metres: 0.0, effort: 0.0 };
+
+    /// This walk and then another.
+    pub fn then(self, next: Self) -> Self {
+        Self { metres: self.metres + next.metres, effort: self.effort + next.effort }
+    }
 }
 
 /// A place, and its link to the streets.
@@ -74,14 +88,18 @@ impl WalkNetwork<'_> {
 #[derive(Default)]
 pub struct WalkSearch {
     linked: LinkedPoint,
+    is_backward: bool,
     search: CoreSearch,
     costs: Vec<(StopId, Cost)>,
+    /// The walks to platforms by way of entrances.
+    platforms: Vec<(StopId, Walk)>,
 }
 
 impl WalkSearch {
     /// Begins at a coordinate.
     pub fn start_at(&mut self, walk_network: WalkNetwork, point: Point, direction: Direction) {
         self.linked = LinkedPoint { point, off_street: None };
+        self.is_backward = direction == Direction::Backward;
         if let Some(streets) = walk_network.streets
             && let Some(snap) = streets.roads.link(point)
         {
@@ -93,6 +111,7 @@ impl WalkSearch {
     /// Begins at a stop.
     pub fn start_at_stop(&mut self, walk_network: WalkNetwork, stop: StopId, direction: Direction) {
         self.linked = walk_network.linked(stop);
+        self.is_backward = direction == Direction::Backward;
         if let Some(streets) = walk_network.streets
             && let Some(snap) = streets.anchor(stop)
         {
@@ -119,15 +138,39 @@ impl WalkSearch {
         milliseconds
     }
 
-    /// Visits the stops within `radius`, each with its walk. It may be called again with a larger
-    /// radius.
+    /// Visits the stops within `radius`, each with its walk. For a platform, the radius holds up to the entrance
+    /// of its station. It may be called again with a larger radius.
     pub fn within(
+        &mut self,
+        network: WalkNetwork,
+        radius: f64,
+        mut visit: impl FnMut(StopId, Walk),
+    ) {
+        if network.pathways.is_none() {
+            return self.within_on_streets(network, radius, visit);
+        }
+        let direction = if self.is_backward { Direction::Backward } else { Direction::Forward };
+        let mut platforms = std::mem::take(&mut self.platforms);
+        self.within_on_streets(network, radius, |stop, walk| {
+            if !network.has_entrances(direction.opposite(), stop) {
+                visit(stop, walk);
+            }
+            platforms
+                .extend(network.platforms(direction, stop).map(|(to, it)| (to, walk.then(it))));
+        });
+        platforms.sort_unstable_by(|a, b| a.0.cmp(&b.0).then(a.1.effort.total_cmp(&b.1.effort)));
+        platforms.dedup_by_key(|&mut (stop, _)| stop);
+        platforms.drain(..).for_each(|(stop, walk)| visit(stop, walk));
+        self.platforms = platforms;
+    }
+
+    fn within_on_streets(
         &mut self,
         walk_network: WalkNetwork,
         radius: f64,
         mut visit: impl FnMut(StopId, Walk),
     ) {
-        let WalkNetwork { stops, walking, streets } = walk_network;
+        let WalkNetwork { stops, walking, streets, .. } = walk_network;
         let own = self.linked;
         let milliseconds = self.spread(walk_network, radius);
         let Some(streets) = streets.filter(|_| self.is_linked()) else {
