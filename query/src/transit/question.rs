@@ -1,14 +1,16 @@
 //! A transit request as searches see it, and a journey as they find it.
 
 use wayfold_format::transit::patterns::MAX_RIDES;
-use wayfold_format::transit::{ArchivedTimetable, Direction, Seconds};
+use wayfold_format::transit::{ArchivedTimetable, Direction, Seconds, TransferNodeId};
 
-use super::access::{Access, DirectWalk, Ends, WalkNetwork};
+use super::access::{
+    Access, AccessNetwork, DirectWalk, Ends, EndsView, Reach, VehicleNetwork, WalkNetwork,
+};
 use crate::api::{Error, Place, When};
 use crate::dataset::Transit;
 use crate::road::CoreCh;
 use crate::timetable::{
-    Days, Lines, LiveOverlay, Preferences, RideSegment, StopEvent, TransferGraph,
+    BoundsDiscount, Days, Lines, LiveOverlay, Preferences, RideSegment, StopEvent, TransferGraph,
 };
 
 /// The smallest step of time. It turns "by then" into "before then" in bounds.
@@ -25,7 +27,9 @@ pub(crate) struct Question<'a> {
     /// The live times, unless a search can meet none.
     pub overlay: Option<&'a LiveOverlay>,
     /// The origin and the destination, with their walks to the stops.
-    pub ends: &'a Ends,
+    pub ends: EndsView<'a>,
+    /// The roads of a rider who cycles or drives from the origin, and to the destination.
+    pub vehicles: [Option<VehicleNetwork<'a>>; 2],
     /// Backward for `arrive_by`.
     pub direction: Direction,
     /// The Unix time asked.
@@ -34,24 +38,40 @@ pub(crate) struct Question<'a> {
     pub direct_walk: Option<DirectWalk>,
 }
 
-/// The part of a question that does not depend on live times. One of these can be asked both with
-/// and without them.
+/// A question without its days. One of these can be asked both with and without live times, and for other times.
 #[derive(Clone, Copy)]
 pub(crate) struct ResolvedPlaces<'a> {
-    timetable: &'a ArchivedTimetable,
-    transfers: TransferGraph<'a>,
-    preferences: Preferences<'a>,
-    walk_network: WalkNetwork<'a>,
-    direction: Direction,
-    base: i64,
-    direct_walk: Option<DirectWalk>,
+    pub network: AccessNetwork<'a>,
+    pub direction: Direction,
+    pub base: i64,
+    pub direct_walk: Option<DirectWalk>,
 }
 
 /// Turns requests into questions. It owns the working memory that a question borrows.
 #[derive(Default)]
 pub(crate) struct Resolver {
     days: Days,
-    ends: Ends,
+    pub(super) ends: Ends,
+}
+
+impl<'a> AccessNetwork<'a> {
+    /// The network of a rider who walks to and from the stops. `streets` must be step-free if the rider is.
+    pub fn on_foot(
+        transit: &'a Transit,
+        streets: Option<CoreCh<'a>>,
+        preferences: Preferences<'a>,
+    ) -> Result<Self, Error> {
+        let timetable = &*transit.timetable;
+        let walks = WalkNetwork {
+            stops: &timetable.stops,
+            walking: preferences.walking,
+            streets,
+            pathways: transit.pathways.as_deref(),
+            is_step_free: preferences.is_step_free(),
+        };
+        let transfers = TransferGraph::of(transit)?.for_rider(preferences);
+        Ok(Self { timetable, transfers, preferences, walks, vehicles: [None; 2], overlay: None })
+    }
 }
 
 impl Resolver {
@@ -65,25 +85,29 @@ impl Resolver {
         at: When,
         direction: Direction,
     ) -> Result<ResolvedPlaces<'a>, Error> {
-        let timetable = &*transit.timetable;
-        let transfers = TransferGraph::of(transit)?;
-        let walk_network =
-            WalkNetwork { stops: &timetable.stops, walking: preferences.walking, streets };
-        self.ends.load(timetable, transfers, preferences, walk_network, places)?;
-        let base = self.ends.clock(transit, direction).unix_time(at)?;
-        let direct_walk = self
-            .ends
-            .direct_walk(walk_network, transfers, preferences)
-            .filter(|walk| walk.time <= preferences.horizon);
-        Ok(ResolvedPlaces {
-            timetable,
-            transfers,
-            preferences,
-            walk_network,
+        self.resolve_on(
+            transit,
+            AccessNetwork::on_foot(transit, streets, preferences)?,
+            places,
+            at,
             direction,
-            base,
-            direct_walk,
-        })
+        )
+    }
+
+    /// Like [`Resolver::resolve`], for a rider who may also cycle or drive.
+    pub fn resolve_on<'a>(
+        &mut self,
+        transit: &Transit,
+        network: AccessNetwork<'a>,
+        places: [&Place; 2],
+        at: When,
+        direction: Direction,
+    ) -> Result<ResolvedPlaces<'a>, Error> {
+        self.ends.load(network, places)?;
+        let base = self.ends.clock(transit, direction).unix_time(at)?;
+        let direct_walk = self.ends.direct_walk(network);
+        let direct_walk = direct_walk.filter(|walk| walk.time <= network.preferences.horizon);
+        Ok(ResolvedPlaces { network, direction, base, direct_walk })
     }
 
     /// Loads the days of a question, with any live times. `places` must be what
@@ -93,33 +117,44 @@ impl Resolver {
         places: ResolvedPlaces<'a>,
         overlay: Option<&'a LiveOverlay>,
     ) -> Question<'a> {
-        let ResolvedPlaces {
-            timetable,
-            transfers,
-            preferences,
-            walk_network,
-            direction,
-            base,
-            direct_walk,
-        } = places;
-        let span = match direction {
+        let places = self.load_days(places, overlay);
+        self.view(places, Reach::Short)
+    }
+
+    /// The first half of [`Resolver::question`]. It gives the places with the live times that they can meet.
+    pub fn load_days<'a>(
+        &mut self,
+        mut places: ResolvedPlaces<'a>,
+        overlay: Option<&'a LiveOverlay>,
+    ) -> ResolvedPlaces<'a> {
+        let (AccessNetwork { timetable, preferences, .. }, base) = (places.network, places.base);
+        let span = match places.direction {
             Direction::Forward => [Seconds::ZERO, preferences.horizon],
             Direction::Backward => [-preferences.horizon, Seconds::ZERO],
         };
         let overlay =
             overlay.filter(|it| it.matters(span.map(|time| base + i64::from(time.get()))));
         self.days.load_live(timetable, base, span, overlay);
-        self.ends.add_extra_nodes(walk_network, overlay);
-        let transfers = transfers.with(overlay);
-        let Self { days, ends } = self;
+        if let Some(needs) = preferences.filter.needs {
+            self.days.close_runs(timetable, overlay, needs);
+        }
+        places.network.overlay = overlay;
+        self.ends.load_access(places.network);
+        places
+    }
+
+    /// The question of what [`Resolver::load_days`] returned last.
+    pub fn view<'a>(&'a self, places: ResolvedPlaces<'a>, reach: Reach) -> Question<'a> {
+        let ResolvedPlaces { network, direction, base, direct_walk } = places;
         Question {
-            timetable,
-            transfers,
-            preferences,
-            walk_network,
-            days,
-            overlay,
-            ends,
+            timetable: network.timetable,
+            transfers: network.transfers.with(network.overlay),
+            preferences: network.preferences,
+            walk_network: network.walks,
+            days: &self.days,
+            overlay: network.overlay,
+            ends: EndsView { ends: &self.ends, reach },
+            vehicles: network.vehicles,
             direction,
             base,
             direct_walk,
@@ -134,6 +169,47 @@ impl<'a> Question<'a> {
             .with(self.overlay)
             .ruled_by(self.transfers)
             .filtered(self.preferences.filter)
+    }
+
+    /// Whether the set's ranks, transfer patterns and path table hold for this rider.
+    pub fn keeps_to_the_set(&self) -> bool {
+        self.preferences.keeps_to(self.transfers.built_for())
+    }
+
+    /// What makes the set's lower bounds hold for this rider.
+    pub fn bounds_discount(&self) -> BoundsDiscount {
+        self.preferences.bounds_discount(self.transfers.built_for())
+    }
+
+    /// The quickest way by which a search in `direction` sets out to a transfer node.
+    pub fn quickest_access(&self, direction: Direction, node: TransferNodeId) -> Option<Access> {
+        let walks = self.ends.access(direction).iter().filter(|walk| walk.transfer_node == node);
+        walks.min_by_key(|walk| walk.time).copied()
+    }
+
+    /// A warning for each end that has no stop in reach, and so is joined to the nearest few.
+    pub fn reach_warnings(&self) -> Vec<String> {
+        let ends = Direction::BOTH.into_iter().zip(["origin", "destination"]);
+        let warning = |(side, place)| {
+            let kilometres = self.ends.beyond_reach(side)? / 1000.0;
+            Some(format!(
+                "no stop is within reach of the {place}; the nearest is a walk of {kilometres:.1} km"
+            ))
+        };
+        ends.filter_map(warning).collect()
+    }
+
+    /// What joins the places to the stops.
+    pub fn access_network(&self) -> AccessNetwork<'a> {
+        let &Self { timetable, transfers, preferences, vehicles, overlay, .. } = self;
+        AccessNetwork {
+            timetable,
+            transfers,
+            preferences,
+            walks: self.walk_network,
+            vehicles,
+            overlay,
+        }
     }
 
     /// The earliest Unix time at which a journey may leave.
