@@ -15,6 +15,7 @@ pub struct Geometry<'a> {
     ends: [Point; 2],
     /// The whole line, or fewer than two points if it is straight.
     line: Cow<'a, [Point]>,
+    is_left_out: bool,
 }
 
 impl<'a> Geometry<'a> {
@@ -23,7 +24,16 @@ impl<'a> Geometry<'a> {
         // An end with no known place is drawn at the other end, and not at 0,0.
         let known = ends.iter().chain(line.first()).copied().find(|point| point.is_known());
         let ends = ends.map(|end| if end.is_known() { end } else { known.unwrap_or(end) });
-        Self { ends, line }
+        Self { ends, line, is_left_out: false }
+    }
+
+    /// Keeps only the two ends, and those out of JSON.
+    pub(crate) fn leave_out(&mut self) {
+        (self.line, self.is_left_out) = (Cow::default(), true);
+    }
+
+    pub(crate) fn is_left_out(&self) -> bool {
+        self.is_left_out
     }
 
     /// The points, each as `[lon, lat]`. There are at least two.

@@ -8,9 +8,11 @@ use wayfold_format::transit::{Direction, Seconds, StopId};
 use super::raw::{Endpoint, RawJourney, RawRide, RideSplitter};
 use super::result::{Journey, Leg};
 use super::ride_leg::ride_leg;
+use super::vehicle_legs::{EndLeg, VehicleLegWriter};
 use super::walk_leg::{WalkLegWriter, walk_time};
 use crate::dataset::Transit;
 use crate::timetable::RideSegment;
+use crate::transit::access::{Walk, WalkEnd, WalkNetwork};
 use crate::transit::question::Question;
 
 /// The journeys that a search has found, in the order of its answer and not yet written.
@@ -33,6 +35,7 @@ pub(crate) struct LegWriter {
     splitter: RideSplitter,
     rides: Vec<RawRide>,
     walks: WalkLegWriter,
+    vehicles: VehicleLegWriter,
 }
 
 impl LegWriter {
@@ -60,14 +63,33 @@ impl LegWriter {
                     None => ride.board.time,
                 };
                 let ends = [place, Endpoint::Stop(ride.board.stop)];
-                legs.extend(self.walks.leg(transit, question, ends, [time, arrival]));
+                let way = EndLeg {
+                    side: Direction::Forward,
+                    stop: Some(ride.board.stop),
+                    ends,
+                    times: [time, arrival],
+                };
+                if number > 0
+                    || !self.vehicles.append(transit, question, &mut self.walks, way, &mut legs)
+                {
+                    legs.extend(self.walks.leg(transit, question, ends, way.times));
+                }
             }
             legs.push(ride_leg(transit, question, ride));
             place = Endpoint::Stop(ride.alight.stop);
             time = ride.alight.time;
         }
         let ends = [place, journey.destination];
-        legs.extend(self.walks.leg(transit, question, ends, [time, journey.arrival]));
+        let (stop, times) =
+            (journey.rides.last().map(|ride| ride.alight.stop), [time, journey.arrival]);
+        // Without a ride, the bicycle may be that of either end.
+        let sides = &Direction::BOTH[usize::from(stop.is_some())..];
+        if !sides.iter().any(|&side| {
+            let way = EndLeg { side, stop, ends, times };
+            self.vehicles.append(transit, question, &mut self.walks, way, &mut legs)
+        }) {
+            legs.extend(self.walks.leg(transit, question, ends, times));
+        }
         Journey {
             depart: journey.origin.clock(transit).moment(journey.departure),
             arrive: journey.destination.clock(transit).moment(journey.arrival),
@@ -75,6 +97,17 @@ impl LegWriter {
             legs,
             reliability: None,
         }
+    }
+
+    /// The quickest walk between two stops, if that takes at most `time`.
+    pub fn walk_between_stops(
+        &mut self,
+        network: WalkNetwork,
+        stops: [StopId; 2],
+        time: Seconds,
+    ) -> Option<Walk> {
+        let radius = network.walking.metres_in(time);
+        Some(self.walks.drawer.draw(network, stops.map(WalkEnd::Stop), radius)?.0)
     }
 
     /// Appends one leg for each trip of a ride segment that a search in `direction` found.

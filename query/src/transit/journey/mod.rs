@@ -10,6 +10,7 @@ mod reliability;
 mod result;
 mod ride_leg;
 mod street_legs;
+mod vehicle_legs;
 mod walk_leg;
 
 pub use self::geometry::Geometry;

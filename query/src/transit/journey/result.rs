@@ -20,7 +20,7 @@ pub struct Plan<'a> {
     /// The microseconds that the search took, from the places to this result.
     pub micros: f64,
     /// The journeys, with the earliest arrival first or, with `arrive_by`, the latest departure.
-    /// With a window, they are in order of departure.
+    /// With a window or a count, they are in order of departure.
     pub journeys: Vec<Journey<'a>>,
     /// Why there are no journeys, if there are none.
     #[serde(skip_serializing_if = "Option::is_none")]
@@ -28,6 +28,15 @@ pub struct Plan<'a> {
     /// The delays behind the journeys' reliability, if that was asked for.
     #[serde(skip_serializing_if = "Option::is_none")]
     pub delays: Option<DelayBasis>,
+    /// With a count, the `cursor` of the page before this one.
+    #[serde(skip_serializing_if = "Option::is_none")]
+    pub earlier: Option<String>,
+    /// With a count, the `cursor` of the page after this one.
+    #[serde(skip_serializing_if = "Option::is_none")]
+    pub later: Option<String>,
+    /// What the rider should know about these journeys, such as that no stop is within a walk.
+    #[serde(skip_serializing_if = "Vec::is_empty")]
+    pub warnings: Vec<String>,
 }
 
 /// The answer to an [`OptionsRequest`](crate::OptionsRequest).
@@ -81,6 +90,8 @@ pub enum Mode {
     Walk,
     /// By car or taxi.
     Car,
+    /// By bicycle.
+    Bicycle,
 }
 
 /// A ride on one trip, a walk or a drive.
@@ -104,7 +115,9 @@ pub struct Leg<'a> {
     /// Metres, for a walk or a drive.
     #[serde(skip_serializing_if = "Option::is_none")]
     pub distance: Option<f64>,
-    /// The leg's line on a map: along the streets or the trip's shape, where the set has them.
+    /// The leg's line on a map: along the streets or the trip's shape, where the set has them. JSON lacks
+    /// it if the request asks for none.
+    #[serde(skip_serializing_if = "Geometry::is_left_out")]
     pub geometry: Geometry<'a>,
 }
 

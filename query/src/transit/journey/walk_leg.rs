@@ -2,27 +2,23 @@
 
 use std::borrow::Cow;
 
-use wayfold_format::Point;
 use wayfold_format::transit::{Direction, Seconds, StopId};
 
 use super::geometry::Geometry;
 use super::raw::Endpoint;
 use super::result::{Leg, Mode};
 use crate::dataset::Transit;
-use crate::road::PathDrawer;
 use crate::timetable::TransferGraph;
-use crate::transit::access::WalkSearch;
-use crate::transit::question::Question;
+use crate::transit::access::{WalkDrawer, WalkEnd};
+use crate::transit::question::{Question, SECOND};
 
 /// Two places that are nearer to each other than this are at one point.
 pub(crate) const SAME_POINT_METRES: f64 = 0.5;
 
-/// The working memory for drawing a walk from or to a coordinate.
+/// The working memory for drawing a walk that is not stored.
 #[derive(Default)]
 pub(super) struct WalkLegWriter {
-    /// The search from the walk's other end, if that is a stop.
-    from_stop: WalkSearch,
-    drawer: PathDrawer,
+    pub drawer: WalkDrawer,
 }
 
 impl WalkLegWriter {
@@ -40,20 +36,31 @@ impl WalkLegWriter {
         if departure == arrival && start.metres_to(end) < SAME_POINT_METRES {
             return None;
         }
-        let (metres, line) = match from.stop().zip(to.stop()) {
-            Some((from, to)) if from == to => return None,
-            Some((from, to)) => {
-                let transfers = transit.transfers.as_deref().map(TransferGraph::new);
-                match transfers.and_then(|transfers| transfers.street_walk(from, to)) {
-                    Some((walk, points)) => {
-                        (Some(walk.metres.to_native().into()), Cow::from(points))
-                    }
-                    None => (None, Cow::default()),
-                }
-            }
+        let stops = from.stop().zip(to.stop());
+        if stops.is_some_and(|(from, to)| from == to) {
+            return None;
+        }
+        let transfers = transit.transfers.as_deref().map(TransferGraph::new);
+        // Only a walk of no rides is longer than the stored ones, and those may have steps.
+        let stored = transfers.zip(stops).filter(|_| !question.walk_network.is_step_free);
+        let stored = stored.filter(|&(transfers, (from, to))| {
+            transfers.footpaths(Direction::Forward, from).any(|it| it.to == to)
+                || question.direct_walk.is_none_or(|walk| (walk.from, walk.to) != (from, to))
+        });
+        let (metres, line) = match stored.map(|(it, (from, to))| it.street_walk(from, to)) {
+            Some(Some((walk, points))) => (Some(walk.metres.to_native().into()), Cow::from(points)),
+            Some(None) => (None, Cow::default()),
             None => {
-                let mut points = Vec::new();
-                (self.draw(question, ends, &mut points), points.into())
+                let ends =
+                    Direction::BOTH.map(|side| walk_end(question, side, ends[side as usize]));
+                let (network, time) =
+                    (question.walk_network, Seconds::new((arrival - departure) as i32));
+                let radius = network
+                    .walking
+                    .metres_in(time + SECOND)
+                    .max(question.preferences.access_radius);
+                let (walk, points) = self.drawer.draw(network, ends, radius).unzip();
+                (walk.map(|walk| walk.metres), points.unwrap_or_default().into())
             }
         };
         let metres =
@@ -69,28 +76,16 @@ impl WalkLegWriter {
             geometry: Geometry::new([start, end], line),
         })
     }
+}
 
-    /// Draws a walk from or to a coordinate along the streets, and gives its metres. It reuses the
-    /// search that found the coordinate's stops.
-    fn draw(
-        &mut self,
-        question: &Question,
-        ends: [Endpoint; 2],
-        points: &mut Vec<Point>,
-    ) -> Option<f64> {
-        for (end, direction) in ends.into_iter().zip(Direction::BOTH) {
-            if let Endpoint::Stop(stop) = end {
-                self.from_stop.start_at_stop(question.walk_network, stop, direction);
-            }
+/// One end of a walk. The question has searched from its own coordinates already.
+fn walk_end<'q>(question: &Question<'q>, side: Direction, end: Endpoint) -> WalkEnd<'q> {
+    match end {
+        Endpoint::Stop(stop) => WalkEnd::Stop(stop),
+        Endpoint::Coordinate(point) if question.ends.point(side) == Some(point) => {
+            WalkEnd::Searched(point, question.ends.ends.walk_search(side))
         }
-        let searches = Direction::BOTH.map(|side| match ends[side as usize] {
-            Endpoint::Stop(_) => &self.from_stop,
-            Endpoint::Coordinate(_) => question.ends.reach(side),
-        });
-        Some(
-            WalkSearch::join(question.walk_network, searches, Some((&mut self.drawer, points)))?
-                .metres,
-        )
+        Endpoint::Coordinate(point) => WalkEnd::Point(point),
     }
 }
 
