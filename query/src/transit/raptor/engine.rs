@@ -66,7 +66,10 @@ impl RaptorEngine {
         found: &mut Vec<Itinerary>,
         first: usize,
     ) -> Result<(), Error> {
-        let preferences = Preferences { filter: LineFilter { routes }, ..question.preferences };
+        let preferences = Preferences {
+            filter: LineFilter { routes, ..LineFilter::default() },
+            ..question.preferences
+        };
         let question = &Question { preferences, ..*question };
         let arrival = |itinerary: &Itinerary| question.span(itinerary).arrival;
         // Delays seldom allow a journey that is later than all known ones and has fewer rides.

@@ -22,6 +22,7 @@ mod parents;
 mod scan;
 mod target;
 mod trip_rules;
+mod via;
 
 use std::hint::select_unpredictable;
 use std::ops::Range;
@@ -35,6 +36,7 @@ use self::scan::LineScan;
 pub(crate) use self::target::RaptorTarget;
 pub(crate) use self::trip_rules::RuledRider;
 use self::trip_rules::RuledState;
+pub(crate) use self::via::ViaSearch;
 use super::access::Access;
 use crate::timetable::{Lines, Run, StopEvent, TransferGraph};
 use crate::util::{IdMap, IdSet};
@@ -68,12 +70,20 @@ struct Boarding {
     /// The rider gets off no sooner than at this position of that run. Where a line calls at a node
     /// twice, a rule may make the second call the better one.
     exit: u32,
+    /// Whether the rider could as well be on any later run of that line.
+    may_wait: bool,
 }
 
 impl Boarding {
     #[inline]
     fn new(after: Arrival, board: StopEvent) -> Self {
-        Self { after, board, last: (board.line, board.run), exit: board.position + 1 }
+        Self {
+            after,
+            board,
+            last: (board.line, board.run),
+            exit: board.position + 1,
+            may_wait: true,
+        }
     }
 }
 
@@ -283,7 +293,7 @@ impl Raptor {
             }
             batch.iter().for_each(|&line| scan.line(line));
         }
-        if self.capacity.ruled_nodes > 0 {
+        if self.capacity.ruled_nodes > 0 || !scan.round.ruled.riders.is_empty() {
             scan.follow_trip_rules();
         }
         self.first_improved = self.labels.improved.len();

@@ -20,9 +20,7 @@ impl Raptor {
         for segment in itinerary.ride_segments_mut().iter_mut().rev() {
             (*segment, reached) = self.ride_segment(question.lines(direction), reached)?;
         }
-        let walks = question.ends.access(direction).iter();
-        let to_first_ride = walks.filter(|walk| walk.transfer_node == reached.node);
-        itinerary.access = *to_first_ride.min_by_key(|walk| walk.time)?;
+        itinerary.access = question.quickest_access(direction, reached.node)?;
         itinerary.egress = egress;
         Some(itinerary)
     }
@@ -43,7 +41,7 @@ impl Raptor {
         lines: Lines,
         reached: Arrival,
     ) -> Option<(RideSegment, Arrival)> {
-        let &Boarding { board, last: (line, run), after, exit } =
+        let &Boarding { board, last: (line, run), after, exit, .. } =
             self.round.boardings.get(reached.ride as usize)?;
         let mut stops = (0..).zip(lines.stops(line)).skip(exit as usize);
         let (position, _) =

@@ -153,8 +153,7 @@ impl<G: Guide> LineScan<'_, G> {
                     {
                         if arrival - self.lines.slowest_transfer(node) < labels.arrivals[node] {
                             let event = StopEvent { line: id, run, position: position as u32 + 1 };
-                            let ride = current.ride;
-                            round.ruled.calls.push(RuledCall { event, ride, may_wait: true });
+                            round.ruled.calls.push(RuledCall { event, ride: current.ride });
                         }
                     } else {
                         round.arrive(&mut labels.arrivals, node, arrival, current.ride, may_alight);
@@ -238,7 +237,7 @@ impl<G: Guide> LineScan<'_, G> {
         let (slots, number) = (lines.slots(line.id), round.boardings.len() as u32);
         let (rank, times) = (line.rank(ride.last.1), line.times(ride.last.1));
         labels.touched.insert(line.id, slots.clone());
-        round.boardings.push(ride);
+        round.boardings.push(Boarding { may_wait: false, ..ride });
         let ranks = labels.ranks.get(slots.clone()).unwrap_or_default();
         for ((position, stop), &ridden) in
             line.stops.iter().enumerate().skip(1).zip(ranks).skip(first)
@@ -255,7 +254,7 @@ impl<G: Guide> LineScan<'_, G> {
             if lines.has_trip_rules_at(slot) && may_alight {
                 let event =
                     StopEvent { line: line.id, run: ride.last.1, position: position as u32 };
-                round.ruled.calls.push(RuledCall { event, ride: number, may_wait: false });
+                round.ruled.calls.push(RuledCall { event, ride: number });
             } else {
                 round.arrive(&mut labels.arrivals, node, time, number, may_alight);
             }

@@ -17,8 +17,6 @@ use crate::util::IdMap;
 pub(super) struct RuledCall {
     pub event: StopEvent,
     pub ride: u32,
-    /// Whether the rider could as well have taken any later run of the line.
-    pub may_wait: bool,
 }
 
 /// An arrival for which some rule overrules a stored transfer.
@@ -38,6 +36,13 @@ pub(crate) struct RuledRider {
     pub boarding: RuledBoarding,
     after: Arrival,
     transfer_time: Seconds,
+}
+
+impl RuledRider {
+    /// A rider who needs no transfer to board.
+    pub fn new(boarding: RuledBoarding, after: Arrival) -> Self {
+        Self { boarding, after, transfer_time: Seconds::ZERO }
+    }
 }
 
 pub(super) struct RuledState {
@@ -114,9 +119,11 @@ impl<G: Guide> LineScan<'_, G> {
         self.round.ready_riders[node] = waiting;
     }
 
-    fn alight_ruled(&mut self, RuledCall { event, ride, may_wait }: RuledCall) {
+    fn alight_ruled(&mut self, RuledCall { event, ride }: RuledCall) {
         let Self { lines, labels, round, guide } = self;
-        let Some(&boarding) = round.boardings.get(ride as usize) else { return };
+        let Some(&boarding @ Boarding { may_wait, .. }) = round.boardings.get(ride as usize) else {
+            return;
+        };
         let (line, node) = (lines.line(event.line), lines.transfer_node(event));
         let slowest = lines.slowest_transfer(node);
         let later = |&run: &_| may_wait.then(|| line.after(run)).flatten();
