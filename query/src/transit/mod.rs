@@ -11,12 +11,15 @@
 mod access;
 mod choice;
 mod clocks;
+mod engines;
 mod exits;
 mod journey;
 mod lower_bounds;
 mod no_journey;
 mod options;
+mod pages;
 mod parent;
+mod pareto;
 mod patterns;
 mod planner;
 mod polish;
@@ -25,7 +28,9 @@ mod raptor;
 mod request;
 mod trips;
 
-pub use self::access::{Access, Walk, WalkNetwork, WalkSearch};
+pub use self::access::{
+    Access, AccessMode, DrawnWalk, Walk, WalkDrawer, WalkEnd, WalkNetwork, WalkSearch,
+};
 #[cfg(feature = "check")]
 pub(crate) use self::journey::SAME_POINT_METRES;
 pub use self::journey::{
@@ -35,7 +40,7 @@ pub(crate) use self::journey::{LegWriter, RawJourney, RawRide};
 pub(crate) use self::lower_bounds::LowerBounds;
 pub use self::no_journey::{NoJourney, NoJourneyCause};
 pub(crate) use self::options::{OptionsSearch, TimesFrom};
-pub(crate) use self::planner::Planner;
+pub(crate) use self::planner::{FoundPlan, Planner};
 pub(crate) use self::question::{Itinerary, Question, Resolver};
 pub(crate) use self::raptor::{Raptor, RaptorTarget};
 pub use self::request::{OptionsRequest, PlanRequest};

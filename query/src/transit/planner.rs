@@ -1,174 +1,230 @@
-//! Answers `plan` requests with the engine that they name, or with the one that should be faster.
+//! Answers `plan` requests.
 //!
-//! An engine finds the Pareto set of arrival and rides for one departure time. All else is done here,
-//! once for all engines: the horizon, the direct walk, and windows. A window is a loop of such
-//! searches, each of which starts just after the earliest departure that the one before found.
+//! An engine finds the Pareto set of arrival and rides for one departure time. All else is done once for all
+//! engines: the long walks and windows in `pareto`, the journeys worth taking in `pages`, and here the request's
+//! fields and the journey on foot.
 
 use std::cmp::Reverse;
 
-use wayfold_format::transit::patterns::ArchivedPatterns;
-use wayfold_format::transit::{Direction, Seconds};
+use wayfold_format::limits::{PAGE_JOURNEYS, VIA_STOPS};
+use wayfold_format::transit::{Direction, Seconds, StopId};
 
-use super::choice::{Choice, choose};
+use super::access::{AccessMode, AccessNetwork, DirectWalk, Reach, VehicleNetwork};
+use super::engines::Engines;
 use super::journey::{FoundJourneys, LegWriter, RawJourneys};
-use super::patterns::PatternEngine;
-use super::question::{Itinerary, Question, Resolver, SECOND, Span};
-use super::raptor::RaptorEngine;
+use super::pages::{Cursor, Cut, Pager};
+use super::pareto::ParetoSearch;
+use super::question::{Itinerary, Question, Resolver};
 use super::request::PlanRequest;
-use super::trips::{TripTables, TripsEngine};
-use crate::api::{Engine, Error, ErrorKind};
-use crate::dataset::Transit;
+use crate::api::{Engine, Error, ErrorKind, When, only_with, within};
+use crate::dataset::{Transit, Wayfold};
 use crate::road::CoreCh;
-use crate::timetable::{LiveOverlay, Preferences};
-use crate::util::stopwatch;
-
-/// The engine that answers a question. An engine sizes its memory when it is first prepared, so one
-/// that is never chosen allocates nothing.
-enum ChosenEngine<'a> {
-    Patterns(&'a mut PatternEngine, &'a ArchivedPatterns),
-    /// Under live times a transfer may work at another stop, or to another variant of a route. So
-    /// RAPTOR tries to improve on what the patterns find, with only the routes that they name.
-    LivePatterns(&'a mut PatternEngine, &'a ArchivedPatterns, &'a mut RaptorEngine),
-    Trips(&'a mut TripsEngine, TripTables<'a>),
-    Raptor(&'a mut RaptorEngine),
-}
-
-impl ChosenEngine<'_> {
-    fn name(&self) -> Engine {
-        match self {
-            Self::Patterns(..) | Self::LivePatterns(..) => Engine::Patterns,
-            Self::Trips(..) => Engine::Trips,
-            Self::Raptor(_) => Engine::Raptor,
-        }
-    }
-
-    /// Does the work that all searches for one question share.
-    fn prepare(&mut self, question: &Question) {
-        match self {
-            Self::Patterns(engine, patterns) => engine.aim(patterns, question),
-            Self::LivePatterns(engine, patterns, raptor) => {
-                engine.aim(patterns, question);
-                raptor.aim(question);
-            }
-            Self::Trips(engine, tables) => engine.aim(*tables, question),
-            Self::Raptor(engine) => engine.aim(question),
-        }
-    }
-
-    /// Appends the best itineraries that leave from `time` on and arrive before `bound`.
-    fn search(
-        &mut self,
-        question: &Question,
-        time: Seconds,
-        bound: Seconds,
-        found: &mut Vec<Itinerary>,
-    ) -> Result<(), Error> {
-        match self {
-            Self::Patterns(engine, patterns) => {
-                engine.search(patterns, question, time, bound, found)
-            }
-            Self::LivePatterns(engine, patterns, raptor) => {
-                let first = found.len();
-                engine.search(patterns, question, time, bound, found)?;
-                raptor.improve(question, [time, bound], engine.routes(), found, first)
-            }
-            Self::Trips(engine, tables) => engine.search(*tables, question, time, bound, found),
-            Self::Raptor(engine) => engine.search(question, time, bound, found),
-        }
-    }
-
-    /// Appends every itinerary that is best for some departure time up to `window`, and that is
-    /// quicker than the direct walk.
-    fn search_window(
-        &mut self,
-        question: &Question,
-        window: Seconds,
-        found: &mut Vec<Itinerary>,
-    ) -> Result<(), Error> {
-        let walk_time = question.direct_walk.map_or(Seconds::NEVER, |walk| walk.time);
-        let mut time = Seconds::ZERO;
-        while time <= window {
-            stopwatch::check()?;
-            let known = found.len();
-            self.search(question, time, question.preferences.horizon + SECOND, found)?;
-            // The Pareto set changes only when one of its journeys has left. Those that leave later
-            // are found again by the next search.
-            let departures = found[known..].iter().map(|it| question.span(it).departure);
-            let Some(first) = departures.min() else { break };
-            let is_kept = |Span { departure, arrival }| {
-                departure == first && departure <= window && arrival - departure < walk_time
-            };
-            found.extract_if(known.., |it| !is_kept(question.span(it))).for_each(drop);
-            time = first.max(time) + SECOND;
-        }
-        Ok(())
-    }
-}
+use crate::timetable::{LiveOverlay, Preferences, WalkLimit, stop_search};
 
 /// The working memory of `plan`.
 #[derive(Default)]
 pub(crate) struct Planner {
     resolver: Resolver,
-    raptor: RaptorEngine,
-    trips: TripsEngine,
-    patterns: PatternEngine,
+    engines: Engines,
+    pager: Pager,
     itineraries: Vec<Itinerary>,
     journeys: RawJourneys,
     writer: LegWriter,
 }
 
+/// The answer to a request, before its legs are written.
+pub(crate) struct FoundPlan<'q> {
+    pub engine: Engine,
+    pub journeys: FoundJourneys<'q>,
+    /// The cursors of the pages before and after this one, if it is a page.
+    pub cursors: Option<[String; 2]>,
+}
+
+/// Which journeys a request asks for.
+#[derive(Clone, Copy)]
+enum Listing {
+    ParetoSet,
+    Window(Seconds),
+    Page { count: usize, cursor: Option<Cursor> },
+}
+
 impl Planner {
-    /// Gives the engine that answered, and its journeys.
     pub fn plan<'q>(
         &'q mut self,
-        transit: &'q Transit,
-        streets: Option<CoreCh<'q>>,
+        set: &'q Wayfold,
         overlay: Option<&'q LiveOverlay>,
         preferences: Preferences<'q>,
         request: &PlanRequest,
-    ) -> Result<(Engine, FoundJourneys<'q>), Error> {
+    ) -> Result<FoundPlan<'q>, Error> {
+        let transit = &**set.transit()?;
+        let listing = Listing::of(request, preferences.horizon)?;
         let direction = if request.arrive_by { Direction::Backward } else { Direction::Forward };
-        let places = [&request.from, &request.to];
-        let resolved =
-            self.resolver.resolve(transit, streets, preferences, places, request.at, direction)?;
-        let question = self.resolver.question(resolved, overlay);
-        let window =
-            request.window.map(|minutes| window(minutes, preferences.horizon)).transpose()?;
+        let network = access_network(set, preferences, request)?;
+        let (ends, at) = ([&request.from, &request.to], listing.time().unwrap_or(request.at));
+        let mut places = self.resolver.resolve_on(transit, network, ends, at, direction)?;
+        self.load_via(transit, request)?;
+        if !request.via.is_empty() {
+            places.direct_walk = None;
+        } else if matches!(listing, Listing::Page { .. }) && places.direct_walk.is_none() {
+            places.direct_walk = self.walk_between_stops(network);
+        }
 
-        let mut engine = match choose(transit, &question, request.engine)? {
-            Choice::Patterns(patterns) if question.overlay.is_some() => {
-                ChosenEngine::LivePatterns(&mut self.patterns, patterns, &mut self.raptor)
-            }
-            Choice::Patterns(patterns) => ChosenEngine::Patterns(&mut self.patterns, patterns),
-            Choice::Trips(tables) => ChosenEngine::Trips(&mut self.trips, tables),
-            Choice::Raptor => ChosenEngine::Raptor(&mut self.raptor),
-        };
-        engine.prepare(&question);
-        let itineraries = &mut self.itineraries;
+        let Self { resolver, engines, pager, itineraries, journeys, writer } = self;
+        let mut search =
+            ParetoSearch::new(transit, (resolver, engines), places, overlay, request.engine);
+        let (mut walk, mut cursors) = (places.direct_walk, None);
         itineraries.clear();
-        match window {
-            None => {
-                engine.search(&question, Seconds::ZERO, question.arrival_bound(), itineraries)?
+        match listing {
+            Listing::ParetoSet => {
+                search.search([Seconds::ZERO, search.question().arrival_bound()], itineraries)?;
             }
-            Some(window) => engine.search_window(&question, window, itineraries)?,
+            Listing::Window(window) => search.search_window(window, itineraries)?,
+            Listing::Page { count, cursor } => {
+                walk = walk.filter(|_| cursor.is_none());
+                let count = count - usize::from(walk.is_some());
+                let own = cursor.map_or(Cut::at(places.base), |cursor| cursor.cut);
+                let is_later = cursor.map_or(!request.arrive_by, |cursor| cursor.is_later);
+                // With `arrive_by`, the search goes from later journeys to earlier ones.
+                let other = if is_later != request.arrive_by {
+                    pager.after(&mut search, own, count, itineraries)?
+                } else {
+                    pager.before(&mut search, own, count, itineraries)?
+                };
+                let [earlier, later] = if is_later { [own, other] } else { [other, own] };
+                let cursor = |cut, is_later| {
+                    Cursor { cut, is_later, arrive_by: request.arrive_by }.to_string()
+                };
+                cursors = Some([cursor(earlier, false), cursor(later, true)]);
+            }
         }
+        let (engine, places) = (search.engine()?, search.places);
+        let question = resolver.view(places, Reach::Long);
+        fill(journeys, &question, walk, itineraries, listing);
+        Ok(FoundPlan {
+            engine,
+            journeys: FoundJourneys { journeys: journeys.as_slice(), question, writer },
+            cursors,
+        })
+    }
 
-        self.journeys.clear();
-        if let Some(walk) = question.direct_walk {
-            self.journeys.push_walk(&question, walk);
+    fn load_via(&mut self, transit: &Transit, request: &PlanRequest) -> Result<(), Error> {
+        self.engines.via.clear();
+        if request.via.len() > VIA_STOPS {
+            let problem = format!("via has {} stops; give at most {VIA_STOPS}", request.via.len());
+            return Err(Error::new(ErrorKind::Request, problem));
         }
-        for itinerary in itineraries {
-            self.journeys.push(&question, itinerary);
-        }
-        let journeys = self.journeys.as_mut_slice();
-        match window {
-            Some(_) => {
-                journeys.sort_unstable_by_key(|journey| (journey.departure, journey.arrival))
+        for place in &request.via {
+            let mut named = Vec::new();
+            if stop_search::resolve(&transit.timetable, place, &mut named)?.is_some() {
+                let problem = format!(
+                    "via takes only stops, and {place} is a coordinate; give stop:ID or a name"
+                );
+                return Err(Error::new(ErrorKind::Request, problem));
             }
-            // In a Pareto set, the journey with the most rides is the fastest.
-            None => journeys.sort_unstable_by_key(|journey| Reverse(journey.boardings)),
+            let platforms =
+                named.iter().flat_map(|&stop| transit.timetable.stops.platforms.get(stop));
+            self.engines.via.push(platforms.copied());
         }
-        Ok((engine.name(), FoundJourneys { journeys, question, writer: &mut self.writer }))
+        Ok(())
+    }
+
+    /// The walk between the nearest platforms of two ends that are stops, if it is within the rider's limit.
+    fn walk_between_stops(&mut self, network: AccessNetwork) -> Option<DirectWalk> {
+        let (WalkLimit::LongWalks(most) | WalkLimit::Plain(most)) = network.preferences.walk_limit
+        else {
+            return None;
+        };
+        let (stops, ends) = (network.walks.stops, &self.resolver.ends);
+        let usable = |side| {
+            let own = ends.stops(side).iter().copied();
+            own.filter(|&stop: &StopId| {
+                stops.point(stop).is_known() && network.preferences.may_use(stop)
+            })
+        };
+        let pairs = usable(Direction::Forward)
+            .flat_map(|from| usable(Direction::Backward).map(move |to| [from, to]));
+        let apart = |&[from, to]: &[StopId; 2]| stops.point(from).metres_to(stops.point(to));
+        let pair @ [from, to] = pairs.min_by(|a, b| apart(a).total_cmp(&apart(b)))?;
+        let walking = network.walks.walking;
+        if walking.time(apart(&pair)) > most {
+            return None;
+        }
+        let time = walking.time(self.writer.walk_between_stops(network.walks, pair, most)?.effort);
+        (time <= most).then_some(DirectWalk { time, from, to })
+    }
+}
+
+/// Fills `journeys` in the order of the answer.
+fn fill(
+    journeys: &mut RawJourneys,
+    question: &Question,
+    walk: Option<DirectWalk>,
+    itineraries: &[Itinerary],
+    listing: Listing,
+) {
+    journeys.clear();
+    walk.into_iter().for_each(|walk| journeys.push_walk(question, walk));
+    itineraries.iter().for_each(|itinerary| journeys.push(question, itinerary));
+    let all = journeys.as_mut_slice();
+    match listing {
+        // In a Pareto set, the journey with the most rides is the fastest.
+        Listing::ParetoSet => all.sort_unstable_by_key(|it| Reverse(it.boardings)),
+        Listing::Window(_) => all.sort_unstable_by_key(|it| (it.departure, it.arrival)),
+        Listing::Page { .. } if question.direction == Direction::Backward => {
+            all[usize::from(walk.is_some())..].reverse();
+        }
+        Listing::Page { .. } => {}
+    }
+}
+
+fn access_network<'q>(
+    set: &'q Wayfold,
+    preferences: Preferences<'q>,
+    request: &PlanRequest,
+) -> Result<AccessNetwork<'q>, Error> {
+    if preferences.is_step_free() && [request.access, request.egress].contains(&AccessMode::Bicycle)
+    {
+        let problem =
+            "wheelchair does not go with access or egress by bicycle; leave one of them out";
+        return Err(Error::new(ErrorKind::Request, problem));
+    }
+    let streets = CoreCh::foot(set, preferences.is_step_free());
+    Ok(AccessNetwork {
+        vehicles: [
+            VehicleNetwork::of(set, request.access)?,
+            VehicleNetwork::of(set, request.egress)?,
+        ],
+        ..AccessNetwork::on_foot(set.transit()?, streets, preferences)?
+    })
+}
+
+impl Listing {
+    fn of(request: &PlanRequest, horizon: Seconds) -> Result<Self, Error> {
+        if request.count.is_none() && request.cursor.is_none() {
+            return request
+                .window
+                .map_or(Ok(Self::ParetoSet), |it| window(it, horizon).map(Self::Window));
+        }
+        if request.window.is_some() {
+            let problem = "window does not go with count or cursor; leave one of them out";
+            return Err(Error::new(ErrorKind::Request, problem));
+        }
+        let count = request.count.unwrap_or(PlanRequest::COUNT);
+        within("count", count as f64, [1.0, PAGE_JOURNEYS as f64])?;
+        let cursor: Option<Cursor> = request.cursor.as_deref().map(str::parse).transpose()?;
+        let has_other_list = cursor.is_some_and(|cursor| cursor.arrive_by != request.arrive_by);
+        only_with(
+            &[("this cursor", has_other_list)],
+            false,
+            "the arrive_by of the request that gave it",
+        )?;
+        Ok(Self::Page { count, cursor })
+    }
+
+    /// The time of its cursor, which takes the place of the request's.
+    fn time(self) -> Option<When> {
+        let Self::Page { cursor, .. } = self else { return None };
+        jiff::Timestamp::from_second(cursor?.cut.time).ok().map(When::Instant)
     }
 }
 

@@ -2,7 +2,9 @@
 
 use serde::Deserialize;
 
+use super::access::AccessMode;
 use crate::api::{Engine, Place, When};
+use crate::timetable::RiderPreferences;
 
 /// Asks for the journeys that are Pareto-optimal in arrival time and number of rides.
 #[derive(Clone, Debug, Deserialize)]
@@ -24,7 +26,26 @@ pub struct PlanRequest {
     /// `arrive_by`, that arrive up to this many before.
     #[serde(default)]
     pub window: Option<u32>,
-    /// The algorithm: `raptor`, `patterns`, or by default `auto`, which picks the faster that is
+    /// Asks for the next so many journeys worth taking or, with `arrive_by`, the last so many.
+    #[serde(default)]
+    pub count: Option<usize>,
+    /// Asks for another page of those, by the `earlier` or `later` of a result. It takes the place of `at`,
+    /// and the other fields must be as they were.
+    #[serde(default)]
+    pub cursor: Option<String>,
+    /// The stops that journeys must call at or change at, in order.
+    #[serde(default)]
+    pub via: Vec<Place>,
+    /// How to get to the first stop.
+    #[serde(default)]
+    pub access: AccessMode,
+    /// How to get from the last stop.
+    #[serde(default)]
+    pub egress: AccessMode,
+    /// What the rider will and will not do.
+    #[serde(flatten)]
+    pub preferences: RiderPreferences,
+    /// The algorithm: `raptor`, `trips`, `patterns`, or by default `auto`, which picks the fastest that is
     /// exact.
     #[serde(default)]
     pub engine: Engine,
@@ -43,10 +64,30 @@ pub struct PlanRequest {
 }
 
 impl PlanRequest {
+    /// The journeys on a page that is asked for by its cursor alone.
+    pub const COUNT: usize = 5;
+
     /// A request for journeys that leave at or after `at`.
     pub fn new(from: Place, to: Place, at: When) -> Self {
         let (arrive_by, window, engine, reliability, grace, mean_delay) = Default::default();
-        Self { from, to, at, arrive_by, window, engine, reliability, grace, mean_delay }
+        let (count, cursor, via, access, egress, preferences) = Default::default();
+        Self {
+            from,
+            to,
+            at,
+            arrive_by,
+            window,
+            count,
+            cursor,
+            via,
+            access,
+            egress,
+            preferences,
+            engine,
+            reliability,
+            grace,
+            mean_delay,
+        }
     }
 }
 
@@ -67,6 +108,9 @@ pub struct OptionsRequest {
     /// The most journeys to give; [`OptionsRequest::COUNT`] by default.
     #[serde(default = "default_count")]
     pub count: usize,
+    /// What the rider will and will not do.
+    #[serde(flatten)]
+    pub preferences: RiderPreferences,
 }
 
 impl OptionsRequest {
@@ -75,7 +119,7 @@ impl OptionsRequest {
 
     /// A request for journeys that leave at or after `at`.
     pub fn new(from: Place, to: Place, at: When) -> Self {
-        Self { from, to, at, count: default_count() }
+        Self { from, to, at, count: default_count(), preferences: RiderPreferences::default() }
     }
 }
 
