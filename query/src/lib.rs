@@ -64,10 +64,10 @@ pub use road::{
     Routes, Street, Table, TableRequest,
 };
 pub use searcher::{Answer, Request, Searcher};
-pub use timetable::{Location, Stops, StopsRequest};
+pub use timetable::{Location, RiderPreferences, Stops, StopsRequest, VehicleMode};
 pub use transit::{
-    DelayBasis, DelaySource, Geometry, Journey, Leg, Mode, NoJourney, NoJourneyCause, Options,
-    OptionsRequest, Plan, PlanRequest, Reliability, Ride,
+    AccessMode, DelayBasis, DelaySource, Geometry, Journey, Leg, Mode, NoJourney, NoJourneyCause,
+    Options, OptionsRequest, Plan, PlanRequest, Reliability, Ride,
 };
 pub use uncertainty::{
     Advice, Audit, AuditRequest, AuditedQuestion, Choice, Departure, Fallback, Policy, PolicyModel,
@@ -79,7 +79,7 @@ pub use uncertainty::{
 #[doc(hidden)]
 pub mod internal {
     pub use crate::api::{built_for, covered_period, shortened};
-    pub use crate::dataset::{CAR, FOOT, Parts, files, opens};
+    pub use crate::dataset::{BICYCLE, CAR, FOOT, PARK_AND_RIDE, Parts, STEP_FREE, files, opens};
     pub use crate::realtime::update;
     pub use crate::road::guidance::*;
     pub use crate::road::{
@@ -89,7 +89,8 @@ pub mod internal {
     pub use crate::searcher::{Command, RequestRef, guide, time_asked};
     pub use crate::timetable::{Days, Lines, Times, TransferGraph, Walking};
     pub use crate::transit::{
-        Access, BoundsGraph, BoundsSearch, Ranked, Ranking, Walk, WalkNetwork, WalkSearch,
+        Access, BoundsGraph, BoundsSearch, DrawnWalk, Ranked, Ranking, Walk, WalkDrawer, WalkEnd,
+        WalkNetwork, WalkSearch,
     };
     pub use crate::uncertainty::{ReplayableJourney, busy_stop};
     pub use crate::util::{Rng, Simd, Vector, hull};

@@ -127,6 +127,7 @@ impl<'a> LegChecker<'a> {
                         return self.check_walk(leg);
                     }
                     Mode::Car => self.check_drive(leg, drives).map(|()| None)?,
+                    Mode::Bicycle => return Err("it goes by bicycle".into()),
                     Mode::Ride => Some(self.check_ride(leg, Seated::of(legs, position))?),
                 };
                 let transfer_node = ride.map(|ride| ride.alight);

@@ -33,7 +33,10 @@ pub(super) fn check(
     let question = |number: usize| {
         let between_stops = number.is_multiple_of(2);
         let PlanRequest { from, to, at, .. } = places.question(rng, between_stops, period)?;
-        Some(OptionsRequest { from, to, at, count: 1 + rng.below(MOST_OPTIONS) })
+        Some(OptionsRequest {
+            count: 1 + rng.below(MOST_OPTIONS),
+            ..OptionsRequest::new(from, to, at)
+        })
     };
     let questions: Vec<_> = (0..count.div_ceil(QUESTIONS_DIVISOR)).filter_map(question).collect();
     if questions.is_empty() {

@@ -11,7 +11,7 @@ pub(crate) use self::carpool::CarpoolSearch;
 pub use self::carpool::{Area, Carpool, CarpoolRequest, Dominance, MeetingPoint, Traveller};
 pub(crate) use self::mix::MixSearch;
 pub use self::mix::{JourneyType, Minutes, Mix, MixRequest, MixedJourney};
-pub(crate) use self::search::cores;
+pub(crate) use self::search::{ByMode, cores};
 
 /// Converts the minutes of a request or a threshold to the nearest whole second.
 fn minutes_to_seconds(minutes: f64) -> i32 {

@@ -11,6 +11,7 @@ use wayfold_format::limits::MESSAGE_CHARACTERS;
 
 use super::commands::{Command, Request};
 use crate::api::{Error, ErrorKind, shortened};
+use crate::timetable::RiderPreferences;
 
 /// Below this, a floating-point number holds every whole number exactly.
 const EXACT_WHOLE_NUMBERS: f64 = 1e15;
@@ -58,13 +59,33 @@ fn read_fields(json: &[u8], cmd: Option<&str>) -> Result<Map<String, Value>, Str
 fn read_request(fields: &Map<String, Value>) -> Result<Request, String> {
     let cmd = fields.get("cmd").ok_or("missing field `cmd`")?;
     let command = Command::deserialize(cmd).map_err(|cause| cause.to_string())?;
+    // Serde reads a rider's preferences last, when it no longer knows which field it is at. So they go first here.
+    read_tracked(fields, |fields| RiderPreferences::deserialize(fields))?;
+    read_tracked(fields, |fields| command.read(fields)).map_err(|cause| {
+        if cause.starts_with("unknown field") && !cause.contains("expected") {
+            format!("{cause}; `wayfold {} --help` lists the fields, with - for _", command.name())
+        } else {
+            cause
+        }
+    })
+}
+
+/// The fields of a request but for `cmd`, as serde reads them.
+type Fields<'m, 'i> =
+    MapDeserializer<'m, &'i mut dyn Iterator<Item = (&'m str, &'m Value)>, serde_json::Error>;
+
+/// Reads the fields by a function, and names the one that it has failed at.
+fn read_tracked<'m, T>(
+    fields: &'m Map<String, Value>,
+    read: impl FnOnce(Fields<'m, '_>) -> Result<T, serde_json::Error>,
+) -> Result<T, String> {
     let mut last_field = "";
-    let others = fields.iter().filter(|(name, _)| *name != "cmd").map(|(name, value)| {
+    let mut others = fields.iter().filter(|(name, _)| *name != "cmd").map(|(name, value)| {
         last_field = name;
         (name.as_str(), value)
     });
-    let request = command.read(MapDeserializer::<_, serde_json::Error>::new(others));
-    request.map_err(|cause| match cause.to_string() {
+    let outcome = read(MapDeserializer::new(&mut others));
+    outcome.map_err(|cause| match cause.to_string() {
         // The message for a missing or an unknown field names it already.
         cause if cause.contains(" field `") => cause,
         cause => format!("{last_field}: {}", in_plain_words(&cause)),

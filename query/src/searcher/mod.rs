@@ -6,25 +6,28 @@
 
 mod commands;
 mod json;
+mod preferences;
 mod prepare;
 
 use std::sync::Arc;
 use std::time::Duration;
 
 pub use self::commands::{Answer, Command, Request, RequestRef};
+use self::preferences::{for_mixed_journeys, leave_out_geometry, with_long_walks};
 use crate::api::{Engine, Error, only_with};
 use crate::dataset::Wayfold;
-use crate::multimodal::{
-    Carpool, CarpoolRequest, CarpoolSearch, Mix, MixRequest, MixSearch, cores,
-};
+use crate::multimodal::{Carpool, CarpoolRequest, CarpoolSearch, Mix, MixRequest, MixSearch};
 use crate::realtime::{Predictions, Realtime};
 use crate::road::{
     CoreCh, Nearest, NearestRequest, OsrmRouter, RoadContext, RouteRequest, Router, Routes, Table,
     TableRequest,
 };
-use crate::timetable::{LiveOverlay, Preferences, Stops, StopsRequest, find_stops, locate};
+use crate::timetable::{
+    LiveOverlay, PreferenceTables, Preferences, Stops, StopsRequest, find_stops, locate,
+};
 use crate::transit::{
-    NoJourney, Options, OptionsRequest, OptionsSearch, Plan, PlanRequest, Planner, TimesFrom,
+    FoundPlan, NoJourney, Options, OptionsRequest, OptionsSearch, Plan, PlanRequest, Planner,
+    TimesFrom,
 };
 use crate::uncertainty::{
     Audit, AuditRequest, Auditor, Policy, PolicyRequest, PolicySearch, ReliabilityRater, Robust,
@@ -42,6 +45,7 @@ pub struct Searcher<'a> {
     time_limit: Option<Duration>,
     // A boxed search is made when it is first needed, as most searchers answer few kinds of question.
     router: Router,
+    tables: PreferenceTables<'a>,
     planner: Option<Box<Planner>>,
     options: Option<Box<OptionsSearch>>,
     mix: Option<Box<MixSearch>>,
@@ -66,6 +70,7 @@ impl<'a> Searcher<'a> {
             realtime: None,
             time_limit: None,
             router: Router::default(),
+            tables: PreferenceTables::default(),
             planner: None,
             options: None,
             mix: None,
@@ -156,31 +161,31 @@ assert_eq!(journey.depart.to_string(), "2027-03-02T08:00:00+01:00");
 "#)]
     pub fn plan(&mut self, request: &PlanRequest) -> Result<Plan<'a>, Error> {
         let stopwatch = self.start_clock();
-        let preferences = self.preferences()?;
-        let transit = self.set.transit()?;
-        let overlay = self.overlay();
-        let planner = self.planner.get_or_insert_default();
+        let (transit, overlay) = (self.set.transit()?, self.overlay());
+        let preferences = preferences::load(&mut self.tables, self.set, &request.preferences)?;
+        let preferences = with_long_walks(transit, preferences);
         let fields =
             [("grace", request.grace.is_some()), ("mean_delay", request.mean_delay.is_some())];
         only_with(&fields, request.reliability, "reliability")?;
-        let (engine, mut found) = planner.plan(
-            transit,
-            CoreCh::foot(self.set),
-            overlay.as_deref(),
-            preferences,
-            request,
-        )?;
+        let planner = self.planner.get_or_insert_default();
+        let FoundPlan { engine, journeys: mut found, cursors } =
+            planner.plan(self.set, overlay.as_deref(), preferences, request)?;
         let mut journeys = found.write(transit);
+        leave_out_geometry(&request.preferences, journeys.iter_mut().map(|it| &mut it.legs));
         let delays = request.reliability.then(|| {
             self.rater.rate(transit, &found.question, request, found.journeys, &mut journeys)
         });
         let no_journey =
             journeys.is_empty().then(|| NoJourney::explain(transit, &found.question, request));
+        let (earlier, later) = cursors.map(Into::into).unzip();
         Ok(Plan {
             engine,
             journeys,
             no_journey,
             delays: delays.transpose()?,
+            earlier,
+            later,
+            warnings: found.question.reach_warnings(),
             micros: stopwatch.stop()?,
         })
     }
@@ -224,15 +229,19 @@ assert_eq!(mix.journeys[0].kind, JourneyType::OnlyCar);
     pub fn mix(&mut self, request: &MixRequest) -> Result<Mix<'a>, Error> {
         let stopwatch = self.start_clock();
         let overlay = self.overlay();
-        let cores = cores(self.set, "mix")?;
-        let preferences = self.preferences()?;
-        let mix = self.mix.get_or_insert_default().mix(
+        let (cores, preferences) =
+            for_mixed_journeys(&mut self.tables, self.set, &request.preferences, "mix")?;
+        let mut mix = self.mix.get_or_insert_default().mix(
             self.set,
             cores,
             overlay.as_deref(),
             preferences,
             request,
         )?;
+        leave_out_geometry(
+            &request.preferences,
+            mix.journeys.iter_mut().map(|it| &mut it.journey.legs),
+        );
         Ok(Mix { micros: stopwatch.stop()?, ..mix })
     }
 
@@ -246,10 +255,12 @@ assert!(searcher.carpool(&request)?.pays);
     pub fn carpool(&mut self, request: &CarpoolRequest) -> Result<Carpool<'a>, Error> {
         let stopwatch = self.start_clock();
         let overlay = self.overlay();
-        let cores = cores(self.set, "carpool")?;
-        let preferences = self.preferences()?;
+        let (cores, preferences) =
+            for_mixed_journeys(&mut self.tables, self.set, &request.preferences, "carpool")?;
         let carpool = self.carpool.get_or_insert_default();
-        let carpool = carpool.carpool(self.set, cores, overlay.as_deref(), preferences, request)?;
+        let mut carpool =
+            carpool.carpool(self.set, cores, overlay.as_deref(), preferences, request)?;
+        leave_out_geometry(&request.preferences, carpool.legs_mut());
         Ok(Carpool { micros: stopwatch.stop()?, ..carpool })
     }
 
@@ -261,8 +272,10 @@ assert!(robust.journeys[0].worst_arrive >= Some(robust.journeys[0].journey.arriv
 "#)]
     pub fn robust(&mut self, request: &RobustRequest) -> Result<Robust<'a>, Error> {
         let stopwatch = self.start_clock();
-        let preferences = self.preferences()?;
-        let robust = self.robust.get_or_insert_default().robust(self.set, preferences, request)?;
+        let preferences = preferences::load(&mut self.tables, self.set, &request.preferences)?;
+        let mut robust =
+            self.robust.get_or_insert_default().robust(self.set, preferences, request)?;
+        leave_out_geometry(&request.preferences, robust.legs_mut());
         Ok(Robust { micros: stopwatch.stop()?, ..robust })
     }
 
@@ -275,7 +288,7 @@ assert!(searcher.policy(&request)?.on_time > Some(0.9));
 "#)]
     pub fn policy(&mut self, request: &PolicyRequest) -> Result<Policy<'a>, Error> {
         let stopwatch = self.start_clock();
-        let preferences = self.preferences()?;
+        let preferences = preferences::load(&mut self.tables, self.set, &request.preferences)?;
         let policy = self.policy.get_or_insert_default().policy(self.set, preferences, request)?;
         Ok(Policy { micros: stopwatch.stop()?, ..policy })
     }
@@ -289,7 +302,7 @@ assert_eq!(searcher.audit(&request)?.overall.replay_count, 3);
 "#)]
     pub fn audit(&mut self, request: &AuditRequest) -> Result<Audit<'a>, Error> {
         let stopwatch = self.start_clock();
-        let preferences = self.preferences()?;
+        let preferences = Preferences::of_set(self.set.transit()?.transfers()?);
         let audit = self.auditor.get_or_insert_default().audit(self.set, preferences, request)?;
         Ok(Audit { micros: stopwatch.stop()?, ..audit })
     }
@@ -299,26 +312,25 @@ assert_eq!(searcher.audit(&request)?.overall.replay_count, 3);
         request: &OptionsRequest,
         times: TimesFrom,
     ) -> Result<Options<'a>, Error> {
-        let preferences = self.preferences()?;
         let stopwatch = self.start_clock();
+        let preferences = preferences::load(&mut self.tables, self.set, &request.preferences)?;
         let options = self.options.get_or_insert_default();
-        let options = options.options(
+        let mut options = options.options(
             self.set.transit()?,
-            CoreCh::foot(self.set),
+            CoreCh::foot(self.set, preferences.is_step_free()),
             preferences,
             times,
             request,
         )?;
+        leave_out_geometry(
+            &request.preferences,
+            options.journeys.iter_mut().map(|it| &mut it.legs),
+        );
         Ok(Options { micros: stopwatch.stop()?, ..options })
     }
 
     fn start_clock(&self) -> Stopwatch {
         Stopwatch::start(self.time_limit)
-    }
-
-    /// The preferences of every transit question: those that the set was built with.
-    fn preferences(&self) -> Result<Preferences<'a>, Error> {
-        Ok(Preferences::of_set(self.set.transit()?.transfers()?))
     }
 
     /// The live times as they are at this moment, if there are any.

@@ -62,7 +62,7 @@ impl CarpoolSearch {
         let (destination, _) = context.snap(&request.driver_to, locate)?;
         let asked = resolver.resolve(
             transit,
-            CoreCh::foot(set),
+            CoreCh::foot(set, preferences.is_step_free()),
             preferences,
             [&request.from, &request.to],
             request.at,

@@ -7,6 +7,7 @@ use wayfold_format::Point;
 
 use crate::api::{Error, ErrorKind, Place, When, place, quoted, within};
 use crate::dataset::Transit;
+use crate::timetable::RiderPreferences;
 
 /// Half a day. A time of day without a date is taken as the first after so long before `at`.
 const HALF_DAY_SECONDS: i64 = 12 * 3600;
@@ -55,6 +56,9 @@ pub struct CarpoolRequest {
     /// The rule by which the search discards the passenger's journeys from the drop-offs.
     #[serde(default)]
     pub dominance: Dominance,
+    /// What the rider will and will not do.
+    #[serde(flatten)]
+    pub preferences: RiderPreferences,
 }
 
 impl CarpoolRequest {
@@ -73,6 +77,7 @@ impl CarpoolRequest {
             pick_up_walk: None,
             drop_off_walk: None,
             dominance: Dominance::default(),
+            preferences: RiderPreferences::default(),
         }
     }
 

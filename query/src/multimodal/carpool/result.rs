@@ -62,3 +62,10 @@ pub struct Traveller<'a> {
     /// The legs, in order. The drive from the pick-up to the drop-off is among the legs of both people.
     pub legs: Vec<Leg<'a>>,
 }
+
+impl<'a> Carpool<'a> {
+    /// All lists of legs in it.
+    pub(crate) fn legs_mut(&mut self) -> impl Iterator<Item = &mut Vec<Leg<'a>>> {
+        [&mut self.driver.legs, &mut self.passenger.legs].into_iter()
+    }
+}

@@ -52,7 +52,7 @@ impl MixSearch {
         let thresholds = request.thresholds(set.files.manifest.mix)?;
         let asked = resolver.resolve(
             transit,
-            CoreCh::foot(set),
+            CoreCh::foot(set, preferences.is_step_free()),
             preferences,
             [&request.from, &request.to],
             request.at,

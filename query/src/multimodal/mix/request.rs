@@ -4,6 +4,7 @@ use serde::Deserialize;
 use wayfold_format::transit::MixThresholds;
 
 use crate::api::{Error, Place, When, within};
+use crate::timetable::RiderPreferences;
 
 /// Asks for a few sensible journeys on foot, by transit and by car.
 #[derive(Clone, Debug, Deserialize)]
@@ -43,6 +44,9 @@ pub struct MixRequest {
     /// The default is the set's `mix.long_walk`.
     #[serde(default)]
     pub long_walk: Option<f64>,
+    /// What the rider will and will not do.
+    #[serde(flatten)]
+    pub preferences: RiderPreferences,
 }
 
 impl MixRequest {
@@ -58,6 +62,7 @@ impl MixRequest {
             little_car_share: None,
             short_drive: None,
             long_walk: None,
+            preferences: RiderPreferences::default(),
         }
     }
 

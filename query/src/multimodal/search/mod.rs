@@ -48,6 +48,6 @@ pub(super) use self::network::MultimodalNetwork;
 pub(super) use self::pruning::{EarliestArrival, Pruning};
 pub(super) use self::rounds::McRaptor;
 pub(super) use self::scratch::{MultimodalScratch, rebuild_error};
-pub(crate) use self::streets::cores;
-pub(super) use self::streets::{ByMode, StreetNetwork, speed_warnings};
+pub(crate) use self::streets::{ByMode, cores};
+pub(super) use self::streets::{StreetNetwork, speed_warnings};
 pub(super) use self::walk_times::WalkTimes;

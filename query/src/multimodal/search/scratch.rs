@@ -27,7 +27,7 @@ impl MultimodalScratch {
     /// Prepares for a question. Call it before anything else.
     pub fn load(&mut self, network: MultimodalNetwork) {
         for mode in StreetMode::ALL {
-            self.stop_links[mode].load(network.streets[mode], network.question.walk_network);
+            self.stop_links[mode].load(network.streets[mode], network.question);
         }
     }
 

@@ -9,7 +9,8 @@ use wayfold_format::transit::{Direction, StopId};
 
 use super::streets::StreetNetwork;
 use crate::road::{CoreCh, Seed};
-use crate::transit::WalkNetwork;
+use crate::timetable::Walking;
+use crate::transit::Question;
 
 /// An arc from a stop's anchor.
 #[derive(Clone, Copy)]
@@ -34,20 +35,29 @@ pub(super) struct StopLinks {
     /// For each stop and direction, its arcs if they have been worked out.
     arcs: Vec<[Option<Vec<StopArc>>; 2]>,
     seeds: Vec<Seed>,
+    /// The speed that those are for, and whether they are step-free.
+    rider: Option<(Walking, bool)>,
 }
 
 impl StopLinks {
-    /// Works out the snap walks on the first call. Later calls must be for the same set and the
-    /// same walking speed.
-    pub fn load(&mut self, streets: StreetNetwork, WalkNetwork { stops, .. }: WalkNetwork) {
-        if self.snap_walks.is_empty() {
-            self.snap_walks.extend(StopId::all(stops.stops.len()).map(|stop| {
-                let anchor = streets.core_ch.core.anchors.get(stop);
-                (anchor.edge != EdgeId::NONE)
-                    .then(|| streets.snap_walk(stops.point(stop), anchor.point))
-            }));
-            self.arcs.resize(self.snap_walks.len(), Default::default());
+    /// Works out the snap walks, unless the last question had the same. All questions must be for one set.
+    pub fn load(&mut self, streets: StreetNetwork, question: &Question) {
+        let walks = question.walk_network;
+        let rider = Some((walks.walking, walks.is_step_free));
+        if std::mem::replace(&mut self.rider, rider) == rider {
+            return;
         }
+        self.snap_walks.clear();
+        self.snap_walks.extend(StopId::all(walks.stops.stops.len()).map(|stop| {
+            let anchor = streets.core_ch.core.anchors.get(stop);
+            // A platform lies as far from the street as the nearest way out of its station is long.
+            let inside = walks.exits(Direction::Forward, stop).map(|(_, walk)| walk.effort);
+            let inside = walks.walking.time(inside.reduce(f64::min)?).get();
+            (anchor.edge != EdgeId::NONE && question.preferences.may_use(stop))
+                .then(|| streets.snap_walk(walks.stops.point(stop), anchor.point) + inside)
+        }));
+        self.arcs.clear();
+        self.arcs.resize(self.snap_walks.len(), Default::default());
     }
 
     /// The seconds on foot between a stop and its anchor, if it has one.

@@ -26,9 +26,7 @@ impl CandidateGenerator {
         preferences: Preferences,
         request: &PlanRequest,
     ) -> Result<Vec<RawJourney>, Error> {
-        let (_, found) =
-            self.planner.plan(set.transit()?, CoreCh::foot(set), None, preferences, request)?;
-        Ok(found.journeys.to_vec())
+        Ok(self.planner.plan(set, None, preferences, request)?.journeys.journeys.to_vec())
     }
 
     /// The journey that arrives first after a Unix time or, with `arrive_by`, that leaves last before it.
@@ -59,7 +57,12 @@ impl CandidateGenerator {
             count,
             ..OptionsRequest::new(from.clone(), to.clone(), instant(time))
         };
-        self.options.raw_journeys(transit, CoreCh::foot(set), preferences, &request)
+        self.options.raw_journeys(
+            transit,
+            CoreCh::foot(set, preferences.is_step_free()),
+            preferences,
+            &request,
+        )
     }
 }
 

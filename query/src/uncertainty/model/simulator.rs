@@ -55,8 +55,11 @@ impl<'a> Simulator<'a> {
         // The traveller may be at a stop that early, and then meet a run that is that late.
         let start = span.start.saturating_sub(2 * LOOK_BACK);
         days.load(timetable, base, [start, span.end].map(Seconds::new));
+        if let Some(needs) = preferences.filter.needs {
+            days.close_runs(timetable, None, needs);
+        }
         let lines = Lines::new(timetable, days, Direction::Forward).filtered(preferences.filter);
-        let transfers = TransferGraph::of(transit)?;
+        let transfers = TransferGraph::of(transit)?.for_rider(preferences);
         Ok(Self { timetable, transfers, delays, lines: lines.ruled_by(transfers), base })
     }
 

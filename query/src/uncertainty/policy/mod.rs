@@ -40,7 +40,7 @@ impl PolicySearch {
         let places = [&request.from, &request.to];
         let resolved = self.resolver.resolve(
             transit,
-            CoreCh::foot(set),
+            CoreCh::foot(set, preferences.is_step_free()),
             preferences,
             places,
             request.at,

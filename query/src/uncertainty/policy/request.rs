@@ -7,6 +7,7 @@ use serde::{Deserialize, Serialize};
 use wayfold_format::limits;
 
 use crate::api::{Error, ErrorKind, Place, When, only_with, quoted, within};
+use crate::timetable::RiderPreferences;
 
 const MAX_LINES: f64 = 32.0;
 const MAX_CHANGES: f64 = 15.0;
@@ -52,6 +53,9 @@ pub struct PolicyRequest {
     /// By the clock: uses the delay model with this mean in minutes, in place of any history.
     #[serde(default)]
     pub mean_delay: Option<f64>,
+    /// What the rider will and will not do.
+    #[serde(flatten)]
+    pub preferences: RiderPreferences,
 }
 
 impl PolicyRequest {
@@ -69,6 +73,7 @@ impl PolicyRequest {
             confidence: None,
             leave_at_once: false,
             mean_delay: None,
+            preferences: RiderPreferences::default(),
         }
     }
 

@@ -61,7 +61,7 @@ impl RobustSearch {
         let places = [&request.from, &request.to];
         let resolved = resolver.resolve(
             transit,
-            CoreCh::foot(set),
+            CoreCh::foot(set, preferences.is_step_free()),
             preferences,
             places,
             request.at,

@@ -5,6 +5,7 @@ use serde::{Deserialize, Serialize};
 use wayfold_format::limits;
 
 use crate::api::{Engine, Error, Moment, Place, When, only_with, within};
+use crate::timetable::RiderPreferences;
 use crate::transit::{DelayBasis, Journey, Leg};
 
 const DEFAULT_MARGIN_MINUTES: f64 = 180.0;
@@ -59,6 +60,9 @@ pub struct RobustRequest {
     /// Not with `arrive_by`.
     #[serde(default)]
     pub worst_by: Option<When>,
+    /// What the rider will and will not do.
+    #[serde(flatten)]
+    pub preferences: RiderPreferences,
 }
 
 impl RobustRequest {
@@ -77,6 +81,7 @@ impl RobustRequest {
             seed: None,
             planned_by: None,
             worst_by: None,
+            preferences: RiderPreferences::default(),
         }
     }
 
@@ -158,6 +163,17 @@ pub struct Fallback<'a> {
     pub arrive: Option<Moment>,
     /// The rides from `revealed` on, with the scenario's times. The first may be under way.
     pub legs: Vec<Leg<'a>>,
+}
+
+impl<'a> Robust<'a> {
+    /// All lists of legs in it.
+    pub(crate) fn legs_mut(&mut self) -> impl Iterator<Item = &mut Vec<Leg<'a>>> {
+        let own =
+            self.journeys.iter_mut().flat_map(|RobustJourney { journey, fallbacks, .. }| {
+                fallbacks.iter_mut().map(|fallback| &mut fallback.legs).chain([&mut journey.legs])
+            });
+        own.chain(self.plain.iter_mut().map(|plain| &mut plain.legs))
+    }
 }
 
 impl<'a> From<Journey<'a>> for RobustJourney<'a> {
