@@ -47,6 +47,11 @@ impl Recipe {
         Self { name: format!("{}-{profile}", self.name), ..self }
     }
 
+    /// Makes this the recipe of an artifact of the stage that has a name of its own.
+    pub fn named(self, name: &str) -> Self {
+        Self { name: name.into(), ..self }
+    }
+
     /// Makes this the recipe of a further artifact of the stage, which is keyed by the ids of `main`.
     pub fn beside(self, main: &Entry, name: &str) -> Self {
         Self { name: name.into(), built_from: [(main.name.clone(), main.hash)].into(), ..self }

@@ -4,21 +4,26 @@
 
 use rayon::prelude::*;
 use wayfold_format::road::{Anchor, Core, CoreArc, EdgeId, NodeId, Shortcuts, StopLink};
-use wayfold_format::transit::{ArchivedStops, Direction, StopId};
-use wayfold_format::{Id, Lists};
+use wayfold_format::transit::{Direction, StopId};
+use wayfold_format::{Id, Lists, Point};
 use wayfold_query::internal::Roads;
 
 use super::hierarchy::{ContractedGraph, NodeNumbering};
 use crate::build_directory::Job;
 
-/// Builds a profile's core. If `contracts` is false, the core is the whole graph.
-pub(super) fn build(roads: Roads, stops: &ArchivedStops, contracts: bool, job: &mut Job) -> Core {
-    let anchor = |stop| {
-        let snap = stops.is_used(stop).then(|| roads.link(stops.point(stop))).flatten();
+/// Builds a profile's core. `places` has the point from which each stop is linked, if it is to be. If `contracts`
+/// is false, the core is the whole graph.
+pub(super) fn build(
+    roads: Roads,
+    places: &[Option<Point>],
+    contracts: bool,
+    job: &mut Job,
+) -> Core {
+    let anchor = |place: &Option<Point>| {
+        let snap = place.and_then(|place| roads.link(place));
         snap.map_or(Anchor { edge: EdgeId::NONE, ..Anchor::default() }, |snap| snap.anchor())
     };
-    let anchors: Vec<_> =
-        (0..stops.stops.len()).into_par_iter().map(StopId::at).map(anchor).collect();
+    let anchors: Vec<_> = places.par_iter().map(anchor).collect();
     let linked = StopId::all(anchors.len())
         .filter_map(|stop| Some((stop, roads.anchored(anchors[stop.index()])?)));
 

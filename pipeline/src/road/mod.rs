@@ -5,8 +5,10 @@
 //! builds a turn graph for each profile (`turns`, `graph`). The other stages read only its
 //! artifacts.
 
+mod car_parks;
 mod components;
 mod core;
+mod cores;
 mod extract;
 mod graph;
 mod hierarchy;
@@ -22,12 +24,12 @@ mod units;
 use std::path::{Path, PathBuf};
 
 use rayon::prelude::*;
-use wayfold_format::road::{Core, Graph, Network, Overlay};
-use wayfold_format::transit::Timetable;
+use wayfold_format::road::{Graph, Network, Overlay};
 use wayfold_format::{Entry, Input, Manifest};
 pub(crate) use wayfold_query::internal::CAR;
-use wayfold_query::internal::{CoreCh, FOOT, Roads};
+use wayfold_query::internal::{FOOT, Roads, STEP_FREE};
 
+pub(crate) use self::cores::{BuiltCore, Cores, LinkedStops};
 pub(crate) use self::profile::Profile;
 pub(crate) use self::speeds::test as test_speeds;
 use crate::build_directory::{BuildDirectory, Built};
@@ -51,6 +53,9 @@ pub(crate) struct RoadArtifacts {
     credit: &'static str,
     network: Built<Network>,
     graphs: Vec<Built<Graph>>,
+    /// The foot profile's graph without its steps, in a set with a timetable.
+    step_free: Option<Built<Graph>>,
+    file: PathBuf,
 }
 
 /// Runs the `roads` stage, or reuses its artifacts.
@@ -61,14 +66,19 @@ pub(crate) fn read(
 ) -> Result<RoadArtifacts> {
     let pbf = Pbf::open(file)?;
     let input = describe("osm", file)?;
-    let profiles = settings.profiles();
+    let named = settings.profiles();
+    let foot = named.iter().find(|(name, _)| *name == FOOT).filter(|_| !settings.gtfs.is_empty());
+    let step_free = foot.map(|(_, foot)| foot.step_free());
+    // It uses no way that the foot profile does not, so the network is the same with it and without.
+    let profiles =
+        Vec::from_iter(named.iter().copied().chain(step_free.iter().map(|it| (STEP_FREE[0], it))));
     let read_network = |meter: &(dyn Fn(usize, usize) + Sync)| {
         extract::read(&pbf, &profiles, meter).and_then(|extract| network::build(extract, file))
     };
 
     let mut details = None;
     let network =
-        build_dir.make(Recipe::new(Stage::Roads, &[], &profiles).reading(input.hash), |job| {
+        build_dir.make(Recipe::new(Stage::Roads, &[], &named).reading(input.hash), |job| {
             let (network, found) = read_network(&job.meter())?;
             found.report(job);
             details = Some(found);
@@ -77,9 +87,9 @@ pub(crate) fn read(
     let snap_radius = settings.road.snap_radius;
     // A graph depends on the extract's tags and restrictions, which the network does not hold.
     let recipe = |&(name, profile): &(&str, &Profile)| {
-        Recipe::new(Stage::Roads, &[&network.entry], (profile, snap_radius))
-            .of(name)
-            .reading(input.hash)
+        let recipe = Recipe::new(Stage::Roads, &[&network.entry], (profile, snap_radius));
+        let recipe = if name == STEP_FREE[0] { recipe.named(name) } else { recipe.of(name) };
+        recipe.reading(input.hash)
     };
     if details.is_none() && !profiles.iter().all(|profile| build_dir.has::<Graph>(&recipe(profile)))
     {
@@ -91,62 +101,13 @@ pub(crate) fn read(
             turns::ProfileRules { network: &network, details: &details, profile, profile_index };
         build_dir.make(recipe(named), |job| Ok(graph::build(rules, snap_radius, job)))
     });
-    let graphs = graphs.collect::<Result<_>>()?;
+    let mut graphs: Vec<_> = graphs.collect::<Result<_>>()?;
+    let step_free = step_free.as_ref().and_then(|_| graphs.pop());
     let credit = if pbf.source == GENERATED { GENERATED } else { OSM_CREDIT };
-    Ok(RoadArtifacts { input, credit, network, graphs })
-}
-
-/// An artifact of the `cores` stage.
-pub(crate) struct BuiltCore<'a> {
-    pub profile: &'a str,
-    pub footway_speed: Option<f64>,
-    pub built: Built<Core>,
-    roads: Roads<'a>,
-    network: &'a Entry,
-    graph: &'a Entry,
-}
-
-impl BuiltCore<'_> {
-    /// The manifest entries of the artifacts that a search on this core reads.
-    pub fn entries(&self) -> [&Entry; 3] {
-        [self.network, self.graph, &self.built.entry]
-    }
-
-    pub fn core_ch(&self) -> CoreCh<'_> {
-        CoreCh { roads: self.roads, core: &self.built }
-    }
+    Ok(RoadArtifacts { input, credit, network, graphs, step_free, file: file.into() })
 }
 
 impl RoadArtifacts {
-    /// Runs the `cores` stage for the foot and the car, where they are among the profiles.
-    pub fn cores<'a>(
-        &'a self,
-        build_dir: &BuildDirectory,
-        settings: &'a Settings,
-        timetable: &Built<Timetable>,
-    ) -> Result<Vec<BuiltCore<'a>>> {
-        let all = settings.profiles().into_par_iter().zip(&self.graphs);
-        let contracts = settings.road.contract_cores;
-        let cores = all.filter(|((name, _), _)| [FOOT, CAR].contains(name)).map(
-            |((name, profile), graph)| {
-                let parents = [&self.network.entry, &graph.entry, &timetable.entry];
-                let recipe = Recipe::new(Stage::Cores, &parents, contracts).of(name);
-                let roads = Roads::new(&self.network, graph, None);
-                let built = build_dir
-                    .make(recipe, |job| Ok(core::build(roads, &timetable.stops, contracts, job)))?;
-                Ok(BuiltCore {
-                    profile: name,
-                    footway_speed: profile.footway_speed(),
-                    built,
-                    roads,
-                    network: &self.network.entry,
-                    graph: &graph.entry,
-                })
-            },
-        );
-        cores.collect()
-    }
-
     /// Runs the other road stages, and enters all of them in the manifest.
     pub fn finish(
         &self,
@@ -155,11 +116,11 @@ impl RoadArtifacts {
         build: &Build,
         manifest: &mut Manifest,
     ) -> Result<()> {
-        let Self { input, credit, network, graphs } = self;
+        let Self { input, credit, network, graphs, step_free, .. } = self;
         manifest.inputs.push(input.clone());
         manifest.attribution.push(credit.to_string());
         manifest.artifacts.push(network.entry.clone());
-        manifest.artifacts.extend(graphs.iter().map(|graph| graph.entry.clone()));
+        manifest.artifacts.extend(graphs.iter().chain(step_free).map(|graph| graph.entry.clone()));
         let profiles = settings.profiles();
         let each_profile = || profiles.par_iter().map(|&(name, _)| name).zip(graphs);
         // The metric goes first, so that a bad speed file fails the build before the long

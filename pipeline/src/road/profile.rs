@@ -8,7 +8,7 @@ use serde::{Deserialize, Serialize};
 use super::units;
 use crate::osm::Tags;
 
-#[derive(Debug, Deserialize, Serialize)]
+#[derive(Clone, Debug, Deserialize, Serialize)]
 pub(crate) struct Profile {
     modes: Vec<String>,
     closed_by: Vec<String>,
@@ -24,9 +24,11 @@ pub(crate) struct Profile {
     speeds: BTreeMap<String, f64>,
     permitted_speeds: BTreeMap<String, f64>,
     speed_caps: BTreeMap<String, f64>,
+    #[serde(skip)]
+    is_step_free: bool,
 }
 
-#[derive(Debug, Deserialize, Serialize)]
+#[derive(Clone, Debug, Deserialize, Serialize)]
 pub(super) struct TurnTimes {
     near_side: f64,
     far_side: f64,
@@ -35,6 +37,8 @@ pub(super) struct TurnTimes {
     pub drive_on_left: bool,
 }
 
+/// The tags by which steps have a way up for a wheelchair.
+const WHEELCHAIR_RAMPS: [&str; 2] = ["ramp:wheelchair=yes", "wheelchair=yes"];
 /// A turn of up to this angle takes no time.
 const FREE_TURN_DEGREES: f64 = 30.0;
 /// A turn of this angle takes the time that the profile gives.
@@ -104,6 +108,11 @@ impl Profile {
         self.speeds.get("footway").copied().filter(|&speed| speed > 0.0)
     }
 
+    /// This profile for a wheelchair, to which steps and the ways with `wheelchair=no` are closed.
+    pub(super) fn step_free(&self) -> Self {
+        Self { is_step_free: true, ..self.clone() }
+    }
+
     /// A way's two directions: along its nodes, then against them.
     pub(super) fn way(&self, tags: &Tags) -> [WayDirection; 2] {
         let allowed = self.directions(tags);
@@ -126,6 +135,11 @@ impl Profile {
         let permitted = own.is_some_and(|access| access != Access::Closed);
         let has = |tag: &String| tags.has(tag);
         if access == Access::Closed || (!permitted && self.closed_by.iter().any(has)) {
+            return None;
+        }
+        let has_steps =
+            tags.has("highway=steps") && !WHEELCHAIR_RAMPS.iter().any(|it| tags.has(it));
+        if self.is_step_free && (has_steps || tags.has("wheelchair=no")) {
             return None;
         }
         let mut speed = self.ferry_speed;
