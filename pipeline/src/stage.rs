@@ -20,7 +20,7 @@ pub enum Stage {
     Hierarchy,
     /// Stops, lines and calendars.
     Timetable,
-    /// The foot and car networks, each contracted down to the nodes next to the stops.
+    /// The foot, bicycle and car networks, each contracted down to the nodes next to the stops.
     Cores,
     /// The transfers and walks between stops. If there is an extract, the walks follow its streets.
     Transfers,
@@ -59,7 +59,7 @@ const STAGES: &[StageInfo] = {
         StageInfo { stage: Hierarchy, name: "hierarchy", parents: &[Roads], revision: 1 },
         StageInfo { stage: Timetable, name: "timetable", parents: &[], revision: 6 },
         StageInfo { stage: Cores, name: "cores", parents: &[Roads, Timetable], revision: 1 },
-        StageInfo { stage: Transfers, name: "transfers", parents: &[Timetable], revision: 3 },
+        StageInfo { stage: Transfers, name: "transfers", parents: &[Timetable], revision: 4 },
         StageInfo { stage: Patterns, name: "patterns", parents: &[Transfers], revision: 1 },
         StageInfo { stage: Paths, name: "paths", parents: &[Transfers], revision: 1 },
         StageInfo { stage: History, name: "history", parents: &[Timetable], revision: 3 },

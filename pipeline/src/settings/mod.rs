@@ -65,7 +65,7 @@ pub(crate) struct RoadSettings {
 }
 
 /// The table `transit`. Times are seconds, radii metres, and the speed km/h.
-#[derive(Debug, Deserialize, Serialize)]
+#[derive(Clone, Debug, Deserialize, Serialize)]
 pub(crate) struct TransitSettings {
     pub change_time: i32,
     pub max_layover: i32,
@@ -73,6 +73,8 @@ pub(crate) struct TransitSettings {
     pub max_trip_nodes: usize,
     pub transfer_radius: u32,
     pub access_radius: u32,
+    /// In minutes. It is zero if no walk may be longer than the radius.
+    pub max_walk: f64,
     pub max_rides: u32,
     pub horizon: i32,
     /// Whether the user has set `horizon`. If not, the timetable decides it.
@@ -155,6 +157,9 @@ impl Settings {
         let mut settings: Self = layers.deserialize()?;
 
         settings.transit.is_horizon_given = layers.is_given("transit.horizon");
+        if layers.is_given("transit.access_radius") && !layers.is_given("transit.max_walk") {
+            settings.transit.max_walk = 0.0;
+        }
         settings.osm.take_if(|path| path.as_os_str().is_empty());
         for (position, name) in settings.road.profiles.iter().enumerate() {
             if !settings.profile.contains_key(name)

@@ -1,5 +1,6 @@
 //! The range of each numeric setting.
 
+use wayfold_format::limits::{WALK_KM_PER_HOUR, WALK_MINUTES};
 use wayfold_format::road::Thresholds;
 use wayfold_format::transit::MixThresholds;
 use wayfold_format::transit::patterns::MAX_RIDES;
@@ -28,7 +29,8 @@ pub(super) fn range(key: &[String]) -> [f64; 2] {
         [.., "max_trip_nodes"] => [0.0, 1e9],
         [.., "max_rides"] => [1.0, MAX_RIDES as f64],
         [.., "horizon"] => [60.0, HORIZON_DAYS as f64 * 86_400.0],
-        [.., "walk_speed"] => [0.5, 30.0],
+        [.., "walk_speed"] => WALK_KM_PER_HOUR,
+        [.., "max_walk"] => WALK_MINUTES,
         [.., "walk_detour"] => [1.0, 5.0],
         [.., "maxspeed_share"] => [0.0, 2.0],
         [.., "turns", _] | [.., "signal_time"] => [0.0, 3600.0],

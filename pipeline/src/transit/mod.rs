@@ -29,6 +29,7 @@ mod time_zones;
 mod timetable;
 mod transfer_nodes;
 mod transfers;
+mod transfers_stage;
 mod trip_details;
 mod trip_index;
 mod trip_rules;
@@ -38,28 +39,30 @@ use std::path::PathBuf;
 
 use jiff::civil::Date;
 use rayon::prelude::*;
-use wayfold_format::transit::Timetable;
+use wayfold_format::transit::{Pathways, RiderDetails, Timetable};
 use wayfold_format::{Entry, Id, Input, Manifest};
-use wayfold_query::internal::FOOT;
 
 pub use self::coverage::lost_trips;
 pub use self::patterns::Shard;
 use self::patterns::zone;
 use self::speedups::Speedups;
-use self::transfers::FootStreets;
+use self::transfers_stage::{TransferArtifacts, TransfersInputs};
+pub(crate) use self::walks::RiderWalks;
 use crate::build_directory::{BuildDirectory, Built};
 use crate::error::Result;
 use crate::gtfs::{Feed, FeedSource};
 use crate::recipe::Recipe;
-use crate::road::RoadArtifacts;
-use crate::settings::{Settings, TransitSettings};
+use crate::road::{LinkedStops, RoadArtifacts};
+use crate::settings::Settings;
 use crate::{Build, Stage, history};
 
 /// The artifact of the `timetable` stage, with what the later stages need beside it.
 pub(crate) struct TimetableArtifact {
     inputs: Vec<Input>,
     timetable: Built<Timetable>,
-    /// The stage's other artifacts, which no later stage reads.
+    for_riders: Built<RiderDetails>,
+    pathways: Option<Built<Pathways>>,
+    /// The entries of all the stage's artifacts but the timetable.
     companions: Vec<Entry>,
     /// The first and last date asked for.
     pub dates: [Date; 2],
@@ -127,7 +130,7 @@ pub(crate) fn read(
     let for_riders = recipe.clone().beside(&timetable.entry, "rider-details");
     let for_riders =
         build_dir.make(for_riders, |_| Ok(rider_details::build(feeds.get()?, &timetable)))?;
-    let mut companions = vec![details.entry, for_riders.entry];
+    let mut companions = vec![details.entry, for_riders.entry.clone()];
     let pathways = timetable.entry.counts.contains_key(pathways::PATHWAY_COUNT).then(|| {
         let recipe = recipe.clone().beside(&timetable.entry, "pathways");
         build_dir.make(recipe, |_| Ok(pathways::build(feeds.get()?)))
@@ -141,7 +144,7 @@ pub(crate) fn read(
 
     let dates = build.dates(&zone(&timetable));
     coverage::require_service(&timetable, &feeds.sources, dates, build_dir)?;
-    Ok(TimetableArtifact { inputs, timetable, companions, dates })
+    Ok(TimetableArtifact { inputs, timetable, for_riders, pathways, companions, dates })
 }
 
 impl TimetableArtifact {
@@ -154,7 +157,7 @@ impl TimetableArtifact {
         build: &Build,
         manifest: &mut Manifest,
     ) -> Result<()> {
-        let Self { inputs, timetable, companions, dates } = self;
+        let Self { inputs, timetable, for_riders, pathways, companions, dates } = self;
         manifest.inputs.extend_from_slice(&inputs);
         let credits = (0..timetable.credits.len()).map(|feed| timetable.credits.get(Id::at(feed)));
         manifest.attribution.extend(credits.map(String::from));
@@ -166,12 +169,17 @@ impl TimetableArtifact {
             manifest.artifacts.push(entry);
             manifest.inputs.extend(inputs);
         }
-        let cores = roads.filter(|_| build.wants(Stage::Cores) || build.wants(Stage::Transfers));
-        let cores = cores
-            .map(|roads| roads.cores(build_dir, settings, &timetable))
-            .transpose()?
-            .unwrap_or_default();
-        manifest.artifacts.extend(cores.iter().map(|core| core.built.entry.clone()));
+        if !build.wants(Stage::Cores) && !build.wants(Stage::Transfers) {
+            return Ok(());
+        }
+        let stops = LinkedStops { timetable: &timetable, pathways: pathways.as_ref() };
+        let cores = roads.map(|roads| roads.cores(build_dir, settings, stops)).transpose()?;
+        let cores = cores.unwrap_or_default();
+        manifest.artifacts.extend_from_slice(&cores.entries);
+        let walks = RiderWalks::new(&stops, &cores, &settings.transit);
+        if let Some(roads) = roads {
+            manifest.artifacts.extend(roads.park_and_ride(build_dir, settings, &walks)?);
+        }
         if !build.wants(Stage::Transfers) {
             return Ok(());
         }
@@ -181,44 +189,11 @@ impl TimetableArtifact {
             horizon::default_for(&timetable).get()
         };
         manifest.settings["transit"]["horizon"] = horizon.into();
-        let foot = cores.iter().find(|core| core.profile == FOOT);
-        let parents: Vec<_> = [&timetable.entry]
-            .into_iter()
-            .chain(foot.iter().flat_map(|core| core.entries()))
-            .collect();
-        let streets = foot.map(|core| FootStreets {
-            core: core.core_ch(),
-            footway_speed: core.footway_speed.unwrap_or(settings.transit.walk_speed),
-        });
-        // These are in the timetable's recipe, and have no further bearing here.
-        let own = TransitSettings {
-            encoding: String::new(),
-            time_zones: Default::default(),
-            max_layover: 0,
-            max_trip_nodes: 0,
-            horizon,
-            ..settings.transit
-        };
-        let footway_speed = streets.map(|streets| streets.footway_speed);
-        let recipe = Recipe::new(Stage::Transfers, &parents, (&own, footway_speed));
-        let first_trip_rule = trip_rules::first_source(&timetable);
-        let transfers = build_dir.make(recipe.clone(), |job| {
-            if horizon != settings.transit.horizon {
-                job.note(&format!(
-                    "the horizon is {} hours, as trips of a day and longer are common. To choose another, set \
-                     transit.horizon",
-                    horizon / 3600
-                ));
-            }
-            Ok(transfers::build(&timetable, first_trip_rule, streets, &own, job))
-        })?;
-        manifest.artifacts.push(transfers.entry.clone());
-        let trip_rules = (first_trip_rule < timetable.rules.len()).then(|| {
-            let recipe = recipe.beside(&transfers.entry, "trip-rules");
-            build_dir
-                .make(recipe, |_| Ok(trip_rules::build(&timetable, &transfers, first_trip_rule)))
-        });
-        let trip_rules = trip_rules.transpose()?;
+        let inputs =
+            TransfersInputs { stops, cores: &cores, walks: &walks, details: &for_riders, horizon };
+        let TransferArtifacts { transfers, walks, trip_rules } =
+            inputs.build(build_dir, &settings.transit)?;
+        manifest.artifacts.extend([transfers.entry.clone(), walks]);
         manifest.artifacts.extend(trip_rules.iter().map(|built| built.entry.clone()));
         let trip_rules = trip_rules.as_ref();
         let speedups = Speedups { timetable: &timetable, transfers: &transfers, trip_rules, dates };

@@ -5,9 +5,12 @@
 //! *stop area*, which is a few stops close together with one name or one station, a long way round by the streets
 //! is not believed. Between all other stops it is, as there may be a river or a railway in the way.
 
-use wayfold_format::Point;
+use wayfold_format::Entry;
 use wayfold_format::transit::{ArchivedTimetable, Direction, StopId, is_ferry};
-use wayfold_query::internal::{PathDrawer, Walk, WalkNetwork, WalkSearch};
+use wayfold_query::internal::{DrawnWalk, PathDrawer, Walk, WalkNetwork, WalkSearch, Walking};
+
+use crate::road::{BuiltCore, Cores, LinkedStops};
+use crate::settings::TransitSettings;
 
 /// A walk that a rule or a station calls for may be this many times as long as the straight one. If the streets
 /// have none that short, it is straight: the feed knows of a way that the map does not.
@@ -36,6 +39,42 @@ fn is_pier(timetable: &ArchivedTimetable, stop: StopId) -> bool {
     calls.any(|call| is_ferry(timetable.route(timetable.route_of(call.line)).kind.to_native()))
 }
 
+/// The streets and stations that walks are found on, for most riders and for one in a wheelchair.
+pub(crate) struct RiderWalks<'a> {
+    pub usual: WalkNetwork<'a>,
+    pub step_free: WalkNetwork<'a>,
+    /// The artifacts that those read.
+    pub parents: Vec<&'a Entry>,
+}
+
+impl<'a> RiderWalks<'a> {
+    pub(super) fn new(
+        stops: &'a LinkedStops,
+        cores: &'a Cores,
+        settings: &TransitSettings,
+    ) -> Self {
+        let thousandths = |value: f64| (value * 1000.0).round() as u32;
+        let walking = Walking {
+            speed: thousandths(settings.walk_speed),
+            detour: thousandths(settings.walk_detour),
+            street_speed: thousandths(cores.footway_speed.unwrap_or(settings.walk_speed)),
+        };
+        let network = |core: &'a Option<BuiltCore>, is_step_free| WalkNetwork {
+            stops: &stops.timetable.stops,
+            walking,
+            streets: core.as_ref().map(BuiltCore::core_ch),
+            pathways: stops.pathways.map(|built| &**built),
+            is_step_free,
+        };
+        let streets = cores.foot.iter().chain(&cores.step_free).flat_map(BuiltCore::entries);
+        Self {
+            usual: network(&cores.foot, false),
+            step_free: network(&cores.step_free, true),
+            parents: stops.entries().chain(streets).collect(),
+        }
+    }
+}
+
 /// One thread's working memory.
 #[derive(Default)]
 pub(super) struct WalkFinder {
@@ -46,10 +85,14 @@ pub(super) struct WalkFinder {
     drawer: PathDrawer,
     /// The metres that were given to [`WalkFinder::start`].
     radius: f64,
+    /// The stop at which `forward` has started.
+    start: StopId,
+    /// Whether the last walk may be a straight one in place of a long way round, or of none.
+    pub has_cut: bool,
 }
 
 impl WalkFinder {
-    /// Starts a search at a stop, and visits the stops within `radius` metres of walking. For those of its stop
+    /// Visits the stops within `radius` metres of walking from a stop, not counting the pathways of stations. For those of its stop
     /// area, the straight line counts. A stop may be visited twice.
     pub fn start(
         &mut self,
@@ -59,45 +102,66 @@ impl WalkFinder {
         radius: u32,
         mut visit: impl FnMut(StopId),
     ) {
-        self.forward.start_at_stop(network, stop, Direction::Forward);
-        self.radius = radius.into();
-        if radius == 0 {
-            return;
-        }
-        self.forward.within(network, self.radius, |stop, _| visit(stop));
-        if self.forward.is_linked() {
-            let without_streets = WalkNetwork { streets: None, ..network };
-            self.straight.start_at_stop(without_streets, stop, Direction::Forward);
-            self.straight.within(without_streets, self.radius, |other, _| {
-                if share_stop_area(timetable, [stop, other]) {
-                    visit(other);
-                }
-            });
+        (self.radius, self.start) = (radius.into(), StopId::NONE);
+        for (exit, _) in network.exits(Direction::Forward, stop).filter(|_| radius > 0) {
+            self.start_at(network, exit);
+            self.forward.within(network, self.radius, |stop, _| visit(stop));
+            if self.forward.is_linked() {
+                let without_streets = WalkNetwork { streets: None, ..network };
+                self.straight.start_at_stop(without_streets, exit, Direction::Forward);
+                self.straight.within(without_streets, self.radius, |other, _| {
+                    if share_stop_area(timetable, [stop, other]) {
+                        visit(other);
+                    }
+                });
+            }
         }
     }
 
-    /// The walk to any stop, with its points if it follows the streets. The search must have started at `from`.
+    fn start_at(&mut self, network: WalkNetwork, stop: StopId) {
+        if std::mem::replace(&mut self.start, stop) != stop {
+            self.forward.start_at_stop(network, stop, Direction::Forward);
+        }
+    }
+
+    /// The walk between two stops, with its points unless it is straight. Only if it `may_cut` is a long way
+    /// round by the streets replaced by the straight walk.
     pub fn walk(
         &mut self,
         timetable: &ArchivedTimetable,
         network: WalkNetwork,
-        from: StopId,
-        to: StopId,
-    ) -> (Walk, Vec<Point>) {
-        let metres =
-            network.walking.joined_metres(network.stops.point(from), network.stops.point(to));
-        self.backward.start_at_stop(network, to, Direction::Backward);
-        let radius = if share_stop_area(timetable, [from, to]) {
-            LONGEST_STOP_AREA_DETOUR * metres
-        } else {
-            self.radius.max(LONGEST_DETOUR * metres)
-        };
-        self.forward.spread(network, radius);
-        let mut points = Vec::new();
-        let drawing = Some((&mut self.drawer, &mut points));
-        match WalkSearch::join(network, [&self.forward, &self.backward], drawing) {
-            Some(walk) if walk.effort <= radius => (walk, points),
-            _ => (Walk { metres, effort: metres }, Vec::new()),
+        stops: [StopId; 2],
+        may_cut: bool,
+    ) -> Option<DrawnWalk> {
+        self.has_cut = false;
+        if stops[0] == stops[1] {
+            return Some((Walk::NONE, Vec::new()));
         }
+        network.through_stations(
+            stops,
+            stops.map(|it| network.stops.point(it)),
+            |ends @ [from, to]| {
+                let metres = network
+                    .walking
+                    .joined_metres(network.stops.point(from), network.stops.point(to));
+                self.start_at(network, from);
+                self.backward.start_at_stop(network, to, Direction::Backward);
+                let radius = if share_stop_area(timetable, ends) && may_cut {
+                    LONGEST_STOP_AREA_DETOUR * metres
+                } else {
+                    self.radius.max(LONGEST_DETOUR * metres)
+                };
+                self.forward.spread(network, radius);
+                let mut points = Vec::new();
+                let drawing = Some((&mut self.drawer, &mut points));
+                match WalkSearch::join(network, [&self.forward, &self.backward], drawing) {
+                    Some(walk) if walk.effort <= radius => Some((walk, points)),
+                    _ => {
+                        self.has_cut = true;
+                        may_cut.then_some((Walk { metres, effort: metres }, Vec::new()))
+                    }
+                }
+            },
+        )
     }
 }
