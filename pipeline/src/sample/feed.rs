@@ -47,6 +47,20 @@ const TRAIN: &[HeadwayPeriod] =
 const RAIL: u32 = 2;
 const BUS: u32 = 3;
 
+// The values of `pathway_mode`.
+const WALKWAY: u32 = 1;
+const STAIRS: u32 = 2;
+const LIFT: u32 = 5;
+
+/// The index in [`STATIONS`] of the one that has pathways.
+const CENTRAL_STATION: usize = 1;
+/// The stop and the route of each town that are closed to a wheelchair.
+const STEEP_STOP: Crossing = [20, 8];
+const HIGH_FLOOR_ROUTE: &str = "5";
+
+const STOPS_HEADER: &str = "stop_id,stop_name,stop_lat,stop_lon,location_type,parent_station,platform_code,wheelchair_boarding\n";
+const PATHWAYS_HEADER: &str =
+    "pathway_id,from_stop_id,to_stop_id,pathway_mode,is_bidirectional,traversal_time\n";
 const AGENCY: &str = "agency_id,agency_name,agency_url,agency_timezone\n\
     sample,Wayfold Sample Transit (generated),https://example.org,Atlantic/Azores\n";
 const CALENDAR: &str = "service_id,monday,tuesday,wednesday,thursday,friday,saturday,sunday,start_date,end_date\n\
@@ -63,6 +77,7 @@ struct Tables {
     trips: String,
     stop_times: String,
     frequencies: String,
+    pathways: BTreeSet<String>,
 }
 
 struct SampleRoute {
@@ -84,9 +99,11 @@ pub(super) fn write(region: &Region, out: impl Write + Seek) -> io::Result<()> {
     let mut tables = Tables {
         stops: BTreeSet::new(),
         routes: "route_id,agency_id,route_short_name,route_type\n".into(),
-        trips: "route_id,service_id,trip_id,trip_headsign\n".into(),
+        trips: "route_id,service_id,trip_id,trip_headsign,wheelchair_accessible,bikes_allowed\n"
+            .into(),
         stop_times: "trip_id,arrival_time,departure_time,stop_id,stop_sequence\n".into(),
         frequencies: "trip_id,start_time,end_time,headway_secs,exact_times\n".into(),
+        pathways: BTreeSet::new(),
     };
     let towns = region.towns.min(MAX_TOWNS);
     (0..towns).for_each(|town| tables.buses(region, town));
@@ -103,8 +120,11 @@ pub(super) fn write(region: &Region, out: impl Write + Seek) -> io::Result<()> {
         );
     }
 
-    let header = "stop_id,stop_name,stop_lat,stop_lon,location_type,parent_station,platform_code\n";
-    let stops = tables.stops.iter().fold(header.to_owned(), |all, row| all + row.as_str());
+    let table = |header: &str, rows: &BTreeSet<String>| {
+        rows.iter().fold(header.to_owned(), |all, row| all + row.as_str())
+    };
+    let (stops, pathways) =
+        (table(STOPS_HEADER, &tables.stops), table(PATHWAYS_HEADER, &tables.pathways));
     let mut zip = ZipWriter::new(out);
     for (name, text) in [
         ("agency.txt", AGENCY),
@@ -114,6 +134,7 @@ pub(super) fn write(region: &Region, out: impl Write + Seek) -> io::Result<()> {
         ("trips.txt", &tables.trips),
         ("stop_times.txt", &tables.stop_times),
         ("frequencies.txt", &tables.frequencies),
+        ("pathways.txt", &pathways),
     ] {
         zip.start_file(
             name,
@@ -171,7 +192,7 @@ impl Tables {
                 name: Region::name(town, &name),
                 point,
             },
-            "0,,",
+            if crossing == STEEP_STOP { "0,,,2" } else { "0,,,1" },
         )
     }
 
@@ -185,13 +206,17 @@ impl Tables {
                     region
                         .point(town, region.crossing(town, crossing).map(|blocks| blocks - offset))
                 };
+                let has_pathways = station == CENTRAL_STATION;
                 let station = SampleStop {
                     id: format!("{}-S{}", town + 1, station + 1),
                     name: Region::name(town, name),
                     point: at(0.3),
                 };
-                let station = self.stop(station, "1,,");
-                let rest = format!("0,{},{platform}", station.id);
+                let station = self.stop(station, "1,,,1");
+                if has_pathways {
+                    self.add_pathways(&station, at(0.05), platform);
+                }
+                let rest = format!("0,{},{platform},", station.id);
                 self.stop(
                     SampleStop {
                         id: format!("{}-{platform}", station.id),
@@ -214,6 +239,22 @@ impl Tables {
             },
             platforms,
         );
+    }
+
+    /// Adds the ways from a station's entrance through its hall, and by stairs or a lift to one platform.
+    fn add_pathways(&mut self, station: &SampleStop, entrance: Point, platform: u32) {
+        let id = &station.id;
+        for (part, location_type, point) in [("entrance", 2, entrance), ("hall", 3, station.point)]
+        {
+            let stop = SampleStop { id: format!("{id}-{part}"), point, ..station.clone() };
+            self.stop(stop, &format!("{location_type},{id},,"));
+        }
+        self.pathways.insert(format!("{id}-way,{id}-entrance,{id}-hall,{WALKWAY},1,30\n"));
+        for (kind, mode, seconds) in [("stairs", STAIRS, 25), ("lift", LIFT, 70)] {
+            self.pathways.insert(format!(
+                "{id}-{kind}-{platform},{id}-hall,{id}-{platform},{mode},1,{seconds}\n"
+            ));
+        }
     }
 
     /// Adds a stop unless it is there already. `rest` is the columns from `location_type` on.
@@ -242,14 +283,18 @@ impl Tables {
         };
         let mut rng = region.rng([4, self.routes.len(), 0, 0]);
         self.routes += &format!("{},sample,{},{}\n", route.id, route.name, route.route_type);
+        // In these columns 1 is yes and 2 is no.
+        let wheelchair = 1 + u8::from(route.name == HIGH_FLOOR_ROUTE);
+        let bikes = 1 + u8::from(route.route_type != RAIL);
         for (direction, stops) in [("out", out), ("back", back)] {
             let offset = 60 * rng.below(10) as u32;
             for HeadwayPeriod { service, hours, headway_minutes } in route.periods {
                 let first_hour = hours.start;
                 let trip = format!("{}-{direction}-{service}-{first_hour}", route.id);
                 let mut time = first_hour * 3600 + offset;
+                let headsign = &stops[stops.len() - 1].name;
                 self.trips +=
-                    &format!("{},{service},{trip},{}\n", route.id, stops[stops.len() - 1].name);
+                    &format!("{},{service},{trip},{headsign},{wheelchair},{bikes}\n", route.id);
                 self.frequencies += &format!(
                     "{trip},{},{},{},1\n",
                     clock(time),

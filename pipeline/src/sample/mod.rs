@@ -31,6 +31,7 @@ profiles = [\"car\", \"foot\", \"bicycle\"]
 change_time = 120     # seconds
 transfer_radius = 400 # metres of walking
 access_radius = 800
+max_walk = 30         # minutes
 max_rides = 8
 ";
 
@@ -76,7 +77,12 @@ impl Sample {
             ["wayfold.toml", "roads.osm.pbf", "gtfs.zip", "generated-delays.csv.gz"]
                 .map(|name| folder.join(name));
         let configs = [CONFIG.into(), [CONFIG, WITH_HISTORY].concat()];
-        let is_sample = fs::read_to_string(&config).is_ok_and(|text| configs.contains(&text));
+        // The sample of release 0.1.0 has no limit on long walks.
+        let is_own = |text: &str, own: &str| {
+            text == own || text.lines().eq(own.lines().filter(|line| !line.starts_with("max_walk")))
+        };
+        let is_sample = fs::read_to_string(&config)
+            .is_ok_and(|text| configs.iter().any(|own| is_own(&text, own)));
         if let Some(file) =
             [&config, &osm, &gtfs, &delays].into_iter().find(|file| !is_sample && file.exists())
         {

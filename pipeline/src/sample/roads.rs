@@ -16,6 +16,9 @@ const INTERCHANGE: usize = (EDGE + 1) * (EDGE + 1);
 /// The interchange lies outside the ring's south-west corner, in blocks.
 const INTERCHANGE_AT: [f64; 2] = [-4.0, -4.0];
 
+/// The crossing beside which each town has a car park, which is that of its western station.
+const CAR_PARK: Crossing = [0, 24];
+
 struct SampleNode {
     point: Point,
     tag: Option<(&'static str, &'static str)>,
@@ -97,6 +100,9 @@ impl Town {
             (0..=EDGE).for_each(|index| town.street(region, axis, index));
             town.country_roads(region, axis);
         }
+        let point =
+            region.point(number, region.crossing(number, CAR_PARK).map(|blocks| blocks + 0.3));
+        town.nodes.push(SampleNode { point, tag: Some(("amenity", "parking")) });
         let river = (0..=8)
             .map(|step| {
                 town.bend(
