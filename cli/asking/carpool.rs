@@ -6,7 +6,9 @@ use std::path::PathBuf;
 use serde_json::{Value, json};
 use wayfold_query::{Carpool, CarpoolRequest, Dominance, MeetingPoint, Traveller, Wayfold};
 
-use crate::flags::{Format, RealtimeFlags, TEXT_JSON_OR_GEOJSON, formats, parse_optional};
+use crate::flags::{
+    Format, PreferenceFlags, RealtimeFlags, TEXT_JSON_OR_GEOJSON, formats, parse_optional,
+};
 use crate::outcome::{Result, Status, no_route};
 use crate::print::words::{clock_beside, duration, printable};
 use crate::print::{self, geojson, journeys};
@@ -58,12 +60,15 @@ pub struct Flags {
     /// How to print the carpool
     #[arg(long, default_value = "text", value_parser = formats(TEXT_JSON_OR_GEOJSON))]
     format: Format,
+    #[command(flatten)]
+    preferences: PreferenceFlags,
 }
 
 pub fn run(flags: Flags, out: &mut impl Write) -> Result<Status> {
     let passenger = [flags.from.parse()?, flags.to.parse()?];
     let driver = [flags.driver_from.parse()?, flags.driver_to.parse()?];
     let mut request = CarpoolRequest::new(passenger, driver, flags.at.parse()?);
+    request.preferences = flags.preferences.into();
     request.driver_at = parse_optional(flags.driver_at)?;
     request.driver_detour = flags.driver_detour;
     request.pick_up_area = parse_optional(flags.pick_up_area)?;

@@ -6,7 +6,9 @@ use std::path::PathBuf;
 use serde_json::{Value, json};
 use wayfold_query::{JourneyType, Mix, MixRequest, MixedJourney, Wayfold};
 
-use crate::flags::{Format, JourneyFlags, RealtimeFlags, TEXT_JSON_OR_GEOJSON, formats};
+use crate::flags::{
+    Format, JourneyFlags, PreferenceFlags, RealtimeFlags, TEXT_JSON_OR_GEOJSON, formats,
+};
 use crate::outcome::{Result, Status, no_route};
 use crate::print::words::{counted, duration};
 use crate::print::{self, geojson, journeys};
@@ -42,11 +44,14 @@ pub struct Flags {
     /// How to print the journeys
     #[arg(long, default_value = "text", value_parser = formats(TEXT_JSON_OR_GEOJSON))]
     format: Format,
+    #[command(flatten)]
+    preferences: PreferenceFlags,
 }
 
 pub fn run(flags: Flags, out: &mut impl Write) -> Result<Status> {
     let JourneyFlags { from, to, at } = flags.journey;
     let mut request = MixRequest::new(from.parse()?, to.parse()?, at.parse()?);
+    request.preferences = flags.preferences.into();
     request.exact = flags.exact;
     request.little_walk = flags.little_walk;
     request.little_car = flags.little_car;

@@ -5,7 +5,9 @@ use std::path::PathBuf;
 
 use wayfold_query::{Options, OptionsRequest, Wayfold};
 
-use crate::flags::{Format, JourneyFlags, RealtimeFlags, TEXT_JSON_OR_GEOJSON, formats};
+use crate::flags::{
+    Format, JourneyFlags, PreferenceFlags, RealtimeFlags, TEXT_JSON_OR_GEOJSON, formats,
+};
 use crate::outcome::{Result, Status, no_route};
 use crate::print::words::counted;
 use crate::print::{self, geojson, journeys};
@@ -26,11 +28,14 @@ pub struct Flags {
     /// How to print the journeys
     #[arg(long, default_value = "text", value_parser = formats(TEXT_JSON_OR_GEOJSON))]
     format: Format,
+    #[command(flatten)]
+    preferences: PreferenceFlags,
 }
 
 pub fn run(flags: Flags, out: &mut impl Write) -> Result<Status> {
     let JourneyFlags { from, to, at } = flags.journey;
     let mut request = OptionsRequest::new(from.parse()?, to.parse()?, at.parse()?);
+    request.preferences = flags.preferences.into();
     request.count = flags.count;
     let set = Wayfold::open(flags.dir)?;
     let options = flags.realtime.searcher(&set)?.options(&request)?;

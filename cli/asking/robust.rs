@@ -7,7 +7,9 @@ use std::path::PathBuf;
 use serde_json::{Value, json};
 use wayfold_query::{Fallback, Robust, RobustRequest, Wayfold};
 
-use crate::flags::{Format, JourneyFlags, TEXT_JSON_OR_GEOJSON, formats, parse_optional};
+use crate::flags::{
+    Format, JourneyFlags, PreferenceFlags, TEXT_JSON_OR_GEOJSON, formats, parse_optional,
+};
 use crate::outcome::{Result, Status, no_route};
 use crate::print::words::{clock, counted, printable};
 use crate::print::{self, delays, geojson, journeys};
@@ -53,11 +55,14 @@ pub struct Flags {
     /// How to print the journeys
     #[arg(long, default_value = "text", value_parser = formats(TEXT_JSON_OR_GEOJSON))]
     format: Format,
+    #[command(flatten)]
+    preferences: PreferenceFlags,
 }
 
 pub fn run(flags: Flags, out: &mut impl Write) -> Result<Status> {
     let JourneyFlags { from, to, at } = flags.journey;
     let mut request = RobustRequest::new(from.parse()?, to.parse()?, at.parse()?);
+    request.preferences = flags.preferences.into();
     request.arrive_by = flags.arrive_by;
     request.margin = flags.margin;
     request.mean_delay = flags.mean_delay;

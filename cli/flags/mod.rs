@@ -3,6 +3,7 @@
 //! Places and times stay text until a command builds its request, because a wrong one is bad input
 //! (exit status 1) and not a wrong usage (exit status 2).
 
+mod preferences;
 mod realtime;
 
 use std::str::FromStr;
@@ -11,6 +12,7 @@ use clap::ValueEnum;
 use clap::builder::{PossibleValuesParser, TypedValueParser};
 use wayfold_query::{Engine, Error};
 
+pub use self::preferences::PreferenceFlags;
 pub use self::realtime::RealtimeFlags;
 #[cfg(feature = "serve")]
 pub use self::realtime::split_feed;

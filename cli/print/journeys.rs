@@ -37,7 +37,11 @@ pub fn entry(
 
 /// A journey's times and its number of rides.
 pub fn headline(journey: &Journey) -> String {
-    let rides = if journey.rides == 0 { "on foot".into() } else { counted(journey.rides, "ride") };
+    let rides = match journey.rides {
+        0 if journey.legs.iter().any(|leg| leg.mode == Mode::Bicycle) => "by bicycle".into(),
+        0 => "on foot".into(),
+        rides => counted(rides, "ride"),
+    };
     format!("{}, {rides}", span(journey))
 }
 
@@ -101,7 +105,11 @@ pub fn legs(out: &mut impl Write, legs: &[Leg]) -> io::Result<()> {
             let stops = counted(ride.stop_count, "stop");
             writeln!(out, "    |    {}, {stops}, {took}", vehicle(ride))?;
         } else {
-            let mode = if leg.mode == Mode::Car { "|    Car" } else { ":    Walk" };
+            let mode = match leg.mode {
+                Mode::Car => "|    Car",
+                Mode::Bicycle => "|    Bicycle",
+                _ => ":    Walk",
+            };
             writeln!(out, "    {mode} {}, {took}", distance(leg.distance.unwrap_or_default()))?;
         }
         // After a walk, the time that matters is the next vehicle's departure.

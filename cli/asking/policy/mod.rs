@@ -8,7 +8,9 @@ use std::path::PathBuf;
 
 use wayfold_query::{PolicyModel, PolicyRequest, Wayfold};
 
-use crate::flags::{Format, JourneyFlags, TEXT_OR_JSON, formats, parse_all, parse_optional};
+use crate::flags::{
+    Format, JourneyFlags, PreferenceFlags, TEXT_OR_JSON, formats, parse_all, parse_optional,
+};
 use crate::outcome::{Result, Status, no_route};
 use crate::print;
 
@@ -47,11 +49,14 @@ pub struct Flags {
     /// How to print the policy
     #[arg(long, default_value = "text", value_parser = formats(TEXT_OR_JSON))]
     format: Format,
+    #[command(flatten)]
+    preferences: PreferenceFlags,
 }
 
 pub fn run(flags: Flags, out: &mut impl Write) -> Result<Status> {
     let JourneyFlags { from, to, at } = flags.journey;
     let mut request = PolicyRequest::new(from.parse()?, to.parse()?, at.parse()?);
+    request.preferences = flags.preferences.into();
     request.model = flags.model;
     request.max_lines = flags.max_lines;
     request.max_changes = flags.max_changes;
