@@ -3,6 +3,7 @@
 use wayfold_format::transit::Direction;
 use wayfold_format::transit::patterns::ArchivedPatterns;
 
+use super::access::{EndsView, Reach};
 use super::question::Question;
 use super::trips::TripTables;
 use crate::api::{Engine, Error, ErrorKind};
@@ -43,9 +44,11 @@ pub(super) fn choose<'a>(
 }
 
 /// Whether the patterns are likely to be faster than RAPTOR. To a coordinate, their work grows with
-/// the pairs of walks at the two ends, and RAPTOR's with the size of the network.
+/// the pairs of walks at the two ends, and RAPTOR's with the size of the network. Long walks are searched under
+/// so tight a bound that they do not count here.
 fn patterns_are_faster(question: &Question) -> bool {
-    let [accesses, egresses] = Direction::BOTH.map(|end| question.ends.access(end).len());
+    let short = EndsView { reach: Reach::Short, ..question.ends };
+    let [accesses, egresses] = Direction::BOTH.map(|end| short.access(end).len());
     !question.ends.is_wide(Direction::Backward)
         || accesses * egresses
             <= FEW_WALK_PAIRS.max(question.timetable.transfer_node_scopes.len() / 2)

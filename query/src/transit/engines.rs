@@ -45,7 +45,7 @@ impl Engines {
                 return Err(Error::new(ErrorKind::Engine, problem));
             }
             if is_new {
-                self.via_search.aim(question, self.via.len());
+                self.via_search.aim(question, &self.via);
             }
             return self
                 .via_search

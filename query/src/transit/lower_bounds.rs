@@ -9,7 +9,6 @@
 use wayfold_format::Id;
 use wayfold_format::transit::{Direction, Seconds, StopId, TransferNodeId};
 
-use super::access::Access;
 use super::question::Question;
 use crate::timetable::{BoundsDiscount, QuickerRides};
 
@@ -32,6 +31,25 @@ impl LowerBounds {
         direction: Direction,
         egress: impl Iterator<Item = (StopId, Seconds)>,
     ) {
+        let nodes =
+            question.ends.access(direction.opposite()).iter().map(|walk| walk.transfer_node);
+        self.load_to(question, direction, egress, nodes);
+    }
+
+    /// Works out the bounds for a search in `direction` that ends at one of some stops.
+    pub fn load_to_stops(&mut self, question: &Question, direction: Direction, stops: &[StopId]) {
+        let nodes = stops.iter().flat_map(|&stop| question.lines(direction).nodes_at(stop));
+        self.load_to(question, direction, stops.iter().map(|&stop| (stop, Seconds::ZERO)), nodes);
+    }
+
+    /// `nodes` are those at which the walks of `egress` begin.
+    fn load_to(
+        &mut self,
+        question: &Question,
+        direction: Direction,
+        egress: impl Iterator<Item = (StopId, Seconds)>,
+        nodes: impl Iterator<Item = TransferNodeId>,
+    ) {
         let stored = question.transfers.lower_bounds();
         let node_count = question.timetable.transfer_node_scopes.len();
         self.minutes.clear();
@@ -53,7 +71,7 @@ impl LowerBounds {
             }
         }
         if let Some(overlay) = question.overlay {
-            self.allow_for(&overlay.quicker_rides, question.ends.access(direction.opposite()));
+            self.allow_for(&overlay.quicker_rides, nodes);
         }
         let discount = question.bounds_discount();
         if discount != BoundsDiscount::NONE {
@@ -65,12 +83,11 @@ impl LowerBounds {
 
     /// A journey gains at most what all quicker rides do. And after the last of them, it still needs
     /// the bound of that one's end; so a bound is not lowered below the least of those.
-    fn allow_for(&mut self, quicker: &QuickerRides, egress: &[Access]) {
+    fn allow_for(&mut self, quicker: &QuickerRides, egress: impl Iterator<Item = TransferNodeId>) {
         if quicker.gain == Seconds::ZERO {
             return;
         }
-        let from_extra_nodes = egress.iter().map(|walk| walk.transfer_node);
-        let from_extra_nodes = from_extra_nodes.filter(|node| node.index() >= self.minutes.len());
+        let from_extra_nodes = egress.filter(|node| node.index() >= self.minutes.len());
         let ends = quicker.ends.iter().copied().chain(from_extra_nodes);
         let floor = ends.map(|node| self.get(node).get() / MINUTE).min().unwrap_or(0) as u8;
         let gain = u8::try_from((quicker.gain.get() - 1) / MINUTE + 1).unwrap_or(u8::MAX);

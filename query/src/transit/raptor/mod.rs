@@ -208,7 +208,7 @@ impl Raptor {
         &mut self,
         lines: Lines,
         transfers: TransferGraph,
-        target: &RaptorTarget,
+        target: &impl Guide,
         outward: Option<&Self>,
     ) {
         for number in self.first_improved..self.labels.improved.len() {

@@ -8,6 +8,9 @@ use crate::transit::access::Access;
 use crate::transit::lower_bounds::LowerBounds;
 use crate::transit::question::{Question, SECOND};
 
+/// With more egress walks than this, some vehicle always arrives just before the bound, so it is not tightened.
+const MANY_WALKS: usize = 64;
+
 /// The far end of a search, with the best arrival there so far.
 #[derive(Default)]
 pub(crate) struct RaptorTarget {
@@ -46,6 +49,9 @@ impl RaptorTarget {
     /// the target. `mirrored` has the lines of the other direction. Where service is thin, that is
     /// much sooner.
     pub fn tighten_bound(&mut self, mirrored: Lines) {
+        if self.egress.len() > MANY_WALKS {
+            return;
+        }
         let arrivals = self.egress.iter().flat_map(|walk| {
             let since = SECOND - self.bound + walk.time;
             mirrored.boardings(walk.transfer_node).filter_map(move |visit| {
@@ -54,6 +60,11 @@ impl RaptorTarget {
             })
         });
         self.bound = arrivals.max().map_or(Seconds::ZERO, |last| last + SECOND).min(self.bound);
+    }
+
+    /// The least time from a node to the target.
+    pub fn lower_bound(&self, node: TransferNodeId) -> Seconds {
+        self.lower_bounds.get(node)
     }
 
     /// Lowers the bound by the arrivals at the nodes where egress walks start.

@@ -11,6 +11,7 @@ use super::{Arrival, Boarding, Guide, Raptor, RaptorTarget, RuledRider};
 use crate::api::Error;
 use crate::timetable::{Lines, RuledBoarding, StopEvent};
 use crate::transit::access::Access;
+use crate::transit::lower_bounds::LowerBounds;
 use crate::transit::question::{Itinerary, Question, SECOND};
 
 /// A ride that goes on in the next layer.
@@ -28,6 +29,9 @@ struct Layer {
     /// The rides of the layer before that go on in this one. Such a ride has no node before it, and its
     /// position here in place of a ride.
     crossings: Vec<Crossing>,
+    /// In a layer before the last: the bounds to the next stop, and a bound on the time from there on.
+    to_next: LowerBounds,
+    beyond_next: Seconds,
 }
 
 /// The layers of the searches in one direction.
@@ -47,18 +51,20 @@ pub(crate) struct ViaSearch {
 
 /// Steers a layer before the last, and notes where its rides go.
 struct Recorder<'a> {
-    target: &'a RaptorTarget,
+    bound: Seconds,
+    to_next: &'a LowerBounds,
+    beyond_next: Seconds,
     ridden: &'a mut Vec<(usize, u32)>,
 }
 
 impl Guide for Recorder<'_> {
     fn bound(&self) -> Seconds {
-        self.target.bound
+        self.bound
     }
 
     #[inline]
     fn is_in_reach(&self, node: TransferNodeId, time: Seconds) -> bool {
-        self.target.is_in_reach(node, time)
+        time + self.to_next.get(node) + self.beyond_next < self.bound
     }
 
     #[inline]
@@ -77,12 +83,27 @@ struct Best {
 }
 
 impl ViaSearch {
-    /// Prepares for searches on one question with so many stops to pass.
-    pub fn aim(&mut self, question: &Question, via_count: usize) {
+    /// Prepares for searches on one question with these stops to pass.
+    pub fn aim(&mut self, question: &Question, via: &Lists<usize, StopId>) {
         for (own, direction) in self.directions.iter_mut().zip(Direction::BOTH) {
-            own.layers.resize_with(own.layers.len().max(via_count + 1), Layer::default);
+            own.layers.resize_with(own.layers.len().max(via.len() + 1), Layer::default);
             own.layers.iter_mut().for_each(|layer| layer.raptor.reserve(question.lines(direction)));
             own.target.load(question, direction);
+            for number in (0..via.len()).rev() {
+                let stops = next_stops(via, direction, number);
+                let [layer, next, ..] = &mut own.layers[number..] else { continue };
+                let onward = |node| {
+                    let is_last = number + 1 == via.len();
+                    if is_last {
+                        own.target.lower_bound(node)
+                    } else {
+                        next.to_next.get(node) + next.beyond_next
+                    }
+                };
+                let nodes = stops.iter().flat_map(|&stop| question.lines(direction).nodes_at(stop));
+                layer.beyond_next = nodes.map(onward).min().unwrap_or_default();
+                layer.to_next.load_to_stops(question, direction, stops);
+            }
         }
     }
 
@@ -146,19 +167,17 @@ impl DirectedLayers {
                         |_| true,
                     );
                 }
-                layer.raptor.scan_queue(lines, &mut Recorder { target, ridden });
-                let stops = via.get(if direction == Direction::Forward {
-                    number
-                } else {
-                    last - 1 - number
-                });
+                let Layer { raptor, to_next, beyond_next, .. } = layer;
+                let mut recorder =
+                    Recorder { bound: target.bound, to_next, beyond_next: *beyond_next, ridden };
+                raptor.scan_queue(lines, &mut recorder);
+                raptor.relax_transfers(lines, question.transfers, &recorder, None);
+                let stops = next_stops(via, direction, number);
                 ridden.drain(..).for_each(|step| layer.hand_on(lines, stops, step, next));
             }
             layers[last].raptor.scan_lines(lines, target);
             front.extend(target.best.take().map(|end| Best { time: target.bound, rides, end }));
-            for layer in layers.iter_mut() {
-                layer.raptor.relax_transfers(lines, question.transfers, target, None);
-            }
+            layers[last].raptor.relax_transfers(lines, question.transfers, target, None);
         }
         front
     }
@@ -190,6 +209,11 @@ impl DirectedLayers {
         itinerary.egress = egress;
         Some(itinerary)
     }
+}
+
+/// The stops that the riders of a layer must pass next.
+fn next_stops(via: &Lists<usize, StopId>, direction: Direction, layer: usize) -> &[StopId] {
+    via.get(if direction == Direction::Forward { layer } else { via.len() - 1 - layer })
 }
 
 impl Layer {
