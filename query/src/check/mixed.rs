@@ -129,8 +129,11 @@ fn compare_without_car(searcher: &mut Searcher, request: &MixRequest, mix: &Mix)
     require(unfiltered == exact && found.first() == exact.first(), || {
         format!("expected {exact:?} without a car, found {found:?} among {unfiltered:?}")
     })?;
-    let plan =
-        searcher.plan(&PlanRequest::new(request.from.clone(), request.to.clone(), request.at));
+    let plan = searcher.plan_within_radius(&PlanRequest::new(
+        request.from.clone(),
+        request.to.clone(),
+        request.at,
+    ));
     let fastest =
         plan.map_err(|error| error.to_string())?.journeys.first().map(|journey| journey.arrive);
     let keeps_up = |planned| found.first().is_some_and(|&(arrive, _)| arrive <= planned);

@@ -160,10 +160,24 @@ let journey = &searcher.plan(&request)?.journeys[0];
 assert_eq!(journey.depart.to_string(), "2027-03-02T08:00:00+01:00");
 "#)]
     pub fn plan(&mut self, request: &PlanRequest) -> Result<Plan<'a>, Error> {
+        self.plan_with(request, true)
+    }
+
+    /// `plan` without the long walks, which is what the other transit commands must agree with.
+    pub(crate) fn plan_within_radius(&mut self, request: &PlanRequest) -> Result<Plan<'a>, Error> {
+        self.plan_with(request, false)
+    }
+
+    fn plan_with(
+        &mut self,
+        request: &PlanRequest,
+        has_long_walks: bool,
+    ) -> Result<Plan<'a>, Error> {
         let stopwatch = self.start_clock();
         let (transit, overlay) = (self.set.transit()?, self.overlay());
         let preferences = preferences::load(&mut self.tables, self.set, &request.preferences)?;
-        let preferences = with_long_walks(transit, preferences);
+        let preferences =
+            if has_long_walks { with_long_walks(transit, preferences) } else { preferences };
         let fields =
             [("grace", request.grace.is_some()), ("mean_delay", request.mean_delay.is_some())];
         only_with(&fields, request.reliability, "reliability")?;

@@ -143,7 +143,10 @@ fn planned<'a>(
         engine: Engine::Raptor,
         ..PlanRequest::new(from.clone(), to.clone(), at)
     };
-    set.searcher().plan(&request).map(|plan| plan.journeys).map_err(|error| error.to_string())
+    set.searcher()
+        .plan_within_radius(&request)
+        .map(|plan| plan.journeys)
+        .map_err(|error| error.to_string())
 }
 
 fn is_probability(value: f64) -> bool {
