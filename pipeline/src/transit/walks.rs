@@ -140,7 +140,8 @@ impl WalkFinder {
         network.through_stations(
             stops,
             stops.map(|it| network.stops.point(it)),
-            |ends @ [from, to]| {
+            &mut Vec::new(),
+            |ends @ [from, to], line| {
                 let metres = network
                     .walking
                     .joined_metres(network.stops.point(from), network.stops.point(to));
@@ -152,13 +153,13 @@ impl WalkFinder {
                     self.radius.max(LONGEST_DETOUR * metres)
                 };
                 self.forward.spread(network, radius);
-                let mut points = Vec::new();
-                let drawing = Some((&mut self.drawer, &mut points));
+                let drawing = Some((&mut self.drawer, &mut *line));
                 match WalkSearch::join(network, [&self.forward, &self.backward], drawing) {
-                    Some(walk) if walk.effort <= radius => Some((walk, points)),
+                    Some(walk) if walk.effort <= radius => Some(walk),
                     _ => {
                         self.has_cut = true;
-                        may_cut.then_some((Walk { metres, effort: metres }, Vec::new()))
+                        line.clear();
+                        may_cut.then_some(Walk { metres, effort: metres })
                     }
                 }
             },

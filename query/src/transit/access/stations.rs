@@ -49,12 +49,14 @@ impl<'a> WalkNetwork<'a> {
     }
 
     /// The quickest walk between two places, each given by its stop, or none, and its point. `outside` gives
-    /// the walk along the streets between two stops, where none stands for the place that is no stop.
+    /// the walk along the streets between two stops, where none stands for the place that is no stop, and
+    /// draws it into `line`, which is working memory.
     pub fn through_stations(
         self,
         stops @ [from, to]: [StopId; 2],
         points: [Point; 2],
-        mut outside: impl FnMut([StopId; 2]) -> Option<DrawnWalk>,
+        line: &mut Vec<Point>,
+        mut outside: impl FnMut([StopId; 2], &mut Vec<Point>) -> Option<Walk>,
     ) -> Option<DrawnWalk> {
         if let Some(walk) =
             self.station_walks(Direction::Forward, from).iter().find(|it| it.to == to)
@@ -66,12 +68,13 @@ impl<'a> WalkNetwork<'a> {
                 return Some((inside?, points.into()));
             }
         }
-        let mut best = None::<DrawnWalk>;
+        let (mut best, mut best_line) = (None::<Walk>, Vec::new());
         for (exit, out) in self.exits(Direction::Forward, from) {
             for (entrance, into) in self.exits(Direction::Backward, to) {
-                let Some((street, mut line)) = outside([exit, entrance]) else { continue };
+                line.clear();
+                let Some(street) = outside([exit, entrance], line) else { continue };
                 let walk = out.then(street).then(into);
-                if best.as_ref().is_some_and(|(best, _)| best.effort <= walk.effort) {
+                if best.is_some_and(|best| best.effort <= walk.effort) {
                     continue;
                 }
                 if [exit, entrance] != stops {
@@ -83,9 +86,10 @@ impl<'a> WalkNetwork<'a> {
                     line.push(points[1]);
                     line.dedup();
                 }
-                best = Some((walk, line));
+                best = Some(walk);
+                best_line.clone_from(line);
             }
         }
-        best
+        Some((best?, best_line))
     }
 }

@@ -23,6 +23,7 @@ pub enum WalkEnd<'a> {
 pub struct WalkDrawer {
     searches: [WalkSearch; 2],
     paths: PathDrawer,
+    line: Vec<Point>,
 }
 
 impl WalkDrawer {
@@ -40,7 +41,7 @@ impl WalkDrawer {
         });
         let known =
             ends.map(|end| if let WalkEnd::Searched(_, it) = end { Some(it) } else { None });
-        network.through_stations(stops, points, |gates| {
+        network.through_stations(stops, points, &mut self.line, |gates, line| {
             for (side, search) in Direction::BOTH.into_iter().zip(&mut self.searches) {
                 match ends[side as usize] {
                     WalkEnd::Stop(_) => search.start_at_stop(network, gates[side as usize], side),
@@ -52,9 +53,7 @@ impl WalkDrawer {
                 }
             }
             let searches = [0, 1].map(|end| known[end].unwrap_or(&self.searches[end]));
-            let mut line = Vec::new();
-            let walk = WalkSearch::join(network, searches, Some((&mut self.paths, &mut line)))?;
-            Some((walk, line))
+            WalkSearch::join(network, searches, Some((&mut self.paths, line)))
         })
     }
 }
