@@ -1,14 +1,17 @@
 //! Random feeds: every engine against a brute force that knows nothing of lines, transfer nodes or links.
 
 mod live;
+mod pages;
+mod preferences;
 mod ranked;
 mod trip_rules;
+mod via;
 
 use std::collections::{BTreeMap, BTreeSet};
 use std::ops::Range;
 
 use proptest::prelude::*;
-use wayfold_query::{Engine, Moment};
+use wayfold_query::{Engine, Moment, PlanRequest};
 
 use crate::support::live::TUESDAY;
 use crate::support::{Feed, Journeys, feed, seeded};
@@ -55,6 +58,28 @@ struct Network {
     links: Vec<[usize; 2]>,
     /// The calls of some trips on some days, in place of the planned ones.
     live: BTreeMap<(i64, usize), Vec<Call>>,
+    rider: Rider,
+}
+
+/// How the rider of the brute force gets from one trip to the next. Times are minutes.
+#[derive(Clone, Debug)]
+struct Rider {
+    max_rides: usize,
+    change: i64,
+    /// The time between the two neighbours; none for a rider who does not walk between stops at all.
+    neighbour_walk: Option<i64>,
+    closed_stops: Vec<usize>,
+}
+
+impl Default for Rider {
+    fn default() -> Self {
+        Self {
+            max_rides: MAX_RIDES,
+            change: CHANGE,
+            neighbour_walk: Some(NEIGHBOUR_WALK),
+            closed_stops: Vec::new(),
+        }
+    }
 }
 
 fn network() -> impl Strategy<Value = Network> {
@@ -111,7 +136,14 @@ fn network_on(
             });
             let trips: Vec<_> = trips.collect();
             links.retain(|&[from, to]| trips[from].calls.last().unwrap().1 < trips[to].calls[0].2);
-            Network { stops, trips, rules: rules.collect(), links, live: BTreeMap::new() }
+            Network {
+                stops,
+                trips,
+                rules: rules.collect(),
+                links,
+                live: BTreeMap::new(),
+                rider: Rider::default(),
+            }
         })
 }
 
@@ -182,6 +214,14 @@ impl Network {
 
     /// The minutes for a change between two trips or, given none, for a walk at a journey's end.
     fn change(&self, stops: [usize; 2], trips: Option<[usize; 2]>) -> Option<i64> {
+        let Rider { change, neighbour_walk, closed_stops, .. } = &self.rider;
+        let walks = stops[0] != stops[1];
+        if stops.iter().any(|stop| closed_stops.contains(stop))
+            || (walks && neighbour_walk.is_none())
+        {
+            return None;
+        }
+        let walk = generated_walk(stops).and(if walks { *neighbour_walk } else { Some(0) });
         let applies = |rule: &&Rule| {
             rule.stops == stops
                 && rule.from_route.is_none_or(|route| {
@@ -193,9 +233,9 @@ impl Network {
         match self.rules.iter().filter(applies).max_by_key(|rule| {
             (rule.to_trip.is_some(), rule.from_trip.is_some(), rule.from_route.is_some())
         }) {
-            _ if trips.is_none() && generated_walk(stops).is_some() => generated_walk(stops),
+            _ if trips.is_none() && walk.is_some() => walk,
             Some(rule) => rule.minutes,
-            None => generated_walk(stops).map(|walk| walk + CHANGE),
+            None => walk.map(|walk| walk + change),
         }
     }
 
@@ -265,7 +305,7 @@ impl Network {
             .iter()
             .map(|&(_, stop, time, _)| Some(time - self.change([from, stop], None)?));
         let (mut latest, mut journeys) = (first.collect::<Vec<_>>(), BTreeSet::new());
-        for rides in 1..=MAX_RIDES as u32 {
+        for rides in 1..=self.rider.max_rides as u32 {
             let mut next = vec![None; boardings.len()];
             for (departure, (.., exits)) in latest
                 .iter()
@@ -368,27 +408,39 @@ fn ask(asked: Journeys, ([from, to], at, arrive_by, window): Question) -> Journe
     if let Some(minutes) = window { asked.window(minutes as u32) } else { asked }
 }
 
+/// The same journeys with time running backward.
+fn mirror(journeys: BTreeSet<(i64, i64, u32)>) -> BTreeSet<(i64, i64, u32)> {
+    journeys.into_iter().map(|(leaves, arrives, rides)| (-arrives, -leaves, rides)).collect()
+}
+
 fn check(
     network: &Network,
-    mut asked: Journeys,
+    asked: Journeys,
     engines: &[Engine],
     questions: &[Question],
 ) -> Journeys {
+    let all =
+        |[from, to]: [usize; 2]| (network.journeys(from, to), network.change([from, to], None));
+    check_with(asked, engines, questions, all, |_| {})
+}
+
+/// Compares some engines with a brute force, which gives `all` journeys between two stops and any walk.
+fn check_with(
+    mut asked: Journeys,
+    engines: &[Engine],
+    questions: &[Question],
+    all: impl Fn([usize; 2]) -> (BTreeSet<(i64, i64, u32)>, Option<i64>),
+    change: impl Fn(&mut PlanRequest),
+) -> Journeys {
     for &question @ ([from, to], at, arrive_by, window) in questions {
-        let (all, walk) = (network.journeys(from, to), network.change([from, to], None));
-        let mirror = |journeys: BTreeSet<(i64, i64, u32)>| {
-            journeys
-                .into_iter()
-                .map(|(leaves, arrives, rides)| (-arrives, -leaves, rides))
-                .collect()
-        };
+        let (all, walk) = all([from, to]);
         let expected = if arrive_by {
             mirror(best(&mirror(all), -at, window, walk))
         } else {
             best(&all, at, window, walk)
         };
 
-        asked = ask(asked, question);
+        asked = ask(asked, question).with(&change);
         for (engine, journeys) in asked.answers().into_iter().filter(|it| engines.contains(&it.0)) {
             let mut found: Vec<_> = journeys
                 .iter()

@@ -10,7 +10,7 @@ use crate::support::live::{TUESDAY, message_made};
 use crate::support::seeded;
 
 /// Adds rules for pairs of trips that come close to meeting, where most of them decide a transfer.
-fn with_trip_rules(
+pub(super) fn with_trip_rules(
     network: impl Strategy<Value = Network>,
     most: usize,
 ) -> impl Strategy<Value = Network> {

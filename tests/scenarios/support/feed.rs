@@ -11,7 +11,8 @@ use wayfold_format::{METRES_PER_DEGREE, Point};
 use wayfold_query::internal::Parts;
 use wayfold_query::realtime::Realtime;
 use wayfold_query::{
-    Engine, Journey, Location, Moment, OptionsRequest, Place, PlanRequest, Searcher, Wayfold,
+    Engine, ErrorKind, Journey, Location, Moment, OptionsRequest, Place, PlanRequest,
+    RiderPreferences, Searcher, Wayfold,
 };
 
 use super::Project;
@@ -26,6 +27,8 @@ pub struct Feed {
     stops: BTreeMap<String, (f64, String, String)>,
     /// The stops that are at points of a map.
     points: BTreeMap<String, Point>,
+    /// The stops at which a wheelchair cannot board.
+    closed: Vec<String>,
     settings: Vec<String>,
     from: Option<&'static str>,
 }
@@ -106,12 +109,35 @@ impl Feed {
         format!("{:.7},8", 50.0 + metres / METRES_PER_DEGREE)
     }
 
+    /// Replaces the text of a table.
+    pub fn file(mut self, table: &str, text: String) -> Self {
+        self.files.insert(table.into(), text);
+        self
+    }
+
     /// Appends rows, separated by `|`, to a table.
     pub fn rows(mut self, table: &str, rows: &str) -> Self {
         self.files
             .entry(table.into())
             .or_default()
             .extend(rows.split('|').map(|row| format!("{}\n", row.trim())));
+        self
+    }
+
+    /// Adds a column to a table. `value` is given the first value of each row.
+    pub fn column(mut self, table: &str, name: &str, value: impl Fn(&str) -> String) -> Self {
+        let text = self.files.get_mut(table).unwrap();
+        let row = |(number, row): (usize, &str)| match number {
+            0 => format!("{row},{name}\n"),
+            _ => format!("{row},{}\n", value(row.split(',').next().unwrap())),
+        };
+        *text = text.lines().enumerate().map(row).collect();
+        self
+    }
+
+    /// Says that a wheelchair cannot board at a stop.
+    pub fn closed(mut self, stop: &str) -> Self {
+        self.closed.push(stop.into());
         self
     }
 
@@ -175,7 +201,13 @@ impl Feed {
             .into_iter()
             .chain(stops);
         let tables = self.files.iter().map(|(table, text)| (format!("{table}.txt"), text.clone()));
-        tables.chain([("stops.txt".into(), stops.collect())]).collect()
+        let mut stops = Self::default().file("stops", stops.collect());
+        if !self.closed.is_empty() {
+            let code = |id: &str| (1 + u8::from(self.closed.iter().any(|it| it == id))).to_string();
+            stops = stops.column("stops", "wheelchair_boarding", code);
+        }
+        // A table that a test has written itself is the one that counts.
+        [("stops.txt".into(), stops.files["stops"].clone())].into_iter().chain(tables).collect()
     }
 
     pub fn zip(&self) -> Vec<u8> {
@@ -294,14 +326,49 @@ impl Journeys {
         self
     }
 
-    /// The journeys of each engine. A set that looks rules up by run has no patterns.
+    /// Changes other fields of the request.
+    pub fn with(mut self, change: impl FnOnce(&mut PlanRequest)) -> Self {
+        change(self.request.as_mut().unwrap());
+        self
+    }
+
+    /// The journeys of each engine that takes the request. RAPTOR takes every one.
     pub fn answers(&self) -> Vec<(Engine, Vec<Journey<'_>>)> {
         let mut request = self.request.clone().unwrap();
         let has_patterns = Parts::from(&self.set).manifest.entry("trip-rules").is_none();
-        let engines = [Engine::Raptor, Engine::Patterns, Engine::Trips].into_iter();
-        let answers = engines.filter(|&it| has_patterns || it != Engine::Patterns).map(|engine| {
+        let RiderPreferences { modes, walk_speed, max_walk, change_time, max_rides, .. } =
+            &request.preferences;
+        let RiderPreferences { exclude_routes, exclude_agencies, wheelchair, bicycle, .. } =
+            &request.preferences;
+        let has_preferences = [
+            modes.is_some(),
+            walk_speed.is_some(),
+            max_walk.is_some(),
+            change_time.is_some(),
+            max_rides.is_some(),
+        ]
+        .contains(&true)
+            || *wheelchair
+            || *bicycle
+            || exclude_routes.len() + exclude_agencies.len() > 0;
+        let may_refuse = |engine| match engine {
+            Engine::Patterns => !has_patterns || has_preferences || !request.via.is_empty(),
+            Engine::Trips => !request.via.is_empty(),
+            _ => false,
+        };
+        let engines =
+            [Engine::Raptor, Engine::Patterns, Engine::Trips].map(|it| (it, may_refuse(it)));
+        let answers = engines.into_iter().filter_map(|(engine, may_refuse)| {
             request.engine = engine;
-            (engine, self.searcher().plan(&request).unwrap().journeys)
+            match self.searcher().plan(&request) {
+                Err(error)
+                    if may_refuse
+                        && matches!(error.kind(), ErrorKind::Engine | ErrorKind::NotBuilt) =>
+                {
+                    None
+                }
+                plan => Some((engine, plan.unwrap().journeys)),
+            }
         });
         answers.collect()
     }
@@ -331,7 +398,7 @@ pub fn spell(journey: &Journey) -> String {
     };
     let stop = |location: &Location| location.stop_id.unwrap_or("here").to_owned();
     let legs = journey.legs.iter().map(|leg| {
-        let how = leg.ride.as_ref().map_or("walk".into(), |ride| {
+        let how = leg.ride.as_ref().map_or(format!("{:?}", leg.mode).to_lowercase(), |ride| {
             format!("{}{}", if ride.stay_seated { "+" } else { "" }, ride.trip_id)
         });
         format!(
