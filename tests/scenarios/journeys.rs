@@ -152,7 +152,7 @@ fn a_coordinate_is_joined_to_the_stops_within_reach_or_else_the_nearest() {
         .plan(&Feed::coordinate(-319.9), &Feed::coordinate(2319.9), "08:00")
         .is("here 08:25 walk 08:30 A, A 08:30 near 09:00 C, C 09:00 walk 09:05 here")
         .plan(&Feed::coordinate(380.1), "C", "08:00")
-        .is("here 08:05 walk 08:10 B, B 08:10 far 08:20 C")
+        .is("here 08:05 walk 08:10 B, B 08:10 far 08:20 C | here 08:00 walk 08:25:19 C")
         .plan(&Feed::coordinate(-1279.9), "C", "08:00")
         .is("here 08:10 walk 08:30 A, A 08:30 near 09:00 C");
 }

@@ -31,7 +31,7 @@ fn a_rebuild_redoes_what_changed_and_leaves_an_open_set_working() {
     project.build.set.push("transit.change_time=900".into());
     assert_eq!(
         *project.run().started.lock().unwrap(),
-        ["transfers", "cells", "bounds", "ranks", "paths", "patterns"]
+        ["transfers", "walks", "cells", "bounds", "ranks", "paths", "patterns"]
     );
     assert!(!old_patterns.exists() && notes.exists());
     assert!(check::run(&old, 20, 1).unwrap().iter().all(|comparison| comparison.different == 0));
@@ -77,7 +77,17 @@ fn only_builds_the_stages_named_and_what_they_need() {
         .collect();
     assert_eq!(
         names,
-        ["roads", "roads-car", "timetable", "trip-details", "cores-car", "transfers"]
+        [
+            "roads",
+            "roads-car",
+            "timetable",
+            "trip-details",
+            "rider-details",
+            "cores-car",
+            "car-parks",
+            "transfers",
+            "walks"
+        ]
     );
     assert!(
         check::run(&set, 20, 1)
@@ -109,19 +119,26 @@ fn a_stage_runs_only_if_its_own_inputs_settings_or_algorithm_changed_and_says_wh
     project.write("feed/stops.txt", stops.replace('\n', "\r\n"));
     assert_eq!(
         reasons(&project),
-        ["timetable: its input changed", "trip-details: its input changed"]
+        [
+            "rider-details: its input changed",
+            "timetable: its input changed",
+            "trip-details: its input changed"
+        ]
     );
     project.write("feed/stops.txt", stops.replace("Stop A", "Avenue"));
     let transit = [
         "bounds: timetable changed",
+        "car-parks: timetable changed",
         "cells: timetable changed",
         "cores-car: timetable changed",
         "paths: timetable changed",
         "patterns: timetable changed",
         "ranks: timetable changed",
+        "rider-details: its input, timetable changed",
         "timetable: its input changed",
         "transfers: timetable changed",
         "trip-details: its input, timetable changed",
+        "walks: timetable changed",
     ];
     assert_eq!(reasons(&project), transit);
     project.build.set.push("transit.change_time=60".into());
@@ -133,7 +150,8 @@ fn a_stage_runs_only_if_its_own_inputs_settings_or_algorithm_changed_and_says_wh
             "paths: transfers changed",
             "patterns: transfers changed",
             "ranks: transfers changed",
-            "transfers: its settings changed"
+            "transfers: its settings changed",
+            "walks: its settings changed"
         ]
     );
 

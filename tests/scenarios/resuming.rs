@@ -52,10 +52,10 @@ fn resumes_with(resumed: &Project, made: &[&str]) {
 
 #[test]
 fn a_finished_stage_is_kept_unless_its_recipe_has_changed() {
-    resumes_with(&interrupted(), &[]);
+    resumes_with(&interrupted(), &["walks"]);
     let mut project = interrupted();
     project.build.set.push("transit.change_time=900".into());
-    resumes_with(&project, &["transfers"]);
+    resumes_with(&project, &["transfers", "walks"]);
 }
 
 #[test]
@@ -66,11 +66,11 @@ fn a_damaged_artifact_or_checkpoint_is_not_kept() {
     // The first byte after the header.
     bytes[64] ^= 1;
     fs::write(artifact, bytes).unwrap();
-    resumes_with(&project, &["transfers"]);
+    resumes_with(&project, &["transfers", "walks"]);
 
     let project = interrupted();
     let checkpoint = leftover(&project, "-partial");
     let text = fs::read_to_string(&checkpoint).unwrap();
     fs::write(checkpoint, text.replace(r#""counts":{""#, r#""counts":{"x"#)).unwrap();
-    resumes_with(&project, &["transfers"]);
+    resumes_with(&project, &["transfers", "walks"]);
 }

@@ -170,7 +170,7 @@ proptest! {
         let town = ways.fold(map(GRID).ways("mp", ""), |town, (way, tags)| town.ways(way, tags));
         let trips = feed("t: A 08:00, D 08:01, G 08:02 | u: B 08:05, E 08:06, a 08:07 | v: F 08:09, C 08:10, k 08:11");
         let comparisons = check::run(&town.with_stops(trips, "ABCDEFGak").open(), 150, 1).unwrap();
-        prop_assert_eq!(comparisons.iter().filter(|it| it.questions.ends_with("core")).count(), 2);
+        prop_assert_eq!(comparisons.iter().filter(|it| it.questions.ends_with("core")).count(), 3);
         for comparison in comparisons {
             prop_assert_eq!(comparison.examples, [""; 0], "{}", comparison.questions);
         }
