@@ -16,6 +16,7 @@ mod osrm;
 mod peer;
 mod plot;
 mod report;
+mod riders;
 mod roads;
 mod serving;
 mod snapshots;
@@ -86,7 +87,7 @@ struct Args {
     /// The `wayfold` binary, for measuring whole builds
     #[arg(long, default_value = "target/release/wayfold")]
     wayfold: PathBuf,
-    /// For the part country: the `wayfold` binary of an earlier release
+    /// For the parts country and riders: the `wayfold` binary of an earlier release
     #[arg(long, required_if_eq("parts", "country"))]
     released: Option<PathBuf>,
     /// A Python that has osrm-bindings
@@ -137,6 +138,8 @@ enum Part {
     Live,
     /// The path table and its options
     Options,
+    /// Long walks beside any earlier release, pages, preferences, departures and stop search
+    Riders,
     /// Mixed journeys and carpools
     Mixed,
     /// Robust journeys, policies and reliability, and simulated travellers
@@ -207,6 +210,9 @@ fn run(mut args: Args) -> Result<()> {
         if wants(Part::Options) {
             options::run(&args, &city)?;
         }
+    }
+    if wants(Part::Riders) {
+        riders::run(&args)?;
     }
     if wants(Part::Mixed) {
         mixed::run(&args)?;
