@@ -16,13 +16,15 @@ use wayfold_format::transit::{
 use wayfold_format::{Id, Lists, u32_le, u64_le};
 
 use super::extra_nodes::ExtraNodes;
-use super::live_run::LiveRun;
+use super::live_run::{DatedRun, LiveRun};
 use super::repairs::Repairs;
 
 /// All that live data has changed, for all feeds.
 pub(crate) struct LiveOverlay {
     /// The live runs, feed by feed.
     pub runs: Vec<Arc<LiveRun>>,
+    /// The runs of the timetable that live runs replace, in order, each with its live run's position.
+    pub replaced: Vec<(DatedRun, usize)>,
     /// For each live run, the Unix times between which it differs from the timetable.
     pub spans: Vec<[i64; 2]>,
     /// For each live run, where its calls start in the `calls` of either layer.
@@ -64,8 +66,25 @@ impl LiveOverlay {
 
     /// The live run whose calls start at this position of a layer's `calls`.
     pub fn run(&self, first_call: u32) -> Option<&LiveRun> {
+        self.shared_run(first_call).map(Arc::as_ref)
+    }
+
+    /// Like [`LiveOverlay::run`], for a result that outlives the overlay.
+    pub fn shared_run(&self, first_call: u32) -> Option<&Arc<LiveRun>> {
         let after = self.first_calls.partition_point(|&first| first <= first_call);
-        self.runs.get(after.checked_sub(1)?).map(Arc::as_ref)
+        self.runs.get(after.checked_sub(1)?)
+    }
+
+    /// The live run that takes the place of one of the timetable.
+    pub fn replacement(&self, dated: DatedRun) -> Option<&Arc<LiveRun>> {
+        let found = self.replaced.binary_search_by_key(&dated, |&(replaced, _)| replaced).ok()?;
+        self.runs.get(self.replaced[found].1)
+    }
+
+    /// The part of `replaced` that is about one line. It is in order of the planned times.
+    pub fn replaced_on(&self, line: LineId) -> &[(DatedRun, usize)] {
+        let from = &self.replaced[self.replaced.partition_point(|(it, _)| it.line < line)..];
+        &from[..from.partition_point(|(it, _)| it.line == line)]
     }
 }
 

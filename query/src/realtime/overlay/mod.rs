@@ -77,7 +77,11 @@ pub(super) fn build<'a>(
     let children = parents.iter().copied().zip((lines..).map(LineId::at));
     let spans: Vec<_> =
         runs.iter().zip(&hours).map(|(run, hours)| hours.map(|time| run.unix_time(time))).collect();
+    let mut replaced: Vec<_> =
+        runs.iter().zip(0..).filter_map(|(run, number)| Some((run.replaced()?, number))).collect();
+    replaced.sort_unstable();
     Some(LiveOverlay {
+        replaced,
         extra_lines: Lists::grouped(lines, children.filter(|child| child.0.index() < lines)),
         span: hull(spans.iter().flatten().copied()).unwrap_or_default(),
         spans,
