@@ -30,7 +30,7 @@ const NO_START: UpdateProblem =
 const NO_SUCH_DAY: UpdateProblem = UpdateProblem::unmatched("its date is outside the timetable's");
 
 /// The trips with this `trip_id`: at most one in each feed.
-pub(super) fn trips_with_id<'a>(
+pub(crate) fn trips_with_id<'a>(
     timetable: &'a ArchivedTimetable,
     id: &'a str,
 ) -> impl Iterator<Item = (FeedId, TripId)> + 'a {
@@ -78,6 +78,14 @@ impl<'a> TripFinder<'a> {
                 .map(|&other| gap(self.start(other)))
                 .min()
                 .is_none_or(|headway| gap(start) <= headway / 2)
+    }
+
+    /// Of a trip's runs, the one that starts nearest to `time`, unless even that is far from it.
+    pub fn nearest_run(&self, runs: &[RunId], time: Seconds) -> Option<RunId> {
+        let after = runs.partition_point(|&run| self.start(run) < time);
+        let gap = |&run: &RunId| (self.start(run) - time).get().unsigned_abs();
+        let near = runs.iter().copied().skip(after.saturating_sub(1)).take(2).min_by_key(gap);
+        near.filter(|run| gap(run) <= NEAR_START)
     }
 
     pub fn start(&self, run: RunId) -> Seconds {
@@ -150,11 +158,7 @@ impl<'a> TripFinder<'a> {
         let runs = trip_index.runs.get(trip);
         let (run, start) = match update.start.time {
             Some(time) if trip_index.keys.get(trip).has_frequencies != 0 => {
-                let after = runs.partition_point(|&run| self.start(run) < time);
-                let gap = |&run: &RunId| (self.start(run) - time).get().unsigned_abs();
-                let near =
-                    runs.iter().copied().skip(after.saturating_sub(1)).take(2).min_by_key(gap);
-                (near.filter(|run| gap(run) <= NEAR_START).ok_or(NOT_THEN)?, time)
+                (self.nearest_run(runs, time).ok_or(NOT_THEN)?, time)
             }
             _ if runs.len() == 1 => (runs[0], self.start(runs[0])),
             _ => return Err(NO_START),
