@@ -59,6 +59,10 @@ pub const BUNDLE_WINDOW_BYTES: u32 = 128 << 20;
 pub const SNAPSHOT_BYTES: u64 = 64 << 20;
 /// The seconds that a run may be early or late.
 pub const DELAY_SECONDS: u32 = 86_400;
+/// The days for which an alert closes runs outside the dates that a set was built for.
+pub const CLOSURE_DAYS: usize = 7;
+/// The runs of the routes and stops that one feed's alerts close, after which no further day is closed.
+pub const CLOSED_RUNS: usize = 300_000;
 
 /// The bytes of one line of requests; room for a table of the most places.
 pub const REQUEST_BYTES: u64 = 16 << 20;
@@ -78,6 +82,8 @@ pub const DETAILED_EDGES: usize = 50_000;
 pub const ALTERNATIVES: u32 = 10;
 /// The options of one question.
 pub const OPTIONS: usize = 50;
+/// The departures of one question.
+pub const DEPARTURES: usize = 1_000;
 /// The scenarios of one question.
 pub const SCENARIOS: u32 = 1_000;
 /// The journeys of an audit.
