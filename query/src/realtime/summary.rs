@@ -22,7 +22,11 @@ pub struct Summary {
     pub unmatched: usize,
     /// How many updates cannot be true, or cannot be read.
     pub refused: usize,
-    /// Why updates were left out, or parts of them.
+    /// How many alerts name something in the timetable.
+    pub alerts: usize,
+    /// How many vehicle positions are for a run of the timetable.
+    pub vehicles: usize,
+    /// Why updates, alerts or vehicle positions were left out, or parts of them.
     pub problems: Vec<Problem>,
 }
 
@@ -89,6 +93,11 @@ impl UpdateProblem {
 }
 
 impl Summary {
+    /// Whether the snapshot had any trip updates.
+    pub fn has_trip_updates(&self) -> bool {
+        self.applied + self.unmatched + self.refused > 0
+    }
+
     /// Counts one update, and lists its trip under any problem.
     pub(super) fn count(&mut self, trip: &str, problem: Option<UpdateProblem>) {
         *match problem.map(|problem| problem.outcome) {
@@ -96,7 +105,11 @@ impl Summary {
             Some(Outcome::Unmatched) => &mut self.unmatched,
             Some(Outcome::Refused) => &mut self.refused,
         } += 1;
-        let Some(UpdateProblem { outcome, reason }) = problem else { return };
+        problem.into_iter().for_each(|problem| self.list(trip, problem));
+    }
+
+    /// Lists a trip or an entity under a problem.
+    pub(super) fn list(&mut self, trip: &str, UpdateProblem { outcome, reason }: UpdateProblem) {
         match self.problems.iter_mut().find(|known| known.reason == reason) {
             Some(known) => known.trips.push(trip.into()),
             None => self.problems.push(Problem { outcome, reason, trips: vec![trip.into()] }),

@@ -1,4 +1,7 @@
-//! The part of GTFS Realtime's protobuf that trip updates need. Fields that are not here are skipped.
+//! GTFS Realtime's protobuf: the message, and its trip updates. Fields that are not here are skipped.
+
+mod alert;
+mod vehicle;
 
 use jiff::civil::Date;
 use prost::Message;
@@ -36,6 +39,11 @@ struct FeedEntity {
     is_deleted: bool,
     #[prost(message, optional, boxed, tag = 3)]
     trip_update: Option<Box<TripUpdate>>,
+    // These two are decoded one by one, so that a damaged one does not cost the snapshot.
+    #[prost(bytes = "bytes", optional, tag = 4)]
+    vehicle: Option<Bytes>,
+    #[prost(bytes = "bytes", optional, tag = 5)]
+    alert: Option<Bytes>,
 }
 
 #[derive(Message)]
@@ -162,14 +170,17 @@ impl FeedMessage {
         &self,
         now: i64,
     ) -> impl Iterator<Item = (&str, Result<Update<'_>, UpdateProblem>)> {
-        let current = self.entities.iter().filter(|entity| !entity.is_deleted);
-        current.filter_map(move |entity| {
+        self.current_entities().filter_map(move |entity| {
             let update = entity.trip_update.as_deref()?;
             let mut names =
                 [&update.trip.trip_id, &entity.id].into_iter().flat_map(|name| text(name));
             let timestamp = self.timestamp().or(unix_time(update.timestamp)).unwrap_or(now);
             Some((names.find(|name| !name.is_empty()).unwrap_or_default(), update.read(timestamp)))
         })
+    }
+
+    fn current_entities(&self) -> impl Iterator<Item = &FeedEntity> {
+        self.entities.iter().filter(|entity| !entity.is_deleted)
     }
 }
 
@@ -207,6 +218,17 @@ fn diagnosis(bytes: &[u8]) -> String {
 /// A string field, trimmed as the timetable's ids are.
 fn text(bytes: &[u8]) -> Result<&str, UpdateProblem> {
     str::from_utf8(bytes.trim_ascii()).map_err(|_| NOT_UTF8)
+}
+
+/// A text for people. Unlike an id, it is of use even if some of it is not UTF-8.
+fn lossy_text(bytes: &[u8]) -> Option<String> {
+    Some(String::from_utf8_lossy(bytes.trim_ascii()).into_owned()).filter(|text| !text.is_empty())
+}
+
+/// The name of an enum's value, where `names` begins with that of `first`. An empty one stands for "unknown".
+fn name_of(value: Option<i32>, first: i32, names: &[&'static str]) -> Option<&'static str> {
+    let position = usize::try_from(value?.checked_sub(first)?).ok()?;
+    names.get(position).copied().filter(|name| !name.is_empty())
 }
 
 fn start(date: &[u8], time: &[u8]) -> Result<Start, UpdateProblem> {
