@@ -18,7 +18,7 @@ const EXAMPLE_TRIPS: usize = 3;
 #[derive(clap::Args)]
 #[group(skip)]
 pub struct RealtimeFlags {
-    /// A file of GTFS Realtime trip updates, one for each feed; write FEED=FILE if its trips do not identify the feed
+    /// A file of GTFS Realtime trip updates, alerts or vehicle positions; repeat it for more, and write FEED=FILE if its trips do not identify the feed
     #[arg(long = "realtime", id = "realtime", value_name = "FILE")]
     pub files: Vec<PathBuf>,
 }
@@ -57,11 +57,16 @@ impl RealtimeFlags {
                 .map_err(|cause| {
                     format!("{name}: cannot read it: {cause}; check the path after --realtime")
                 })?;
-            let summary =
-                realtime.update(feed, &bytes).map_err(|error| format!("{name}: {error}"))?;
-            if summaries.iter().any(|other| other.feed == summary.feed) {
-                let problem =
-                    format!("{name}: this is a second snapshot for the feed {}", summary.feed);
+            let source = summaries.len().to_string();
+            let summary = realtime
+                .update_from(&source, feed, &bytes)
+                .map_err(|error| format!("{name}: {error}"))?;
+            let is_rival = |other: &Summary| other.feed == summary.feed && other.has_trip_updates();
+            if summary.has_trip_updates() && summaries.iter().any(is_rival) {
+                let feed = &summary.feed;
+                let problem = format!(
+                    "{name}: this is a second snapshot of trip updates for the feed {feed}"
+                );
                 return Err(format!("{problem}; give one for each feed, as FEED=FILE").into());
             }
             print::note(&describe(path, &summary));
@@ -87,10 +92,14 @@ pub fn split_feed(argument: &Path) -> (Option<&str>, &Path) {
 fn describe(path: &Path, summary: &Summary) -> String {
     let Summary { feed, applied, unmatched, refused, .. } = summary;
     let made = summary.timestamp.map(|time| format!(" at {time}")).unwrap_or_default();
-    let mut text = format!(
-        "{}, for {feed}{made}: {applied} applied, {unmatched} unmatched, {refused} refused",
-        path.display()
-    );
+    let others = [(summary.alerts, "alert"), (summary.vehicles, "vehicle position")];
+    let others = others.into_iter().filter(|&(count, _)| count > 0);
+    let mut counts: Vec<_> = others.map(|(count, noun)| counted(count as u32, noun)).collect();
+    let has_others = !counts.is_empty();
+    if summary.has_trip_updates() || !has_others {
+        counts.insert(0, format!("{applied} applied, {unmatched} unmatched, {refused} refused"));
+    }
+    let mut text = format!("{}, for {feed}{made}: {}", path.display(), counts.join(", "));
     for problem in &summary.problems {
         let examples: Vec<_> =
             problem.trips.iter().take(EXAMPLE_TRIPS).map(|trip| format!("{trip:?}")).collect();
@@ -104,8 +113,9 @@ fn describe(path: &Path, summary: &Summary) -> String {
         );
     }
     match (applied, unmatched + refused) {
+        (0, 0) if has_others => text,
         (0, 0) => {
-            text + "\n  warning: it has no trip updates; vehicle positions and alerts are not read"
+            text + "\n  warning: it has no trip updates, alerts or vehicle positions for this feed"
         }
         (0, _) => {
             text + "\n  warning: the timetable is used as it is; check that it and the snapshot are of the same feed and date"

@@ -18,7 +18,7 @@ pub struct Flags {
     /// Where to listen [default: 127.0.0.1:5000]
     #[arg(long, value_name = "ADDRESS:PORT")]
     listen: Option<String>,
-    /// A source of GTFS Realtime trip updates to poll, one for each feed; write FEED=URL if its trips do not identify the feed
+    /// A source of GTFS Realtime trip updates, alerts or vehicle positions to poll; repeat it for more, and write FEED=URL if its trips do not identify the feed
     #[arg(long, value_name = "URL|FILE")]
     realtime: Vec<String>,
     /// Allow requests from the pages of this site, or of any site with *; repeat it for several

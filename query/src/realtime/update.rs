@@ -5,7 +5,7 @@ use jiff::civil::Date;
 use wayfold_format::transit::Seconds;
 
 #[cfg(feature = "realtime")]
-pub use super::snapshot::{DecodedMessage, each_update};
+pub use super::snapshot::{DecodedMessage, clear_source, each_update};
 
 /// A trip's `schedule_relationship`: how it differs from the timetable.
 #[derive(Clone, Copy, Debug, Default, PartialEq, Eq)]

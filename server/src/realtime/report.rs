@@ -35,6 +35,10 @@ pub struct Report {
     pub unmatched: usize,
     /// How many updates of the last snapshot cannot be true, or cannot be read.
     pub refused: usize,
+    /// How many alerts of the last snapshot are in use.
+    pub alerts: usize,
+    /// How many vehicle positions of the last snapshot are in use.
+    pub vehicles: usize,
     /// The reasons why updates or parts of them were left out, each with a count.
     pub reasons: Vec<String>,
     /// How often the source has been polled.
@@ -43,4 +47,11 @@ pub struct Report {
     pub failed_polls: u64,
     /// Why the last poll failed, if it did.
     pub problem: Option<String>,
+}
+
+impl Report {
+    /// Notes that nothing of the last snapshot is in use any more.
+    pub(super) fn count_as_dropped(&mut self) {
+        (self.applied, self.alerts, self.vehicles) = (0, 0, 0);
+    }
 }

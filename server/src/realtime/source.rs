@@ -9,7 +9,7 @@ use std::thread;
 use std::time::Duration;
 
 use jiff::Timestamp;
-use wayfold_query::internal::update::DecodedMessage;
+use wayfold_query::internal::update::{DecodedMessage, clear_source};
 use wayfold_query::realtime::{Realtime, Summary};
 
 use super::fetch::{Fetcher, PollError};
@@ -28,6 +28,8 @@ const LONGEST_RETRY_AFTER: Duration = Duration::from_secs(3600);
 
 pub struct Source {
     pub(super) settings: Feed,
+    /// The name that keeps its snapshots apart from those of the feed's other sources.
+    key: String,
     /// Locked throughout a poll.
     fetcher: Mutex<Fetcher>,
     /// Locked only briefly, since requests read it.
@@ -61,7 +63,12 @@ impl Source {
         let report =
             Report { source: fetcher.name(), feed: feed.feed.clone(), ..Report::default() };
         let state = Mutex::new(State { report, last_good: None });
-        Ok(Self { settings: feed.clone(), fetcher: Mutex::new(fetcher), state })
+        Ok(Self {
+            settings: feed.clone(),
+            key: number.to_string(),
+            fetcher: Mutex::new(fetcher),
+            state,
+        })
     }
 
     pub fn report(&self) -> Report {
@@ -163,7 +170,7 @@ impl Source {
         let freshness = self.freshness(app, &snapshot);
         if freshness != Freshness::Dropped {
             let summary = self.update_feed(realtime, message)?;
-            self.warn_of_shared_feed(app, &summary.feed);
+            self.warn_of_shared_feed(app, &summary);
             self.record_summary(summary);
         }
         self.state().last_good = Some(snapshot);
@@ -179,23 +186,21 @@ impl Source {
         message: &DecodedMessage,
     ) -> Result<Summary, String> {
         let previous_feed = self.report().feed;
-        let mut summary = message.apply(realtime, self.settings.feed.as_deref());
+        let mut summary = message.apply(realtime, Some(&self.key), self.settings.feed.as_deref());
         if summary.is_err() && self.settings.feed.is_none() && previous_feed.is_some() {
-            summary = message.apply(realtime, previous_feed.as_deref());
+            summary = message.apply(realtime, Some(&self.key), previous_feed.as_deref());
         }
-        let summary = summary.map_err(|error| error.to_string())?;
-        if let Some(feed) = previous_feed.filter(|feed| *feed != summary.feed) {
-            realtime.clear(&feed);
-        }
-        Ok(summary)
+        summary.map_err(|error| error.to_string())
     }
 
-    /// Warns, at this source's first snapshot, if another source is for the same feed.
-    fn warn_of_shared_feed(&self, app: &App, feed: &str) {
+    /// Warns, at this source's first snapshot, if another source also has trip updates for its feed.
+    fn warn_of_shared_feed(&self, app: &App, summary: &Summary) {
         let shares_feed = |other: &Source| {
-            !std::ptr::eq(self, other) && other.report().feed.as_deref() == Some(feed)
+            let Report { feed, applied, .. } = other.report();
+            !std::ptr::eq(self, other) && applied > 0 && feed.as_ref() == Some(&summary.feed)
         };
-        if self.report().state == Freshness::Missing && app.sources.iter().any(shares_feed) {
+        let is_first = self.report().state == Freshness::Missing;
+        if is_first && summary.has_trip_updates() && app.sources.iter().any(shares_feed) {
             self.warn(app, "it and another source replace each other's times; give one a feed");
         }
     }
@@ -209,6 +214,8 @@ impl Source {
         report.applied = summary.applied;
         report.unmatched = summary.unmatched;
         report.refused = summary.refused;
+        report.alerts = summary.alerts;
+        report.vehicles = summary.vehicles;
         report.feed = Some(summary.feed);
     }
 
@@ -227,20 +234,25 @@ impl Source {
         if std::mem::replace(&mut self.state().report.state, freshness) == freshness {
             return;
         }
-        let Report { feed, age_seconds, applied, unmatched, refused, reasons, .. } = self.report();
+        let Report { age_seconds, applied, unmatched, refused, alerts, vehicles, reasons, .. } =
+            self.report();
         let age = format!("the last snapshot is {} s old", age_seconds.unwrap_or_default());
         match freshness {
             Freshness::Stale => self.warn(app, &age),
             Freshness::Dropped => {
-                if let Some((realtime, feed)) = served.realtime.as_ref().zip(feed) {
-                    realtime.clear(&feed);
+                if let Some(realtime) = &served.realtime {
+                    clear_source(realtime, &self.key);
                 }
-                self.state().report.applied = 0;
+                self.state().report.count_as_dropped();
                 let consequence = "which is past serve.drop_after; the timetable holds";
                 self.warn(app, &format!("{age}, {consequence}"));
             }
             Freshness::Fresh | Freshness::Missing => {
-                let counts = format!("{applied} applied, {unmatched} unmatched, {refused} refused");
+                let mut counts =
+                    format!("{applied} applied, {unmatched} unmatched, {refused} refused");
+                if alerts + vehicles > 0 {
+                    counts += &format!("; alerts: {alerts}, vehicle positions: {vehicles}");
+                }
                 let line = [vec![counts], reasons].concat().join("; ");
                 if applied == 0 && unmatched + refused > 0 {
                     self.warn(app, &line);
