@@ -34,6 +34,9 @@ pub use self::access::{
 #[cfg(feature = "check")]
 pub(crate) use self::journey::SAME_POINT_METRES;
 pub use self::journey::{
+    Agency, Restriction, RideStops, StopTime, TripDetails, TripInfo, TripStop,
+};
+pub use self::journey::{
     DelayBasis, DelaySource, Geometry, Journey, Leg, Mode, Options, Plan, Reliability, Ride,
 };
 pub(crate) use self::journey::{LegWriter, RawJourney, RawRide};

@@ -9,7 +9,9 @@ mod raw;
 mod reliability;
 mod result;
 mod ride_leg;
+mod stop_time;
 mod street_legs;
+mod trip_info;
 mod vehicle_legs;
 mod walk_leg;
 
@@ -18,5 +20,9 @@ pub(crate) use self::legs::{FoundJourneys, LegWriter};
 pub(crate) use self::raw::{RawJourney, RawJourneys, RawRide};
 pub use self::reliability::{DelayBasis, DelaySource, Reliability};
 pub use self::result::{Journey, Leg, Mode, Options, Plan, Ride};
+pub(super) use self::ride_leg::shape;
+pub use self::stop_time::{Restriction, RideStops, StopTime, TripStop};
+pub(super) use self::trip_info::clock;
+pub use self::trip_info::{Agency, TripDetails, TripInfo};
 #[cfg(feature = "check")]
 pub(crate) use self::walk_leg::SAME_POINT_METRES;

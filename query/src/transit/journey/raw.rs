@@ -6,12 +6,10 @@
 
 use wayfold_format::Point;
 use wayfold_format::transit::patterns::MAX_RIDES;
-use wayfold_format::transit::{
-    ArchivedTimetable, Direction, LineId, RouteId, Seconds, StopId, TripId,
-};
+use wayfold_format::transit::{ArchivedTimetable, Direction, LineId, RouteId, Seconds, StopId};
 
 use crate::dataset::Transit;
-use crate::timetable::{Location, PlaceClock, RideSegment, Run};
+use crate::timetable::{DatedRun, Location, PlaceClock, RideSegment, Run};
 use crate::transit::access::DirectWalk;
 use crate::transit::question::{Itinerary, Question};
 
@@ -80,21 +78,19 @@ pub(crate) struct RideEnd {
 /// A ride on one trip. One who stays seated into further trips has one of these for each.
 #[derive(Clone, Copy, Debug)]
 pub(crate) struct RawRide {
-    /// The timetable's trip. Only live data has rides without one.
-    pub trip: Option<TripId>,
     pub route: RouteId,
     pub board: RideEnd,
     pub alight: RideEnd,
     /// The calls after boarding, up to the ride's end, at which riders may get on or off.
     pub stop_count: u32,
-    /// The trip's last stop.
-    pub terminus: StopId,
     /// Whether the rider is still in the vehicle of the ride before.
     pub stay_seated: bool,
     /// Whether the run is one that live data has added to the timetable.
     pub is_added: bool,
     /// The key of the run in the question's live overlay, if it has live data.
     pub(super) live_key: Option<u32>,
+    /// The run in the forward schedule. It means nothing if there is a `live_key`.
+    pub(super) dated: DatedRun,
 }
 
 /// A journey's ends and rides. The walks follow from those, so the leg writer fills them in.
@@ -252,9 +248,9 @@ impl RideSplitter {
                 time: question.base + i64::from(direction.mirror(time).get()),
             };
             let (entry, exit) = (end(from, times.departure(from)), end(to, times.arrival(to)));
-            let (board, alight, terminus) = match direction {
-                Direction::Forward => (entry, exit, stop_at(last)),
-                Direction::Backward => (exit, entry, stop_at(0)),
+            let (board, alight) = match direction {
+                Direction::Forward => (entry, exit),
+                Direction::Backward => (exit, entry),
             };
 
             let after_boarding = match direction {
@@ -266,28 +262,29 @@ impl RideSplitter {
 
             let live_key = lines.live_key(line_id, run);
             let live = live_key.and_then(|key| question.overlay?.run(key));
-            let (trip, route) = match live {
-                None => {
-                    let trip = lines.schedule.trips.get(run.id);
-                    (Some(trip), timetable.trips.get(trip).route)
-                }
-                Some(live) => {
-                    let trips = &timetable.schedule(Direction::Forward).trips;
-                    (live.planned.map(|planned| trips.get(planned.run)), live.route)
-                }
+            let planned_route = || timetable.trips.get(lines.schedule.trips.get(run.id)).route;
+            let route = live.map_or_else(planned_route, |live| live.route);
+            let dated = DatedRun {
+                line: line_id,
+                day: lines.days.calendar_day(direction, run.day).unwrap_or_default(),
+                run: match direction {
+                    Direction::Backward if live.is_none() => {
+                        timetable.trip_index.mirrors[direction as usize].get(run.id)
+                    }
+                    _ => run.id,
+                },
             };
             let first_ridden =
                 if direction == Direction::Forward { 0 } else { self.runs.len() - 1 };
             rides.push(RawRide {
-                trip,
                 route,
                 board,
                 alight,
                 stop_count,
-                terminus,
                 stay_seated: index != first_ridden,
                 is_added: live.is_some_and(|live| !live.replaces),
                 live_key,
+                dated,
             });
         }
         if direction == Direction::Backward {

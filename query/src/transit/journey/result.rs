@@ -6,7 +6,10 @@ use serde::Serialize;
 
 use super::geometry::Geometry;
 use super::reliability::{DelayBasis, Reliability};
+use super::stop_time::{Restriction, RideStops};
+use super::trip_info::TripDetails;
 use crate::api::{Engine, Moment};
+use crate::realtime::Alert;
 use crate::timetable::Location;
 use crate::transit::NoJourney;
 
@@ -153,4 +156,18 @@ pub struct Ride<'a> {
     /// Whether only live data has the trip.
     #[serde(skip_serializing_if = "std::ops::Not::not")]
     pub added: bool,
+    /// The run's date, agency and further names. In JSON these fields stand beside the others.
+    #[serde(flatten)]
+    pub details: TripDetails<'a>,
+    /// What the rider must do to be picked up.
+    #[serde(skip_serializing_if = "Option::is_none")]
+    pub pickup: Option<Restriction>,
+    /// What the rider must do to be set down.
+    #[serde(skip_serializing_if = "Option::is_none")]
+    pub drop_off: Option<Restriction>,
+    /// The alerts about the run, and about the stops at the two ends.
+    #[serde(skip_serializing_if = "Vec::is_empty")]
+    pub alerts: Vec<Alert>,
+    /// The stops between the two ends at which riders may get on or off.
+    pub stops: RideStops<'a>,
 }

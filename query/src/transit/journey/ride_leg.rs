@@ -2,60 +2,46 @@
 
 use std::borrow::Cow;
 
-use wayfold_format::Point;
-use wayfold_format::transit::{Call, Direction, Seconds};
-
 use super::geometry::Geometry;
-use super::raw::{RawRide, RideEnd};
+use super::raw::RawRide;
 use super::result::{Leg, Mode, Ride};
-use crate::api::Moment;
+use super::stop_time::{Restriction, RideStops, planned_time, restrictions};
+use super::trip_info::TripInfo;
 use crate::dataset::Transit;
-use crate::timetable::{LiveRun, Location};
+use crate::realtime::AlertReader;
+use crate::timetable::{Location, ServiceRun};
 use crate::transit::question::Question;
 
 pub(super) fn ride_leg<'a>(transit: &'a Transit, question: &Question, ride: &RawRide) -> Leg<'a> {
     let timetable = &*transit.timetable;
-    let texts = &timetable.texts;
-    let live = ride.live_key.and_then(|key| question.overlay?.run(key));
-    // The ids that live data gives a trip which the timetable lacks.
-    let naming = live.and_then(|live| live.naming.as_deref());
-    let trip = ride.trip.map(|trip| timetable.trips.get(trip));
-    let route = timetable.route(ride.route);
-
-    let headsign = match live.and_then(|live| live.headsign(ride.board.position)) {
-        Some(live) => live.to_owned().into(),
-        None => planned_headsign(transit, ride).into(),
+    let run = match ride.live_key.and_then(|key| question.overlay?.shared_run(key)) {
+        Some(live) => ServiceRun::of_live(transit, live),
+        None => ServiceRun::as_planned(transit, ride.dated),
     };
-    let route_text = |text| match naming.filter(|naming| !naming.route_id.is_empty()) {
-        Some(naming) => naming.route_id.clone().into(),
-        None => texts.get(text).into(),
-    };
-    let line = match (trip, live) {
-        (None, Some(live)) => Cow::from(served_points(question, live, ride)),
-        _ => {
-            let positions = [ride.board.position, ride.alight.position];
-            timetable.shapes.between(trip.unwrap_or_default().shape, positions).into()
-        }
-    };
+    let (board, alight) = (ride.board.position, ride.alight.position);
+    let TripInfo { trip_id, route, route_id, route_type, route_color, headsign, added, details } =
+        TripInfo::of(&run, board);
+    let [[pickup, _], [_, drop_off]] = [board, alight].map(|position| restrictions(&run, position));
+    let geometry = shape(&run, [board, alight]);
     let details = Ride {
-        trip_id: match naming {
-            Some(naming) => naming.trip_id.clone().into(),
-            None => texts.get(trip.unwrap_or_default().id).into(),
-        },
-        route: route_text(route.name),
-        route_id: route_text(route.id),
-        route_type: route.kind.to_native(),
-        route_color: Some(texts.get(route.colour)).filter(|colour| !colour.is_empty()),
+        trip_id,
+        route,
+        route_id,
+        route_type,
+        route_color,
         headsign,
         stop_count: ride.stop_count,
         stay_seated: ride.stay_seated,
-        planned_depart: live
-            .and_then(|live| planned_time(transit, live, ride.board, |call| call.departure)),
-        planned_arrive: live
-            .and_then(|live| planned_time(transit, live, ride.alight, |call| call.arrival)),
-        added: ride.is_added,
+        planned_depart: planned_time(&run, board, |times| times.departure),
+        planned_arrive: planned_time(&run, alight, |times| times.arrival),
+        added,
+        details,
+        pickup: pickup.filter(|_| !ride.stay_seated),
+        // Only one who stays seated ends a leg where no one may get off.
+        drop_off: drop_off.filter(|&it| it != Restriction::NotAllowed),
+        alerts: Vec::new(),
+        stops: RideStops { run, positions: board..alight, alerts: None },
     };
-    let ends = [ride.board, ride.alight].map(|end| timetable.stops.point(end.stop));
     Leg {
         mode: Mode::Ride,
         ride: Some(details),
@@ -64,39 +50,39 @@ pub(super) fn ride_leg<'a>(transit: &'a Transit, question: &Question, ride: &Raw
         depart: transit.clock_at(ride.board.stop).moment(ride.board.time),
         arrive: transit.clock_at(ride.alight.stop).moment(ride.alight.time),
         distance: None,
-        geometry: Geometry::new(ends, line),
+        geometry,
     }
 }
 
-/// The `stop_headsign` where the ride begins, or else the `trip_headsign`, or else the trip's last stop.
-fn planned_headsign<'a>(transit: &'a Transit, ride: &RawRide) -> &'a str {
-    let timetable = &*transit.timetable;
-    let details = transit.trip_details.as_deref().zip(ride.trip);
-    let of_stop = details.map(|(details, trip)| details.stop_headsign(trip, ride.board.position));
-    let of_trip = ride.trip.map(|trip| timetable.texts.get(timetable.trips.get(trip).headsign));
-    let given = [of_stop, of_trip].into_iter().flatten().find(|text| !text.is_empty());
-    given.unwrap_or_else(|| timetable.stops.names.get(ride.terminus))
+/// A run's line on the map between two positions. An added trip has no shape, so its stops are its line.
+pub(crate) fn shape<'a>(
+    run: &ServiceRun<'a>,
+    positions @ [first, last]: [usize; 2],
+) -> Geometry<'a> {
+    let timetable = &*run.transit.timetable;
+    let point = |position| timetable.stops.point(run.stop(position));
+    let line = match run.trip() {
+        Some(trip) => {
+            Cow::from(timetable.shapes.between(timetable.trips.get(trip).shape, positions))
+        }
+        None => {
+            let served = (first..=last)
+                .filter(|&at| run.stops().get(at).is_some_and(|it| it.is_for_riders()));
+            served.map(point).filter(|point| point.is_known()).collect()
+        }
+    };
+    Geometry::new(positions.map(point), line)
 }
 
-/// The timetable's time at one end of a ride, unless live data neither predicts nor moves it.
-fn planned_time(
-    transit: &Transit,
-    live: &LiveRun,
-    end: RideEnd,
-    time_of: fn(Call) -> Seconds,
-) -> Option<Moment> {
-    let call = live.planned?.calls(&transit.timetable, live.line).nth(end.position)?;
-    let planned = live.unix_time(time_of(call));
-    let is_predicted = live.unpredicted.binary_search(&(end.position as u16)).is_err();
-    (is_predicted || planned != end.time).then(|| transit.clock_at(end.stop).moment(planned))
-}
-
-/// The stops that an added trip serves during a ride. It has no shape, so these are its line.
-fn served_points(question: &Question, live: &LiveRun, ride: &RawRide) -> Vec<Point> {
-    let timetable = question.timetable;
-    let lines = question.lines(Direction::Forward);
-    let passed = live.stops(timetable).get(ride.board.position..=ride.alight.position);
-    let served = passed.unwrap_or_default().iter().filter(|stop| stop.permits != 0);
-    let points = served.map(|stop| timetable.stops.point(lines.stop_of(stop.transfer_node)));
-    points.filter(|point| point.is_known()).collect()
+impl Ride<'_> {
+    /// Adds the alerts about the run during this ride and about its two ends, and lets the stops
+    /// between find their own.
+    pub(crate) fn add_alerts(&mut self, reader: &AlertReader) {
+        let RideStops { run, positions, alerts } = &mut self.stops;
+        let span = [run.times(positions.start).departure, run.times(positions.end).arrival];
+        reader.on_run(run, span, &mut self.alerts);
+        reader.on_call(run, positions.start, &mut self.alerts);
+        reader.on_call(run, positions.end, &mut self.alerts);
+        *alerts = Some(reader.clone());
+    }
 }
