@@ -150,6 +150,11 @@ impl<'a> TripNeeds<'a> {
 }
 
 impl LineFilter<'_> {
+    /// Whether a trip provides for the rider's needs. None stands for one that the timetable lacks.
+    pub fn allows_trip(self, trip: Option<TripId>) -> bool {
+        self.needs.is_none_or(|needs| needs.are_met_by(trip))
+    }
+
     #[inline]
     pub(super) fn allows_all(self) -> bool {
         self.routes.is_empty()

@@ -38,6 +38,8 @@ pub struct RiderPreferences {
     pub max_rides: Option<u32>,
     /// Whether legs have their line on the map; true by default.
     pub geometry: bool,
+    /// The language in which to give alerts that have several, as a BCP 47 tag such as `de` or `pt-BR`.
+    pub language: Option<String>,
 }
 
 impl Default for RiderPreferences {
@@ -53,6 +55,7 @@ impl Default for RiderPreferences {
             change_time: None,
             max_rides: None,
             geometry: true,
+            language: None,
         }
     }
 }
