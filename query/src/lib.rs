@@ -69,6 +69,10 @@ pub use transit::{
     AccessMode, DelayBasis, DelaySource, Geometry, Journey, Leg, Mode, NoJourney, NoJourneyCause,
     Options, OptionsRequest, Plan, PlanRequest, Reliability, Ride,
 };
+pub use transit::{
+    Agency, Departures, DeparturesRequest, Restriction, RideStops, StopTime, StopVisit, Trip,
+    TripDetails, TripInfo, TripRequest, TripStop,
+};
 pub use uncertainty::{
     Advice, Audit, AuditRequest, AuditedQuestion, Choice, Departure, Fallback, Policy, PolicyModel,
     PolicyRequest, Replay, ReplayGroup, Robust, RobustJourney, RobustRequest, RouteRecord, Timing,

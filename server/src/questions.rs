@@ -22,6 +22,7 @@ use crate::served::Served;
 /// A search for stops is quick if it lists at most this many, and its name is shorter than this.
 const QUICK_STOP_COUNT: usize = 100;
 const QUICK_NAME_BYTES: usize = 200;
+const QUICK_DEPARTURE_COUNT: usize = 100;
 /// A plan for a longer window is slow.
 const MEDIUM_WINDOW_MINUTES: u32 = 180;
 
@@ -76,7 +77,8 @@ fn lane(served: &Served, request: &Request) -> Lane {
             let [sources, destinations] = table.sides();
             road_lane(table.engine, sources.len() + destinations.len())
         }
-        RequestRef::Nearest(_) => Lane::Quick,
+        RequestRef::Nearest(_) | RequestRef::Trip(_) => Lane::Quick,
+        RequestRef::Departures(board) if board.count <= QUICK_DEPARTURE_COUNT => Lane::Quick,
         RequestRef::Stops(stops) => {
             let name_bytes = stops.name.as_ref().map_or(0, String::len);
             let is_quick = stops.count <= QUICK_STOP_COUNT && name_bytes < QUICK_NAME_BYTES;
@@ -87,7 +89,7 @@ fn lane(served: &Served, request: &Request) -> Lane {
             Some(minutes) if minutes > MEDIUM_WINDOW_MINUTES => Lane::Slow,
             _ => Lane::Medium,
         },
-        RequestRef::Options(_) => Lane::Medium,
+        RequestRef::Options(_) | RequestRef::Departures(_) => Lane::Medium,
         RequestRef::Mix(mix) if !mix.exact => Lane::Medium,
         RequestRef::Policy(policy) if policy.deadline.is_none() && policy.utility.is_empty() => {
             Lane::Medium
@@ -115,8 +117,10 @@ impl Requirement {
     fn of(command: Command) -> Self {
         match command {
             Command::Route | Command::Table | Command::Nearest => Self::Roads,
-            Command::Stops => Self::Timetable,
-            Command::Plan | Command::Robust | Command::Policy => Self::Transfers,
+            Command::Stops | Command::Trip => Self::Timetable,
+            Command::Plan | Command::Departures | Command::Robust | Command::Policy => {
+                Self::Transfers
+            }
             Command::Options => Self::Paths,
             Command::Mix | Command::Carpool => Self::TransfersAndCores,
             Command::Audit => Self::TransfersAndHistory,

@@ -31,6 +31,8 @@ fn requests(command: Command) -> Vec<Value> {
             .into(),
         Command::Nearest => vec![json!({"place": "stop:A"})],
         Command::Stops => vec![json!({"name": "mill", "near": "0,0"})],
+        Command::Departures => vec![json!({"stop": "stop:A", "at": AT})],
+        Command::Trip => vec![json!({"trip_id": "b", "date": "2027-03-02"})],
         Command::Plan => vec![
             trip(json!({"engine": "raptor"})),
             trip(json!({"engine": "patterns"})),

@@ -23,7 +23,7 @@ pub enum Engine {
     Patterns,
     /// Transit, by RAPTOR, which needs no preprocessing.
     Raptor,
-    /// A look-up in an index; what `nearest` and `stops` report.
+    /// A look-up in an index; what `nearest`, `stops`, `departures` and `trip` report.
     Index,
     /// The path lookup table; what `options` reports in a set that has one.
     Paths,

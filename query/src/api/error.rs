@@ -41,6 +41,8 @@ pub enum ErrorKind {
     TimeLimit,
     /// A search met a state that should be impossible. The set is damaged, or Wayfold has a bug.
     Internal,
+    /// No trip has that id, or it has no run on that date or at that time.
+    UnknownTrip,
 }
 
 impl Error {

@@ -12,7 +12,9 @@ use crate::api::Error;
 use crate::multimodal::{Carpool, CarpoolRequest, Mix, MixRequest};
 use crate::road::{Nearest, NearestRequest, RouteRequest, Routes, Table, TableRequest};
 use crate::timetable::{Stops, StopsRequest};
-use crate::transit::{Options, OptionsRequest, Plan, PlanRequest};
+use crate::transit::{
+    Departures, DeparturesRequest, Options, OptionsRequest, Plan, PlanRequest, Trip, TripRequest,
+};
 use crate::uncertainty::{Audit, AuditRequest, Policy, PolicyRequest, Robust, RobustRequest};
 
 /// Each row is a summary, then `Variant(name, request type, answer type, method of Searcher)`.
@@ -125,4 +127,8 @@ commands! {
     Policy("policy", PolicyRequest, Box<Policy<'a>>, policy),
     /// How the timetable's journeys fared on recorded days.
     Audit("audit", AuditRequest, Box<Audit<'a>>, audit),
+    /// The next departures or arrivals at a stop.
+    Departures("departures", DeparturesRequest, Departures<'a>, departures),
+    /// One run of a trip, with its stops.
+    Trip("trip", TripRequest, Box<Trip<'a>>, trip),
 }

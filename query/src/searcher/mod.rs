@@ -6,14 +6,16 @@
 
 mod commands;
 mod json;
+mod live;
 mod preferences;
 mod prepare;
+mod schedules;
 
-use std::sync::Arc;
 use std::time::Duration;
 
 pub use self::commands::{Answer, Command, Request, RequestRef};
-use self::preferences::{for_mixed_journeys, leave_out_geometry, with_long_walks};
+use self::live::Live;
+use self::preferences::{for_mixed_journeys, with_long_walks};
 use crate::api::{Engine, Error, only_with};
 use crate::dataset::Wayfold;
 use crate::multimodal::{Carpool, CarpoolRequest, CarpoolSearch, Mix, MixRequest, MixSearch};
@@ -22,12 +24,10 @@ use crate::road::{
     CoreCh, Nearest, NearestRequest, OsrmRouter, RoadContext, RouteRequest, Router, Routes, Table,
     TableRequest,
 };
-use crate::timetable::{
-    LiveOverlay, PreferenceTables, Preferences, Stops, StopsRequest, find_stops, locate,
-};
+use crate::timetable::{PreferenceTables, Preferences, Stops, StopsRequest, find_stops, locate};
 use crate::transit::{
-    FoundPlan, NoJourney, Options, OptionsRequest, OptionsSearch, Plan, PlanRequest, Planner,
-    TimesFrom,
+    DepartureSearch, FoundPlan, NoJourney, Options, OptionsRequest, OptionsSearch, Plan,
+    PlanRequest, Planner, TimesFrom,
 };
 use crate::uncertainty::{
     Audit, AuditRequest, Auditor, Policy, PolicyRequest, PolicySearch, ReliabilityRater, Robust,
@@ -45,6 +45,7 @@ pub struct Searcher<'a> {
     time_limit: Option<Duration>,
     // A boxed search is made when it is first needed, as most searchers answer few kinds of question.
     router: Router,
+    departures: DepartureSearch,
     tables: PreferenceTables<'a>,
     planner: Option<Box<Planner>>,
     options: Option<Box<OptionsSearch>>,
@@ -70,6 +71,7 @@ impl<'a> Searcher<'a> {
             realtime: None,
             time_limit: None,
             router: Router::default(),
+            departures: DepartureSearch::default(),
             tables: PreferenceTables::default(),
             planner: None,
             options: None,
@@ -174,7 +176,7 @@ assert_eq!(journey.depart.to_string(), "2027-03-02T08:00:00+01:00");
         has_long_walks: bool,
     ) -> Result<Plan<'a>, Error> {
         let stopwatch = self.start_clock();
-        let (transit, overlay) = (self.set.transit()?, self.overlay());
+        let (transit, live) = (self.set.transit()?, self.live());
         let preferences = preferences::load(&mut self.tables, self.set, &request.preferences)?;
         let preferences =
             if has_long_walks { with_long_walks(transit, preferences) } else { preferences };
@@ -183,9 +185,9 @@ assert_eq!(journey.depart.to_string(), "2027-03-02T08:00:00+01:00");
         only_with(&fields, request.reliability, "reliability")?;
         let planner = self.planner.get_or_insert_default();
         let FoundPlan { engine, journeys: mut found, cursors } =
-            planner.plan(self.set, overlay.as_deref(), preferences, request)?;
+            planner.plan(self.set, live.overlay(), preferences, request)?;
         let mut journeys = found.write(transit);
-        leave_out_geometry(&request.preferences, journeys.iter_mut().map(|it| &mut it.legs));
+        live.finish_legs(&request.preferences, journeys.iter_mut().map(|it| &mut it.legs));
         let delays = request.reliability.then(|| {
             self.rater.rate(transit, &found.question, request, found.journeys, &mut journeys)
         });
@@ -212,8 +214,8 @@ let options = searcher.options(&OptionsRequest::new(from, to, "2027-03-02T07:50"
 assert!(options.journeys.iter().map(|journey| journey.rides).eq([2, 1]));
 "#)]
     pub fn options(&mut self, request: &OptionsRequest) -> Result<Options<'a>, Error> {
-        let overlay = self.overlay();
-        self.options_with(request, TimesFrom::Memory(overlay.as_deref()))
+        let live = self.live();
+        self.options_with(request, TimesFrom::Memory(live.overlay()), &live)
     }
 
     /// Like [`Searcher::options`], but with live times from `source` in place of any that the searcher
@@ -230,7 +232,7 @@ assert!(searcher.options_from(&request, &source)?.warnings.is_empty());
         request: &OptionsRequest,
         source: &dyn Predictions,
     ) -> Result<Options<'a>, Error> {
-        self.options_with(request, TimesFrom::Source(source))
+        self.options_with(request, TimesFrom::Source(source), &Live::default())
     }
 
     /// A few sensible journeys: on foot, by transit, by car, and by transit with a little walking and
@@ -242,17 +244,17 @@ assert_eq!(mix.journeys[0].kind, JourneyType::OnlyCar);
 "#)]
     pub fn mix(&mut self, request: &MixRequest) -> Result<Mix<'a>, Error> {
         let stopwatch = self.start_clock();
-        let overlay = self.overlay();
+        let live = self.live();
         let (cores, preferences) =
             for_mixed_journeys(&mut self.tables, self.set, &request.preferences, "mix")?;
         let mut mix = self.mix.get_or_insert_default().mix(
             self.set,
             cores,
-            overlay.as_deref(),
+            live.overlay(),
             preferences,
             request,
         )?;
-        leave_out_geometry(
+        live.finish_legs(
             &request.preferences,
             mix.journeys.iter_mut().map(|it| &mut it.journey.legs),
         );
@@ -268,13 +270,12 @@ assert!(searcher.carpool(&request)?.pays);
 "#)]
     pub fn carpool(&mut self, request: &CarpoolRequest) -> Result<Carpool<'a>, Error> {
         let stopwatch = self.start_clock();
-        let overlay = self.overlay();
+        let live = self.live();
         let (cores, preferences) =
             for_mixed_journeys(&mut self.tables, self.set, &request.preferences, "carpool")?;
         let carpool = self.carpool.get_or_insert_default();
-        let mut carpool =
-            carpool.carpool(self.set, cores, overlay.as_deref(), preferences, request)?;
-        leave_out_geometry(&request.preferences, carpool.legs_mut());
+        let mut carpool = carpool.carpool(self.set, cores, live.overlay(), preferences, request)?;
+        live.finish_legs(&request.preferences, carpool.legs_mut());
         Ok(Carpool { micros: stopwatch.stop()?, ..carpool })
     }
 
@@ -289,7 +290,7 @@ assert!(robust.journeys[0].worst_arrive >= Some(robust.journeys[0].journey.arriv
         let preferences = preferences::load(&mut self.tables, self.set, &request.preferences)?;
         let mut robust =
             self.robust.get_or_insert_default().robust(self.set, preferences, request)?;
-        leave_out_geometry(&request.preferences, robust.legs_mut());
+        self.live().finish_legs(&request.preferences, robust.legs_mut());
         Ok(Robust { micros: stopwatch.stop()?, ..robust })
     }
 
@@ -325,6 +326,7 @@ assert_eq!(searcher.audit(&request)?.overall.replay_count, 3);
         &mut self,
         request: &OptionsRequest,
         times: TimesFrom,
+        live: &Live,
     ) -> Result<Options<'a>, Error> {
         let stopwatch = self.start_clock();
         let preferences = preferences::load(&mut self.tables, self.set, &request.preferences)?;
@@ -336,10 +338,7 @@ assert_eq!(searcher.audit(&request)?.overall.replay_count, 3);
             times,
             request,
         )?;
-        leave_out_geometry(
-            &request.preferences,
-            options.journeys.iter_mut().map(|it| &mut it.legs),
-        );
+        live.finish_legs(&request.preferences, options.journeys.iter_mut().map(|it| &mut it.legs));
         Ok(Options { micros: stopwatch.stop()?, ..options })
     }
 
@@ -347,9 +346,9 @@ assert_eq!(searcher.audit(&request)?.overall.replay_count, 3);
         Stopwatch::start(self.time_limit)
     }
 
-    /// The live times as they are at this moment, if there are any.
-    fn overlay(&self) -> Option<Arc<LiveOverlay>> {
-        self.realtime.as_ref().and_then(Realtime::current)
+    /// The live data as it is at this moment.
+    fn live(&self) -> Live {
+        Live::of(self.realtime.as_ref())
     }
 }
 

@@ -7,7 +7,6 @@ use crate::dataset::{Transit, Wayfold};
 use crate::multimodal::{ByMode, cores};
 use crate::road::CoreCh;
 use crate::timetable::{PreferenceTables, Preferences, RiderPreferences, WalkLimit};
-use crate::transit::Leg;
 
 pub(super) fn load<'a, 't>(
     tables: &'t mut PreferenceTables<'a>,
@@ -56,14 +55,4 @@ pub(super) fn for_mixed_journeys<'a, 't>(
     }
     cores.foot = CoreCh::foot(set, preferences.is_step_free()).unwrap_or(cores.foot);
     Ok((cores, preferences))
-}
-
-/// Takes the lines out of some lists of legs, if the rider has asked for none.
-pub(super) fn leave_out_geometry<'l, 'a: 'l>(
-    asked: &RiderPreferences,
-    legs: impl Iterator<Item = &'l mut Vec<Leg<'a>>>,
-) {
-    if !asked.geometry {
-        legs.flatten().for_each(|leg| leg.geometry.leave_out());
-    }
 }

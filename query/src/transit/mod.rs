@@ -11,6 +11,7 @@
 mod access;
 mod choice;
 mod clocks;
+mod departures;
 mod engines;
 mod exits;
 mod journey;
@@ -26,11 +27,14 @@ mod polish;
 mod question;
 mod raptor;
 mod request;
+mod trip_lookup;
 mod trips;
 
 pub use self::access::{
     Access, AccessMode, DrawnWalk, Walk, WalkDrawer, WalkEnd, WalkNetwork, WalkSearch,
 };
+pub(crate) use self::departures::DepartureSearch;
+pub use self::departures::{Departures, DeparturesRequest, StopVisit};
 #[cfg(feature = "check")]
 pub(crate) use self::journey::SAME_POINT_METRES;
 pub use self::journey::{
@@ -47,5 +51,7 @@ pub(crate) use self::planner::{FoundPlan, Planner};
 pub(crate) use self::question::{Itinerary, Question, Resolver};
 pub(crate) use self::raptor::{Raptor, RaptorTarget};
 pub use self::request::{OptionsRequest, PlanRequest};
+pub(crate) use self::trip_lookup::look_up_trip;
+pub use self::trip_lookup::{Trip, TripRequest};
 pub(crate) use self::trips::repair;
 pub use self::trips::{BoundsGraph, BoundsSearch, Ranked, Ranking};

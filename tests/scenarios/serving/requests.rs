@@ -73,7 +73,7 @@ fn a_wrong_request_gets_its_status_its_kind_and_a_cure() {
     assert_eq!(server.post("stops", "'count':1.0").json["stops"].as_array().unwrap().len(), 1);
     assert_eq!(
         server.get("/v1/status").json["commands"],
-        json!(["stops", "plan", "robust", "policy", "options"])
+        json!(["stops", "trip", "plan", "robust", "policy", "departures", "options"])
     );
     assert_eq!(["/health", "/ready"].map(|path| server.get(path).status), [200; 2]);
 }
