@@ -7,6 +7,7 @@ mod audit;
 mod batch;
 mod carpool;
 mod demo;
+mod departures;
 mod mix;
 mod nearest;
 mod options;
@@ -16,6 +17,7 @@ mod robust;
 mod route;
 mod stops;
 mod table;
+mod trip;
 
 use std::io::Write;
 
@@ -35,6 +37,8 @@ pub enum Asking {
     Robust(robust::Flags),
     Policy(policy::Flags),
     Audit(audit::Flags),
+    Departures(departures::Flags),
+    Trip(trip::Flags),
     Batch(batch::Flags),
 }
 
@@ -53,6 +57,8 @@ impl Asking {
             Self::Robust(flags) => robust::run(flags, out),
             Self::Policy(flags) => policy::run(flags, out),
             Self::Audit(flags) => audit::run(flags, out),
+            Self::Departures(flags) => departures::run(flags, out),
+            Self::Trip(flags) => trip::run(flags, out),
             Self::Batch(flags) => batch::run(flags, out),
         }
     }

@@ -36,6 +36,9 @@ pub struct PreferenceFlags {
     /// With false, legs have no line on the map
     #[arg(long, value_name = "BOOL", default_value_t = true, action = clap::ArgAction::Set)]
     geometry: bool,
+    /// The language of alerts, such as de or pt-BR
+    #[arg(long, value_name = "TAG")]
+    language: Option<String>,
 }
 
 impl From<PreferenceFlags> for RiderPreferences {
@@ -51,6 +54,7 @@ impl From<PreferenceFlags> for RiderPreferences {
         preferences.change_time = flags.change_time;
         preferences.max_rides = flags.max_rides;
         preferences.geometry = flags.geometry;
+        preferences.language = flags.language;
         preferences
     }
 }

@@ -2,13 +2,16 @@
 
 use std::io::{self, Write};
 
-use wayfold_format::transit::{is_ferry, is_train};
-use wayfold_query::{Journey, Leg, Location, Mode, Moment, Ride};
+use wayfold_query::{Journey, Leg, Location, Mode, Moment, Restriction, Ride};
 
 use super::delays::reliability;
+use super::trips;
 use super::words::{
     clock, clock_beside, counted, date_and_clock, distance, duration, printable, zone_beside,
 };
+
+/// Of more stops than this between the ends of a ride, only the first and the last are named.
+const NAMED_STOPS: usize = 4;
 
 /// Prints journeys one below the other. `footnote` tells of the search, beside the first headline.
 pub fn list(out: &mut impl Write, journeys: &[Journey], footnote: &str) -> io::Result<()> {
@@ -71,7 +74,9 @@ impl EventLine {
         Self {
             time,
             time_and_place: format!("{}  {}", clock(time), place(location)),
-            delay: planned.map(|planned| delay(planned, time)).unwrap_or_default(),
+            delay: planned
+                .map(|planned| format!("  ({})", delay(planned, time)))
+                .unwrap_or_default(),
         }
     }
 
@@ -104,6 +109,9 @@ pub fn legs(out: &mut impl Write, legs: &[Leg]) -> io::Result<()> {
         if let Some(ride) = ride {
             let stops = counted(ride.stop_count, "stop");
             writeln!(out, "    |    {}, {stops}, {took}", vehicle(ride))?;
+            for note in ride_notes(ride, &legs[..position], legs.get(position + 1)) {
+                writeln!(out, "    |      {}", printable(&note))?;
+            }
         } else {
             let mode = match leg.mode {
                 Mode::Car => "|    Car",
@@ -123,14 +131,15 @@ pub fn legs(out: &mut impl Write, legs: &[Leg]) -> io::Result<()> {
     Ok(())
 }
 
-fn delay(planned: Moment, expected: Moment) -> String {
+/// How an expected time differs from the planned one, as in "3 min late, planned 08:05".
+pub fn delay(planned: Moment, expected: Moment) -> String {
     let seconds_late = expected.timestamp().duration_since(planned.timestamp()).as_secs();
     if seconds_late.abs() < 60 {
-        return "  (on time)".into();
+        return "on time".into();
     }
     let amount = time_between(planned.min(expected), planned.max(expected));
     let direction = if seconds_late > 0 { "late" } else { "early" };
-    format!("  ({amount} {direction}, planned {})", clock(planned))
+    format!("{amount} {direction}, planned {}", clock(planned))
 }
 
 /// From a minute up this counts between whole minutes, to agree with the clock times beside it.
@@ -157,24 +166,30 @@ pub fn place(location: &Location) -> String {
 
 /// Describes a ride's vehicle, as in "Bus 5 towards Airport".
 fn vehicle(ride: &Ride) -> String {
-    // The numbers are GTFS's route types, and from 100 up its extended route types.
-    let kind = match ride.route_type {
-        0 | 5 | 900..1000 => "Tram",
-        1 | 12 | 400..700 => "Metro",
-        kind if is_train(kind) => "Train",
-        3 | 700..800 => "Bus",
-        kind if is_ferry(kind) => "Ferry",
-        6 | 1300..1400 => "Cable car",
-        7 | 1400..1500 => "Funicular",
-        11 | 800..900 => "Trolleybus",
-        200..300 => "Coach",
-        _ => "Line",
-    };
     let seated = if ride.stay_seated { "Stay seated; it goes on as " } else { "" };
-    let name = match (&*ride.route, ride.added) {
-        ("", true) => format!("Added trip {}", ride.trip_id),
-        (route, true) => format!("{kind} {route} (added)"),
-        (route, false) => format!("{kind} {route}"),
-    };
-    printable(&format!("{seated}{name} towards {}", ride.headsign))
+    printable(&format!("{seated}{} towards {}", trips::vehicle(ride.into()), ride.headsign))
+}
+
+/// The lines below a ride's vehicle, given the legs around it.
+fn ride_notes(ride: &Ride, before: &[Leg], next: Option<&Leg>) -> Vec<String> {
+    let last_ride = before.iter().rev().find_map(|leg| leg.ride.as_ref());
+    let last_agency = last_ride.and_then(|ride| Some(ride.details.agency.as_ref()?.name));
+    let stays_seated = next.and_then(|leg| leg.ride.as_ref()).is_some_and(|ride| ride.stay_seated);
+    let mut notes = Vec::from_iter(trips::about(ride.into(), last_agency));
+    let between: Vec<_> = ride.stops.iter().map(|call| name(&call.stop)).collect();
+    notes.extend(match &between[..] {
+        [] => None,
+        [first, .., last] if between.len() > NAMED_STOPS => {
+            Some(format!("Via {first}; {} more; {last}", between.len() - 2))
+        }
+        all => Some(format!("Via {}", all.join("; "))),
+    });
+    let drop_off = ride.drop_off.filter(|_| !stays_seated);
+    let phone = ride.details.agency.as_ref().and_then(|agency| agency.phone);
+    let phone = phone.filter(|_| [ride.pickup, drop_off].contains(&Some(Restriction::Phone)));
+    let phone = phone.map(|number| format!(" ({number})")).unwrap_or_default();
+    let to_do = trips::restrictions(ride.pickup, drop_off);
+    notes.extend((!to_do.is_empty()).then(|| format!("On request: {}{phone}", to_do.join("; "))));
+    notes.extend(ride.alerts.iter().map(|alert| format!("Alert: {}", trips::alert_line(alert))));
+    notes
 }

@@ -6,6 +6,7 @@ pub mod geojson;
 pub mod journeys;
 #[cfg(feature = "build")]
 pub mod progress;
+pub mod trips;
 pub mod words;
 
 use std::io::{self, Write};

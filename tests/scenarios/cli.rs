@@ -104,10 +104,12 @@ fn a_journey_prints_as_a_rider_reads_it() {
     let expected = [
         "  08:00   [2J\"Old\" <b>Mill</b>",
         "    |    Bus 5 towards Stop B, 1 stop, 10 min",
+        "    |      Run by Example",
         "  08:10  Stop B",
         "    :    Walk 160 m, 2 min",
         "  08:20  Stop X",
         "    |    Bus 7 towards Stop C, 2 stops, 10 min",
+        "    |      Via Stop Y",
         "  08:30  Stop C",
     ];
     assert_eq!(legs.lines().collect::<Vec<_>>(), expected);
