@@ -11,7 +11,7 @@ use crate::print;
 #[derive(clap::Args)]
 #[group(skip)]
 pub struct Flags {
-    /// The folder for roads.osm.pbf, gtfs.zip and wayfold.toml
+    /// The folder for roads.osm.pbf, gtfs.zip, live.pb and wayfold.toml
     out: PathBuf,
     /// The number of towns
     #[arg(long, default_value_t = Sample::default().scale)]

@@ -8,6 +8,7 @@ mod feed;
 mod recordings;
 mod region;
 mod roads;
+mod snapshot;
 
 use std::fs::{self, File};
 use std::io::{self, BufWriter};
@@ -39,7 +40,8 @@ const WITH_HISTORY: &str = "\n[history]\nrecordings = [\"generated-delays.csv.gz
 /// A Monday.
 const FIRST_RECORDED: Date = date(2026, 6, 1);
 
-/// Generates `roads.osm.pbf`, `gtfs.zip` and `wayfold.toml`. Equal settings give equal bytes.
+/// Generates `roads.osm.pbf`, `gtfs.zip`, `wayfold.toml`, and a GTFS Realtime snapshot in `live.pb`.
+/// Equal settings give equal bytes.
 #[derive(Clone, Copy, Debug)]
 #[non_exhaustive]
 pub struct Sample {
@@ -73,8 +75,8 @@ impl Sample {
             return Err(Error::new(format!("--history {}", self.history), "out of range", cure));
         }
         let folder = folder.as_ref();
-        let [config, osm, gtfs, delays] =
-            ["wayfold.toml", "roads.osm.pbf", "gtfs.zip", "generated-delays.csv.gz"]
+        let [config, osm, gtfs, live, delays] =
+            ["wayfold.toml", "roads.osm.pbf", "gtfs.zip", "live.pb", "generated-delays.csv.gz"]
                 .map(|name| folder.join(name));
         let configs = [CONFIG.into(), [CONFIG, WITH_HISTORY].concat()];
         // The sample of release 0.1.0 has no limit on long walks.
@@ -83,8 +85,9 @@ impl Sample {
         };
         let is_sample = fs::read_to_string(&config)
             .is_ok_and(|text| configs.iter().any(|own| is_own(&text, own)));
-        if let Some(file) =
-            [&config, &osm, &gtfs, &delays].into_iter().find(|file| !is_sample && file.exists())
+        if let Some(file) = [&config, &osm, &gtfs, &live, &delays]
+            .into_iter()
+            .find(|file| !is_sample && file.exists())
         {
             return Err(Error::new(
                 file.display(),
@@ -102,6 +105,7 @@ impl Sample {
                 .map_err(Error::writing(path))
         };
         write(&osm, roads::write).and_then(|()| write(&gtfs, feed::write))?;
+        snapshot::write(&gtfs, &live)?;
         if self.history > 0 {
             generate_recordings(&gtfs, (FIRST_RECORDED, self.history), self.seed, &delays)?;
         }
