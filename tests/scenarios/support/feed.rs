@@ -269,6 +269,24 @@ impl Journeys {
         Self { realtime: Some(realtime), ..self }
     }
 
+    /// Applies a message beside whatever was applied before.
+    pub fn receive(mut self, message: &[u8]) -> Self {
+        let realtime = self.realtime.get_or_insert_with(|| Realtime::new(&self.set).unwrap());
+        realtime.update(None, message).unwrap();
+        realtime.prepare();
+        self
+    }
+
+    /// Answers a request of `batch` with any live data. In it, `~` stands for Tuesday's date and `'` for `"`.
+    pub fn answer(&self, cmd: &str, fields: &str) -> serde_json::Value {
+        let json = format!("{{{fields}}}").replace('\'', "\"").replace('~', "2027-03-02T");
+        let request = wayfold_query::Request::from_json(json.as_bytes(), Some(cmd));
+        match request.and_then(|request| self.searcher().answer(&request)) {
+            Ok(answer) => serde_json::json!(answer),
+            Err(error) => serde_json::json!(error),
+        }
+    }
+
     pub fn is_live(&self) -> bool {
         self.realtime.is_some()
     }

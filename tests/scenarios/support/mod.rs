@@ -1,5 +1,6 @@
 //! Drawn maps, one-line feeds, and the sets built from them.
 
+pub mod alerts;
 mod feed;
 pub mod live;
 mod map;
