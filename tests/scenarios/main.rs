@@ -1,6 +1,7 @@
 //! End-to-end scenarios. Each writes real input files, builds them with the real pipeline, and
 //! asks every engine. They are one test program, so that the pipeline is linked once.
 
+mod alerts;
 mod allocations;
 mod alternatives;
 mod artifacts;
