@@ -13,6 +13,7 @@ mod ranks;
 mod rider_details;
 mod rules;
 mod schedule;
+mod stop_index;
 mod stops;
 mod time;
 mod time_zones;
@@ -37,6 +38,9 @@ pub use rules::TransferTime;
 pub use schedule::{
     ArchivedSchedule, BoardingPoint, Call, CallsByNode, InSeatLink, Line, LineId, LineStop, RunId,
     Schedule, ThroughService, Timing, Visit,
+};
+pub use stop_index::{
+    ArchivedStopIndex, IndexedName, NameId, Station, StationId, StopIndex, WordId, WordSuffix,
 };
 pub use stops::{ArchivedStops, FeedId, STOPS_PER_LEAF, Stop, StopId, Stops, TransferNodeId};
 pub use time::{Direction, Seconds};
