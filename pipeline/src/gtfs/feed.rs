@@ -169,6 +169,8 @@ pub(crate) struct Feed {
     /// The IANA name of the zone that its times are in.
     pub zone: String,
     pub stops: Vec<Stop>,
+    /// Each translation of a `stop_name`, after the position of its stop.
+    pub stop_translations: Vec<(usize, String)>,
     pub routes: Vec<Route>,
     pub services: Vec<Service>,
     pub trips: Vec<Trip>,

@@ -18,6 +18,7 @@ mod stops;
 mod table;
 mod times;
 mod transfers;
+mod translations;
 mod trips;
 mod values;
 mod zones;

@@ -9,7 +9,9 @@ use super::source::FeedSource;
 use super::table::{TableReader, TableSchema};
 use super::values::ValueKind::{Id, Text, Whole};
 use super::zones::{FeedZone, StatedZone};
-use super::{calls, frequencies, pathways, services, shapes, stops, transfers, trips};
+use super::{
+    calls, frequencies, pathways, services, shapes, stops, transfers, translations, trips,
+};
 use crate::error::Result;
 
 const AGENCY: TableSchema = TableSchema {
@@ -63,6 +65,12 @@ impl Feed {
             if strict { Err(error) } else { Ok(FxHashMap::default()) }
         })?;
         feed.shapes_file = (!feed.shapes.is_empty()).then(|| reader.source.label("shapes"));
+        // Nor do they need translations.
+        feed.stop_translations =
+            translations::read(&mut reader, &ids.stops, &feed.stops).or_else(|error| {
+                reader.guesses.push(format!("stops are not found by their translations: {error}"));
+                if strict { Err(error) } else { Ok(Vec::new()) }
+            })?;
         let without_days = trips::without_days(&reader, &feed)?;
         feed.title.clone_from(&reader.source.title);
         feed.left_out = reader.tally.total() + without_days.total();

@@ -18,7 +18,7 @@ use crate::{Error, limits};
 /// How many of [`TABLES`], from the first on, every feed must have.
 const REQUIRED_TABLES: usize = 5;
 /// The tables that are read.
-const TABLES: [&str; 11] = [
+const TABLES: [&str; 12] = [
     "agency",
     "stops",
     "routes",
@@ -30,6 +30,7 @@ const TABLES: [&str; 11] = [
     "transfers",
     "pathways",
     "shapes",
+    "translations",
 ];
 
 /// The zones of flexible service. A feed that has them needs no stops.
