@@ -64,7 +64,9 @@ pub use road::{
     Routes, Street, Table, TableRequest,
 };
 pub use searcher::{Answer, Request, Searcher};
-pub use timetable::{Location, RiderPreferences, Stops, StopsRequest, VehicleMode};
+pub use timetable::{
+    Location, RiderPreferences, Station, StationLine, Stops, StopsRequest, VehicleMode,
+};
 pub use transit::{
     AccessMode, DelayBasis, DelaySource, Geometry, Journey, Leg, Mode, NoJourney, NoJourneyCause,
     Options, OptionsRequest, Plan, PlanRequest, Reliability, Ride,
@@ -91,6 +93,7 @@ pub mod internal {
         Seed, SeedQuery, WeightedOverlay,
     };
     pub use crate::searcher::{Command, RequestRef, guide, time_asked};
+    pub use crate::timetable::stop_search::SAME_PLACE_METRES;
     pub use crate::timetable::{Days, Lines, Times, TransferGraph, Walking};
     pub use crate::transit::{
         Access, BoundsGraph, BoundsSearch, DrawnWalk, Ranked, Ranking, Walk, WalkDrawer, WalkEnd,

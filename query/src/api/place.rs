@@ -9,7 +9,7 @@ use wayfold_format::Point;
 use super::error::{Error, ErrorKind};
 use super::text::quoted;
 
-/// One end of a route or journey. It parses from `LAT,LON`, `stop:ID`, or a stop's name.
+/// One end of a route or journey. It parses from `LAT,LON`, `stop:ID`, `station:ID`, or a stop's name.
 #[derive(Clone, Debug, PartialEq, Deserialize)]
 #[cfg_attr(feature = "schema", derive(schemars::JsonSchema), schemars(with = "String"))]
 #[serde(try_from = "String")]
@@ -26,6 +26,9 @@ pub enum Place {
     StopId(String),
     /// A stop's name or the beginnings of its words, in any case and with or without accents.
     StopName(String),
+    /// All platforms of the station that has the stop with this `stop_id` or `FEED:ID`, as `stops`
+    /// lists stations.
+    StationOf(String),
 }
 
 /// The point of a coordinate, or the error for one that is not on the Earth.
@@ -50,6 +53,9 @@ impl FromStr for Place {
         let text = text.trim();
         if let Some(id) = text.strip_prefix("stop:") {
             return Ok(Self::StopId(id.trim().into()));
+        }
+        if let Some(id) = text.strip_prefix("station:") {
+            return Ok(Self::StationOf(id.trim().into()));
         }
         let numbers: Option<Vec<f64>> = text
             .split([',', ' '])
@@ -81,6 +87,7 @@ impl fmt::Display for Place {
         match self {
             Self::Coordinate { lat, lon } => write!(f, "{lat},{lon}"),
             Self::StopId(id) => write!(f, "stop:{id}"),
+            Self::StationOf(id) => write!(f, "station:{id}"),
             Self::StopName(name) => f.write_str(name),
         }
     }

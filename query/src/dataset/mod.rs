@@ -17,7 +17,7 @@ use wayfold_format::transit::paths::Paths;
 use wayfold_format::transit::patterns::Patterns;
 use wayfold_format::transit::{
     ArchivedTimetable, ArchivedTransfers, CarParks, Cells, LeafBounds, Pathways, Ranks,
-    RiderDetails, Timetable, TransferRule, Transfers, TripDetails, TripRules, Walks,
+    RiderDetails, StopIndex, Timetable, TransferRule, Transfers, TripDetails, TripRules, Walks,
 };
 use wayfold_format::{Artifact, Hash, Manifest, Mapped, Set};
 
@@ -89,6 +89,8 @@ pub(crate) struct Transit {
     pub rider_details: Option<Mapped<RiderDetails>>,
     pub car_parks: Option<Mapped<CarParks>>,
     pub pathways: Option<Mapped<Pathways>>,
+    /// A set of release 0.1.0 has none.
+    pub stop_index: Option<Mapped<StopIndex>>,
     pub transfers: Option<Mapped<Transfers>>,
     /// A set of release 0.1.0 has none.
     pub walks: Option<Mapped<Walks>>,
@@ -256,6 +258,7 @@ impl Transit {
             rider_details: files.map("rider-details")?,
             car_parks: files.map("car-parks")?,
             pathways: files.map("pathways")?,
+            stop_index: files.map("stop-index")?,
             transfers: files.map("transfers")?,
             walks: files.map("walks")?,
             trip_rules: files.map("trip-rules")?,

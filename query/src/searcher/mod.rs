@@ -148,7 +148,7 @@ assert_eq!(searcher.stops(&request)?.stops[0].name, Some("Café Müller"));
 "#)]
     pub fn stops(&mut self, request: &StopsRequest) -> Result<Stops<'a>, Error> {
         let stopwatch = self.start_clock();
-        let stops = find_stops(&self.set.transit()?.timetable, request)?;
+        let stops = find_stops(self.set.transit()?, request)?;
         Ok(Stops { engine: Engine::Index, stops, micros: stopwatch.stop()? })
     }
 

@@ -4,6 +4,8 @@ use serde::Serialize;
 use wayfold_format::Point;
 use wayfold_format::transit::{ArchivedTimetable, StopId};
 
+use super::request::Station;
+
 /// A stop, or a coordinate that was asked for.
 #[derive(Clone, Debug, Serialize)]
 #[cfg_attr(feature = "schema", derive(schemars::JsonSchema))]
@@ -25,6 +27,9 @@ pub struct Location<'a> {
     pub lat: f64,
     /// Degrees east.
     pub lon: f64,
+    /// The station that it stands for. Only the results of `stops` have one.
+    #[serde(skip_serializing_if = "Option::is_none")]
+    pub station: Option<Box<Station<'a>>>,
 }
 
 impl<'a> Location<'a> {
@@ -37,6 +42,7 @@ impl<'a> Location<'a> {
             platform: None,
             lat: point.lat(),
             lon: point.lon(),
+            station: None,
         }
     }
 

@@ -43,7 +43,7 @@ pub(crate) use self::place_clock::PlaceClock;
 pub(crate) use self::preference_tables::PreferenceTables;
 pub(crate) use self::preferences::{BoundsDiscount, LineFilter, Preferences, WalkLimit};
 pub(crate) use self::repairs::{BoundsPatch, LeafChanges, RankRepair, RankTable};
-pub use self::request::{Stops, StopsRequest};
+pub use self::request::{Station, StationLine, Stops, StopsRequest};
 pub(crate) use self::rider::by_name;
 pub use self::rider::{RiderPreferences, VehicleMode};
 pub(crate) use self::seated::InSeatTransfer;

@@ -66,7 +66,7 @@ impl Transit {
             return Ok(self.first_clock());
         }
         let mut stops = Vec::new();
-        let point = resolve(&self.timetable, place, &mut stops)?;
+        let point = resolve(self, place, &mut stops)?;
         Ok(self.clock_of_resolved(point, &stops))
     }
 

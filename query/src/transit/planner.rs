@@ -115,7 +115,7 @@ impl Planner {
         }
         for place in &request.via {
             let mut named = Vec::new();
-            if stop_search::resolve(&transit.timetable, place, &mut named)?.is_some() {
+            if stop_search::resolve(transit, place, &mut named)?.is_some() {
                 let problem = format!(
                     "via takes only stops, and {place} is a coordinate; give stop:ID or a name"
                 );

@@ -103,7 +103,7 @@ impl Resolver {
         at: When,
         direction: Direction,
     ) -> Result<ResolvedPlaces<'a>, Error> {
-        self.ends.load(network, places)?;
+        self.ends.load(transit, network, places)?;
         let base = self.ends.clock(transit, direction).unix_time(at)?;
         let direct_walk = self.ends.direct_walk(network);
         let direct_walk = direct_walk.filter(|walk| walk.time <= network.preferences.horizon);

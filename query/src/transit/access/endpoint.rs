@@ -12,6 +12,7 @@ use super::ends::Reach;
 use super::vehicle::{VehicleAccess, VehicleNetwork};
 use super::walk_search::{WalkNetwork, WalkSearch};
 use crate::api::{Error, ErrorKind, Place};
+use crate::dataset::Transit;
 use crate::timetable::{
     LiveOverlay, Preferences, TransferGraph, WalkLimit, nearest_stops, stop_search,
 };
@@ -104,12 +105,13 @@ impl Endpoint {
     /// Resolves a place, and finds the stops near it.
     pub fn load(
         &mut self,
+        transit: &Transit,
         network: AccessNetwork,
         place: &Place,
         side: Direction,
     ) -> Result<(), Error> {
         let stops = &network.timetable.stops;
-        self.point = stop_search::resolve(network.timetable, place, &mut self.named)?;
+        self.point = stop_search::resolve(transit, place, &mut self.named)?;
         self.stops.clear();
         self.stops.extend(self.named.iter().flat_map(|&stop| stops.platforms.get(stop)));
         self.near.clear();

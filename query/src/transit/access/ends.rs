@@ -9,6 +9,7 @@ use super::endpoint::{Access, AccessNetwork, Endpoint};
 use super::vehicle::VehicleAccess;
 use super::walk_search::WalkSearch;
 use crate::api::{Error, Place};
+use crate::dataset::Transit;
 use crate::timetable::WalkLimit;
 
 /// Which walks to and from a coordinate a search may use.
@@ -61,9 +62,14 @@ impl Deref for EndsView<'_> {
 
 impl Ends {
     /// Resolves both places, and finds the stops near them.
-    pub fn load(&mut self, network: AccessNetwork, places: [&Place; 2]) -> Result<(), Error> {
+    pub fn load(
+        &mut self,
+        transit: &Transit,
+        network: AccessNetwork,
+        places: [&Place; 2],
+    ) -> Result<(), Error> {
         let mut ends = self.ends.iter_mut().zip(places).zip(Direction::BOTH);
-        ends.try_for_each(|((end, place), side)| end.load(network, place, side))
+        ends.try_for_each(|((end, place), side)| end.load(transit, network, place, side))
     }
 
     /// Lists the ways to the transfer nodes, which depend on the live overlay.

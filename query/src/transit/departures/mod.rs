@@ -118,7 +118,7 @@ impl DepartureSearch {
         place: &Place,
     ) -> Result<(), Error> {
         let stops = &transit.timetable.stops;
-        if resolve(&transit.timetable, place, &mut self.named)?.is_some() {
+        if resolve(transit, place, &mut self.named)?.is_some() {
             let cure = "give stop:ID or a stop's name, which `stops` finds near a place";
             return Err(Error::new(
                 ErrorKind::Request,
