@@ -23,6 +23,7 @@ mod schedule;
 mod seated;
 mod shapes;
 mod speedups;
+mod stop_index;
 mod stops;
 mod texts;
 mod time_zones;
@@ -131,6 +132,9 @@ pub(crate) fn read(
     let for_riders =
         build_dir.make(for_riders, |_| Ok(rider_details::build(feeds.get()?, &timetable)))?;
     let mut companions = vec![details.entry, for_riders.entry.clone()];
+    let index = recipe.clone().beside(&timetable.entry, "stop-index");
+    companions
+        .push(build_dir.make(index, |_| Ok(stop_index::build(feeds.get()?, &timetable)))?.entry);
     let pathways = timetable.entry.counts.contains_key(pathways::PATHWAY_COUNT).then(|| {
         let recipe = recipe.clone().beside(&timetable.entry, "pathways");
         build_dir.make(recipe, |_| Ok(pathways::build(feeds.get()?)))
