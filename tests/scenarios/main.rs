@@ -55,6 +55,7 @@ mod serving;
 mod settings;
 mod speeds;
 mod stop_areas;
+mod stop_search;
 mod stops;
 mod streets;
 mod support;

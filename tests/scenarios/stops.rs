@@ -87,7 +87,7 @@ fn stops_are_listed_by_closeness_of_name_or_place() {
     };
     assert_eq!(list(Some("church"), None, 9)[2..], ["F"]);
     assert_eq!(list(None, Some(2900.0), 3), ["B", "C", "A2"]);
-    assert_eq!(list(Some("church"), Some(99_000.0), 2), ["F", "E"]);
+    assert_eq!(list(Some("chur"), Some(99_000.0), 2), ["F", "E"]);
     assert_eq!(list(None, Some(0.0), 0), [""; 0]);
 }
 
@@ -110,7 +110,7 @@ fn a_station_is_not_ambiguous_with_its_platforms() {
         Vec::from_iter(stops.iter().map(|stop| stop.stop_id.unwrap()))
     };
     assert_eq!(list("dulles"), ["S"]);
-    assert_eq!(list("dulles track"), ["P", "Q"]);
+    assert_eq!(list("dulles track"), ["S"]);
 }
 
 #[test]
