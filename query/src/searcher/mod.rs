@@ -279,7 +279,7 @@ assert!(searcher.carpool(&request)?.pays);
         Ok(Carpool { micros: stopwatch.stop()?, ..carpool })
     }
 
-    /// Journeys that hold up on recorded days or under delay scenarios. Live times are not used.
+    /// Journeys that hold up on recorded days or under delay scenarios, on top of any live times.
     #[doc = example!(r#"
 let (from, to) = ("Old Mill".parse()?, "stop:D".parse()?);
 let robust = searcher.robust(&RobustRequest::new(from, to, "2027-03-02T07:50".parse()?))?;
@@ -287,14 +287,15 @@ assert!(robust.journeys[0].worst_arrive >= Some(robust.journeys[0].journey.arriv
 "#)]
     pub fn robust(&mut self, request: &RobustRequest) -> Result<Robust<'a>, Error> {
         let stopwatch = self.start_clock();
+        let live = self.live();
         let preferences = preferences::load(&mut self.tables, self.set, &request.preferences)?;
-        let mut robust =
-            self.robust.get_or_insert_default().robust(self.set, preferences, request)?;
-        self.live().finish_legs(&request.preferences, robust.legs_mut());
+        let search = self.robust.get_or_insert_default();
+        let mut robust = search.robust(self.set, live.overlay(), preferences, request)?;
+        live.finish_legs(&request.preferences, robust.legs_mut());
         Ok(Robust { micros: stopwatch.stop()?, ..robust })
     }
 
-    /// Which vehicles to take at each stop, whichever comes first. Live times are not used.
+    /// Which vehicles to take at each stop, whichever comes first. It follows any live times.
     #[doc = example!(r#"
 let (from, to) = ("Old Mill".parse()?, "stop:D".parse()?);
 let mut request = PolicyRequest::new(from, to, "2027-03-02T07:55".parse()?);
@@ -303,8 +304,10 @@ assert!(searcher.policy(&request)?.on_time > Some(0.9));
 "#)]
     pub fn policy(&mut self, request: &PolicyRequest) -> Result<Policy<'a>, Error> {
         let stopwatch = self.start_clock();
+        let live = self.live();
         let preferences = preferences::load(&mut self.tables, self.set, &request.preferences)?;
-        let policy = self.policy.get_or_insert_default().policy(self.set, preferences, request)?;
+        let search = self.policy.get_or_insert_default();
+        let policy = search.policy(self.set, live.overlay(), preferences, request)?;
         Ok(Policy { micros: stopwatch.stop()?, ..policy })
     }
 

@@ -117,23 +117,43 @@ impl Resolver {
         places: ResolvedPlaces<'a>,
         overlay: Option<&'a LiveOverlay>,
     ) -> Question<'a> {
-        let places = self.load_days(places, overlay);
+        self.question_since(places, overlay, Seconds::ZERO)
+    }
+
+    /// Like [`Resolver::question`], for a search that may meet runs which were due before the time asked.
+    /// Live times count from `since` on, which is not positive.
+    pub fn question_since<'a>(
+        &'a mut self,
+        places: ResolvedPlaces<'a>,
+        overlay: Option<&'a LiveOverlay>,
+        since: Seconds,
+    ) -> Question<'a> {
+        let places = self.load_days_since(places, overlay, since);
         self.view(places, Reach::Short)
     }
 
     /// The first half of [`Resolver::question`]. It gives the places with the live times that they can meet.
     pub fn load_days<'a>(
         &mut self,
+        places: ResolvedPlaces<'a>,
+        overlay: Option<&'a LiveOverlay>,
+    ) -> ResolvedPlaces<'a> {
+        self.load_days_since(places, overlay, Seconds::ZERO)
+    }
+
+    fn load_days_since<'a>(
+        &mut self,
         mut places: ResolvedPlaces<'a>,
         overlay: Option<&'a LiveOverlay>,
+        since: Seconds,
     ) -> ResolvedPlaces<'a> {
         let (AccessNetwork { timetable, preferences, .. }, base) = (places.network, places.base);
         let span = match places.direction {
             Direction::Forward => [Seconds::ZERO, preferences.horizon],
             Direction::Backward => [-preferences.horizon, Seconds::ZERO],
         };
-        let overlay =
-            overlay.filter(|it| it.matters(span.map(|time| base + i64::from(time.get()))));
+        let live_span = [span[0] + since, span[1]].map(|time| base + i64::from(time.get()));
+        let overlay = overlay.filter(|it| it.matters(live_span));
         self.days.load_live(timetable, base, span, overlay);
         if let Some(needs) = preferences.filter.needs {
             self.days.close_runs(timetable, overlay, needs);

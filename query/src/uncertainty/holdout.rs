@@ -26,14 +26,14 @@ impl ReplayableJourney {
     /// The first journey that `plan` gives.
     pub fn planned(set: &Wayfold, request: &PlanRequest) -> Result<Option<Self>, Error> {
         let preferences = Preferences::of_set(set.transit()?.transfers()?);
-        let journeys = CandidateGenerator::default().plan(set, preferences, request)?;
+        let journeys = CandidateGenerator::default().plan(set, None, preferences, request)?;
         Self::new(set, journeys.into_iter().next())
     }
 
     /// The journey that `robust` gives for a request with `arrive_by`.
     pub fn robust(set: &Wayfold, request: &RobustRequest) -> Result<Option<Self>, Error> {
         let preferences = Preferences::of_set(set.transit()?.transfers()?);
-        let (_, chosen) = RobustSearch::default().search(set, preferences, request)?;
+        let (_, chosen) = RobustSearch::default().search(set, None, preferences, request)?;
         Self::new(set, chosen)
     }
 

@@ -1,7 +1,8 @@
 //! Layer 5: questions about late vehicles, which are reliability, `robust`, `policy` and `audit`.
 //!
-//! All of them share the delay model in `model`, and none reads live times. They count time in `i32`
-//! seconds from the Unix time of their question. `docs/internals/uncertainty.md` explains the methods.
+//! All of them share the delay model in `model`, and all but `audit` lay it over any live times. They
+//! count time in `i32` seconds from the Unix time of their question.
+//! `docs/internals/uncertainty.md` explains the methods.
 
 mod audit;
 mod holdout;

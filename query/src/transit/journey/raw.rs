@@ -85,8 +85,6 @@ pub(crate) struct RawRide {
     pub stop_count: u32,
     /// Whether the rider is still in the vehicle of the ride before.
     pub stay_seated: bool,
-    /// Whether the run is one that live data has added to the timetable.
-    pub is_added: bool,
     /// The key of the run in the question's live overlay, if it has live data.
     pub(super) live_key: Option<u32>,
     /// The run in the forward schedule. It means nothing if there is a `live_key`.
@@ -282,7 +280,6 @@ impl RideSplitter {
                 alight,
                 stop_count,
                 stay_seated: index != first_ridden,
-                is_added: live.is_some_and(|live| !live.replaces),
                 live_key,
                 dated,
             });

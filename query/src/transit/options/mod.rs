@@ -80,15 +80,16 @@ impl OptionsSearch {
         Ok(Options { engine, micros: 0.0, journeys, path_count, stop_count, warnings })
     }
 
-    /// The options on the timetable alone, with their ids.
+    /// The options, with their ids.
     pub fn raw_journeys(
         &mut self,
         transit: &Transit,
         streets: Option<CoreCh>,
+        overlay: Option<&LiveOverlay>,
         preferences: Preferences,
         request: &OptionsRequest,
     ) -> Result<Vec<RawJourney>, Error> {
-        let (times, mut predicted) = (TimesFrom::Memory(None), None);
+        let (times, mut predicted) = (TimesFrom::Memory(overlay), None);
         let found = self.search(transit, streets, preferences, times, request, &mut predicted)?;
         Ok(found.journeys.journeys.to_vec())
     }

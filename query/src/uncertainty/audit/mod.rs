@@ -92,13 +92,14 @@ impl Auditor {
         stopwatch::check()?;
         let transit = &**set.transit()?;
         let request = PlanRequest::new(from.clone(), to.clone(), *at);
-        let mut journeys = self.candidates.plan(set, preferences, &request)?;
+        let mut journeys = self.candidates.plan(set, None, preferences, &request)?;
         totals.question_count += 1;
         let fastest = journeys.first().filter(|it| it.boardings > 0 && it.departure < it.arrival);
         let Some(journey) = fastest.cloned() else { return Ok(()) };
         let base = journey.departure;
         journeys.extend(self.candidates.options(
             set,
+            None,
             preferences,
             [from, to],
             base,
@@ -110,10 +111,11 @@ impl Auditor {
         let clock = journey.origin.clock(transit);
         let delays = DelayModel::new(transit, clock.date(base), None)?;
         let span = replay_span(&journey);
-        let simulator = Simulator::load(&mut self.days, transit, preferences, &delays, base, span)?;
-        let sequence = simulator.planned_sequence(&journey, span)?;
-        let others = journeys.iter().skip(1).map(|other| simulator.planned_sequence(other, span));
-        let others = others.collect::<Result<Vec<_>, _>>()?;
+        let simulator =
+            Simulator::load(&mut self.days, transit, None, preferences, &delays, base, span)?;
+        let sequence = simulator.route_sequence(&journey, span);
+        let others = journeys.iter().skip(1).map(|other| simulator.route_sequence(other, span));
+        let others = Vec::from_iter(others);
         totals.journey_count += 1;
         for day in 0..delays.day_count() {
             let outcome = sequence.follow(simulator, day, 0);
@@ -153,8 +155,8 @@ pub(super) fn arrivals(
     let delays = DelayModel::new(transit, journey.origin.clock(transit).date(base), None)?;
     let span = replay_span(journey);
     let mut days = Days::default();
-    let simulator = Simulator::load(&mut days, transit, preferences, &delays, base, span)?;
-    let sequence = simulator.planned_sequence(journey, span)?;
+    let simulator = Simulator::load(&mut days, transit, None, preferences, &delays, base, span)?;
+    let sequence = simulator.route_sequence(journey, span);
     let clock = journey.destination.clock(transit);
     let arrivals = (0..delays.day_count()).filter_map(|day| {
         let outcome = sequence.follow(simulator, day, 0);

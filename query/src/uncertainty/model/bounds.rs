@@ -17,7 +17,7 @@ pub(crate) struct WalkToNode {
 pub(crate) fn access_walks<'a>(
     question: &Question<'a>,
 ) -> impl Iterator<Item = WalkToNode> + use<'a> {
-    let node_count = question.timetable.transfer_node_scopes.len();
+    let node_count = question.lines(Direction::Forward).node_count();
     let walks = question.ends.access(Direction::Forward).iter();
     walks
         .filter(move |walk| walk.transfer_node.index() < node_count)
@@ -42,14 +42,13 @@ pub(crate) struct TravelBounds {
 impl TravelBounds {
     /// Loads bounds that hold if no ride takes less than `pace` percent of its planned time.
     pub fn load(&mut self, question: &Question, pace: i32) {
-        let stops = &question.timetable.stops;
+        let lines = question.lines(Direction::Forward);
         for (stored, direction) in self.stored.iter_mut().zip(Direction::BOTH) {
             let walks = question.ends.access(direction.opposite()).iter();
-            let walks =
-                walks.map(|walk| (stops.transfer_node_stops.get(walk.transfer_node), walk.time));
+            let walks = walks.map(|walk| (lines.stop_of(walk.transfer_node), walk.time));
             stored.load(question, direction, walks);
         }
-        let nodes = TransferNodeId::all(question.timetable.transfer_node_scopes.len());
+        let nodes = TransferNodeId::all(lines.node_count());
         self.nodes.clear();
         self.nodes.extend(nodes.map(|node| {
             let [to_destination, since_origin] =

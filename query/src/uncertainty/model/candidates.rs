@@ -1,5 +1,5 @@
 //! The candidate generator, which asks `plan` and `options` for the journeys that are worth trying
-//! under delays. It asks on the timetable alone, and writes no legs.
+//! under delays. It writes no legs.
 
 use std::collections::HashSet;
 
@@ -9,7 +9,7 @@ use super::time::instant;
 use crate::api::{Error, Place};
 use crate::dataset::Wayfold;
 use crate::road::CoreCh;
-use crate::timetable::Preferences;
+use crate::timetable::{LiveOverlay, Preferences};
 use crate::transit::{OptionsRequest, OptionsSearch, PlanRequest, Planner, RawJourney, RawRide};
 
 #[derive(Default)]
@@ -23,16 +23,18 @@ impl CandidateGenerator {
     pub fn plan(
         &mut self,
         set: &Wayfold,
+        overlay: Option<&LiveOverlay>,
         preferences: Preferences,
         request: &PlanRequest,
     ) -> Result<Vec<RawJourney>, Error> {
-        Ok(self.planner.plan(set, None, preferences, request)?.journeys.journeys.to_vec())
+        Ok(self.planner.plan(set, overlay, preferences, request)?.journeys.journeys.to_vec())
     }
 
     /// The journey that arrives first after a Unix time or, with `arrive_by`, that leaves last before it.
     pub fn best(
         &mut self,
         set: &Wayfold,
+        overlay: Option<&LiveOverlay>,
         preferences: Preferences,
         [from, to]: [&Place; 2],
         time: i64,
@@ -40,13 +42,14 @@ impl CandidateGenerator {
     ) -> Result<Option<RawJourney>, Error> {
         let request =
             PlanRequest { arrive_by, ..PlanRequest::new(from.clone(), to.clone(), instant(time)) };
-        Ok(self.plan(set, preferences, &request)?.into_iter().next())
+        Ok(self.plan(set, overlay, preferences, &request)?.into_iter().next())
     }
 
     /// Up to `count` journeys of `options` that leave after a Unix time.
     pub fn options(
         &mut self,
         set: &Wayfold,
+        overlay: Option<&LiveOverlay>,
         preferences: Preferences,
         [from, to]: [&Place; 2],
         time: i64,
@@ -60,6 +63,7 @@ impl CandidateGenerator {
         self.options.raw_journeys(
             transit,
             CoreCh::foot(set, preferences.is_step_free()),
+            overlay,
             preferences,
             &request,
         )

@@ -2,19 +2,19 @@
 //!
 //! With a history, the days are the recorded ones, laid over the date of the question. Without one
 //! they are generated. A drawn delay depends only on the day and the run, so a run is equally late
-//! for every journey that uses it.
+//! for every journey that uses it. Under live times, a delay counts from the predicted time.
 
 use jiff::civil::{Date, date};
 use wayfold_format::Id;
 use wayfold_format::i16_le;
 use wayfold_format::limits::DELAY_SECONDS;
 use wayfold_format::transit::history::{ArchivedHistory, NOT_SERVED, QUANTILES, StopDelay};
-use wayfold_format::transit::{ArchivedTimetable, Direction, LineId};
+use wayfold_format::transit::{ArchivedTimetable, Direction, LineId, RouteId, RunId, Seconds};
 
 use crate::api::{Error, within};
 use crate::dataset::Transit;
 use crate::timetable::{Line, Lines, Run};
-use crate::transit::{DelayBasis, DelaySource};
+use crate::transit::{DelayBasis, DelaySource, Question};
 use crate::util::Rng;
 
 /// The mean of generated delays in minutes, unless a request has its own.
@@ -34,13 +34,20 @@ pub(crate) struct Vehicle {
     pub days_later: i32,
     /// The number of stops on its line.
     pub stop_count: usize,
+    /// The timetable's run, which differs from `run` in an extra line. None if live data has added it.
+    planned: Option<RunId>,
+    route: RouteId,
+    /// When it is due to leave its first stop, from the origin of its service day.
+    start: Seconds,
 }
 
 impl Vehicle {
     /// Random numbers that are this vehicle's own, whichever other vehicles a question meets.
     #[inline]
     pub fn rng(self, seed: u64) -> Rng {
-        Rng::new(seed).fork((self.run.id.index() as u64) << 16 ^ u64::from(self.days_later as u16))
+        // The runs of extra lines are numbered from zero too, so added ones count down from the top.
+        let number = self.planned.map_or(!(self.run.id.index() as u64), |run| run.index() as u64);
+        Rng::new(seed).fork(number << 16 ^ u64::from(self.days_later as u16))
     }
 }
 
@@ -64,6 +71,8 @@ pub(crate) enum RunDelays<'a> {
     Observed(&'a [StopDelay]),
     /// A number of minutes that was drawn from its distribution, and that holds at all its stops.
     Drawn(i16),
+    /// The same for a run that live data has added, of which no day can have an observation.
+    Added(i16),
 }
 
 impl RunDelays<'_> {
@@ -85,7 +94,7 @@ impl RunDelays<'_> {
             Self::Observed(all) => {
                 (part(all.get(position).copied().unwrap_or_default()).to_native(), 1)
             }
-            Self::Drawn(minutes) => (minutes, 60),
+            Self::Drawn(minutes) | Self::Added(minutes) => (minutes, 60),
         };
         (delay != NOT_SERVED).then(|| unit * i32::from(delay))
     }
@@ -150,19 +159,34 @@ impl<'a> DelayModel<'a> {
     }
 
     pub fn vehicle(&self, lines: Lines, line: Line, run: Run) -> Vehicle {
-        let day = lines.days.calendar_day(Direction::Forward, run.day).unwrap_or_default();
-        let days_later = (day as i64).wrapping_sub(self.question_day) as i32;
-        Vehicle { line: line.id, run, days_later, stop_count: line.stops.len() }
+        let timings = &self.timetable.schedule(Direction::Forward).timings;
+        let (day, planned, start) = match lines.live(line.id, run) {
+            Some(live) => {
+                let planned = live.replaced().map(|it| it.run);
+                let predicted = live.calls.first().map(|call| call.departure);
+                (live.day, planned, planned.map(|run| timings.get(run).start).or(predicted))
+            }
+            None => {
+                let day = lines.days.calendar_day(Direction::Forward, run.day);
+                (day.unwrap_or_default(), Some(run.id), Some(timings.get(run.id).start))
+            }
+        };
+        Vehicle {
+            line: line.id,
+            run,
+            days_later: (day as i64).wrapping_sub(self.question_day) as i32,
+            stop_count: line.stops.len(),
+            planned,
+            route: lines.route(line.id),
+            start: start.unwrap_or_default(),
+        }
     }
 
     /// The delays that a vehicle may have, in whole minutes and in order. All are equally likely.
     #[inline]
     pub fn distribution(&self, vehicle: Vehicle) -> &[i16_le] {
-        self.history.map_or(&self.exponential, |history| {
-            let start =
-                self.timetable.schedule(Direction::Forward).timings.get(vehicle.run.id).start;
-            history.distribution(self.timetable.route_of(vehicle.line), start)
-        })
+        let history = self.history.filter(|_| vehicle.route != RouteId::NONE);
+        history.map_or(&self.exponential, |it| it.distribution(vehicle.route, vehicle.start))
     }
 
     /// A vehicle's delays on a day. One that was not observed is not taken to be on time: its delay
@@ -172,10 +196,10 @@ impl<'a> DelayModel<'a> {
         self.observation(day, vehicle).map_or_else(|| self.draw(day, vehicle), RunDelays::Observed)
     }
 
-    /// Whether delays count as facts: they were observed, or all days are generated anyway.
+    /// Whether delays count as facts: they were observed, or could not have been.
     #[inline]
     pub fn is_known(&self, delays: RunDelays) -> bool {
-        matches!(delays, RunDelays::Observed(_)) || !self.is_recorded()
+        !matches!(delays, RunDelays::Drawn(_)) || !self.is_recorded()
     }
 
     /// What was recorded of a vehicle, if the date of the question is taken to be the recorded `day`.
@@ -189,13 +213,18 @@ impl<'a> DelayModel<'a> {
             0 => day,
             _ => days.binary_search_by_key(&date, |day| day.date.to_native()).ok()?,
         };
-        history.observation(day, vehicle.run.id, vehicle.stop_count)
+        history.observation(day, vehicle.planned?, vehicle.stop_count)
     }
 
     #[inline]
     fn draw(&self, day: usize, vehicle: Vehicle) -> RunDelays<'a> {
         let drawn = vehicle.rng(day as u64).pick(self.distribution(vehicle));
-        RunDelays::Drawn(drawn.map_or(0, |minutes| minutes.to_native()))
+        let minutes = drawn.map_or(0, |minutes| minutes.to_native());
+        match vehicle.planned {
+            Some(_) => RunDelays::Drawn(minutes),
+            // That others of its route are cancelled now and then says nothing of a run that is announced.
+            None => RunDelays::Added(if minutes == NOT_SERVED { 0 } else { minutes }),
+        }
     }
 
     /// The share of all pairs of a recorded day and one of these vehicles that was observed.
@@ -215,7 +244,7 @@ impl<'a> DelayModel<'a> {
         else {
             let mean = self.mean_minutes;
             return DelayBasis::model(format!(
-                "generated: each run is late by whole minutes, exponentially distributed with a mean of {mean}, whatever the others do"
+                "generated delays of {mean} min on average, mostly less and now and then much more; one late vehicle makes no other late"
             ));
         };
         let description = match self.day_count() {
@@ -223,6 +252,14 @@ impl<'a> DelayModel<'a> {
             days => format!("{days} recorded days, {first} to {last}"),
         };
         DelayBasis { source: DelaySource::History, observed: Some(observed_share()), description }
+    }
+}
+
+/// Adds to what a result assumes that it used live times, if it did.
+pub(crate) fn mention_live_times(basis: &mut DelayBasis, question: &Question) {
+    if question.overlay.is_some() {
+        basis.description +=
+            "; live times replace the timetable's, and any delay comes on top of them";
     }
 }
 

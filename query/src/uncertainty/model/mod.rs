@@ -4,6 +4,7 @@
 mod bounds;
 mod candidates;
 mod delays;
+mod live;
 mod reliability;
 mod route_sequence;
 mod simulator;
@@ -12,7 +13,7 @@ mod time;
 
 pub(crate) use self::bounds::{TravelBounds, access_walks};
 pub(crate) use self::candidates::{CandidateGenerator, keep_distinct};
-pub(crate) use self::delays::{DelayModel, DelayRange, Vehicle, share};
+pub(crate) use self::delays::{DelayModel, DelayRange, Vehicle, mention_live_times, share};
 pub(crate) use self::reliability::ReliabilityRater;
 pub(crate) use self::route_sequence::{DayOutcome, RouteSequence};
 pub(crate) use self::simulator::{LOOK_BACK, Simulator};

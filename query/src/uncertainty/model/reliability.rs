@@ -5,7 +5,7 @@
 //! day of its own, and is found by dynamic programming rather than by trying every combination.
 //! Recordings have gaps, so ours leaves out every outcome that depends on an unobserved run.
 
-use super::delays::{DelayModel, share};
+use super::delays::{DelayModel, mention_live_times, share};
 use super::route_sequence::{LegOutcome, RealizedRide, RouteSequence};
 use super::simulator::Simulator;
 use super::time::Interval;
@@ -109,7 +109,7 @@ impl ReliabilityRater {
         let grace =
             request.grace.unwrap_or(if request.arrive_by { 0.0 } else { DEFAULT_GRACE_MINUTES });
         let grace = (60.0 * within("grace", grace, [0.0, MAX_GRACE_MINUTES])?) as i32;
-        let Question { base, preferences, .. } = *question;
+        let Question { base, preferences, overlay, .. } = *question;
         let delays = DelayModel::new(transit, question.date(transit), request.mean_delay)?;
         let horizon = preferences.horizon.get();
         let span = if request.arrive_by {
@@ -117,7 +117,8 @@ impl ReliabilityRater {
         } else {
             Interval { start: 0, end: horizon.saturating_add(grace) }
         };
-        let simulator = Simulator::load(&mut self.days, transit, preferences, &delays, base, span)?;
+        let simulator =
+            Simulator::load(&mut self.days, transit, overlay, preferences, &delays, base, span)?;
         let mut vehicles = Vec::new();
         for (raw, journey) in raw_journeys.iter().zip(journeys) {
             stopwatch::check()?;
@@ -126,11 +127,13 @@ impl ReliabilityRater {
                 start: simulator.seconds(raw.departure),
                 end: simulator.seconds(deadline),
             };
-            let Some(sequence) = simulator.route_sequence(raw, span) else { continue };
+            let sequence = simulator.route_sequence(raw, span);
             vehicles.extend(sequence.planned_vehicles());
             let deadline = raw.destination.clock(transit).moment(deadline);
             journey.reliability = Some(sequence.reliability(simulator, deadline));
         }
-        Ok(delays.basis(|| delays.observed_share(vehicles.into_iter())))
+        let mut basis = delays.basis(|| delays.observed_share(vehicles.into_iter()));
+        mention_live_times(&mut basis, question);
+        Ok(basis)
     }
 }

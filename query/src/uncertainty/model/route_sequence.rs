@@ -31,7 +31,7 @@ pub(crate) struct CandidateRun {
 }
 
 impl CandidateRun {
-    fn event(&self, position: usize) -> StopEvent {
+    pub(super) fn event(&self, position: usize) -> StopEvent {
         StopEvent { line: self.vehicle.line, run: self.vehicle.run, position: position as u32 }
     }
 }

@@ -6,13 +6,14 @@
 use wayfold_format::transit::{ArchivedTimetable, Direction, Seconds, Visit};
 
 use super::delays::{DelayModel, DelayRange};
+use super::live::has_left;
 use super::route_sequence::{
     CandidateRun, DepartureBoard, RealizedRide, RideTimes, RouteSequence, SequenceLeg,
 };
 use super::time::{FAR, Interval};
 use crate::api::Error;
 use crate::dataset::Transit;
-use crate::timetable::{Days, Lines, Preferences, TransferGraph};
+use crate::timetable::{Days, Lines, LiveOverlay, Preferences, TransferGraph};
 use crate::transit::{Question, RawJourney, RawRide};
 
 /// No traveller meets a vehicle that was due more than so many seconds before they are at its stop.
@@ -32,12 +33,8 @@ pub(crate) struct Simulator<'a> {
 }
 
 impl<'a> Simulator<'a> {
-    /// A simulator on the days of a question that has no live overlay.
+    /// A simulator on the days of a question.
     pub fn of_question(question: &Question<'a>, delays: &'a DelayModel) -> Self {
-        debug_assert!(
-            question.overlay.is_none(),
-            "the delay model knows only the timetable's runs"
-        );
         let &Question { timetable, transfers, base, .. } = question;
         Self { timetable, transfers, delays, lines: question.lines(Direction::Forward), base }
     }
@@ -46,6 +43,7 @@ impl<'a> Simulator<'a> {
     pub fn load(
         days: &'a mut Days,
         transit: &'a Transit,
+        overlay: Option<&'a LiveOverlay>,
         preferences: Preferences<'a>,
         delays: &'a DelayModel,
         base: i64,
@@ -54,12 +52,14 @@ impl<'a> Simulator<'a> {
         let timetable = &*transit.timetable;
         // The traveller may be at a stop that early, and then meet a run that is that late.
         let start = span.start.saturating_sub(2 * LOOK_BACK);
-        days.load(timetable, base, [start, span.end].map(Seconds::new));
+        days.load_live(timetable, base, [start, span.end].map(Seconds::new), overlay);
         if let Some(needs) = preferences.filter.needs {
-            days.close_runs(timetable, None, needs);
+            days.close_runs(timetable, overlay, needs);
         }
-        let lines = Lines::new(timetable, days, Direction::Forward).filtered(preferences.filter);
-        let transfers = TransferGraph::of(transit)?.for_rider(preferences);
+        let lines = Lines::new(timetable, days, Direction::Forward)
+            .with(overlay)
+            .filtered(preferences.filter);
+        let transfers = TransferGraph::of(transit)?.for_rider(preferences).with(overlay);
         Ok(Self { timetable, transfers, delays, lines: lines.ruled_by(transfers), base })
     }
 
@@ -76,11 +76,8 @@ impl<'a> Simulator<'a> {
     }
 
     /// A journey's route sequence, with all runs that matter to one who sets out and arrives within
-    /// `span`. None if live data has added one of its trips, since nothing is known of their delays.
-    pub fn route_sequence(self, journey: &RawJourney, span: Interval) -> Option<RouteSequence> {
-        if journey.rides.iter().any(|ride| ride.is_added) {
-            return None;
-        }
+    /// `span`.
+    pub fn route_sequence(self, journey: &RawJourney, span: Interval) -> RouteSequence {
         let DelayRange { early, late } = self.delays.range().at_most(LOOK_BACK);
         let departure = self.seconds(journey.departure);
         let head_start = (departure - span.start).max(0);
@@ -102,17 +99,7 @@ impl<'a> Simulator<'a> {
         let arrival = self.seconds(journey.arrival);
         let access = legs.first().map_or(arrival, |leg| leg.planned.departure) - departure;
         let egress = arrival - legs.last().map_or(arrival, |leg| leg.planned.arrival);
-        Some(RouteSequence { departure, access, egress, legs })
-    }
-
-    /// The route sequence of a journey that was found on the timetable alone.
-    pub fn planned_sequence(
-        self,
-        journey: &RawJourney,
-        span: Interval,
-    ) -> Result<RouteSequence, Error> {
-        self.route_sequence(journey, span)
-            .ok_or_else(|| Error::internal("a journey without live times has an added trip"))
+        RouteSequence { departure, access, egress, legs }
     }
 
     /// Tells each candidate of one leg which candidate of the next leg its vehicle goes on as.
@@ -136,8 +123,7 @@ impl<'a> Simulator<'a> {
         let own_times = self.times_of(ride);
         let own_route = timetable.route(ride.route);
         let mut candidates = Vec::new();
-        let nodes = timetable.stops.transfer_nodes.get(ride.board.stop);
-        for visit in nodes.iter().flat_map(|&node| lines.visits(node)) {
+        for visit in lines.nodes_at(ride.board.stop).flat_map(|node| lines.visits(node)) {
             let route = timetable.route(lines.route(visit.line));
             if route.name != own_route.name || route.kind != own_route.kind {
                 continue;
@@ -158,7 +144,10 @@ impl<'a> Simulator<'a> {
                 });
             let can_alight = lines.can_alight(&line.stops[alight]);
             let in_time = runs.take_while(|run| run.planned.arrival <= span.end);
-            candidates.extend(in_time.filter(|run| can_alight || run.planned == own_times));
+            candidates.extend(in_time.filter(|run| {
+                run.planned == own_times
+                    || (can_alight && !has_left(lines, run.event(board), ride.board.time))
+            }));
         }
         // Nobody takes a slow run that a later one is planned to overtake.
         candidates.sort_by_key(|run| (-run.planned.departure, run.planned.arrival));
@@ -174,11 +163,11 @@ impl<'a> Simulator<'a> {
     /// Where a line that visits a ride's first stop is boarded and left, if it goes on to the ride's
     /// last stop. The two ends of a trip are open to one who stays seated, even where they are closed.
     fn positions(self, ride: &RawRide, visit: &Visit) -> Option<(usize, usize)> {
-        let Self { timetable, lines, .. } = self;
+        let lines = self.lines;
         let stops = lines.stops(visit.line);
         let on = visit.position() as usize;
         let (off, _) = stops.iter().enumerate().skip(on + 1).find(|(position, stop)| {
-            timetable.stops.transfer_node_stops.get(stop.transfer_node) == ride.alight.stop
+            lines.stop_of(stop.transfer_node) == ride.alight.stop
                 && (lines.can_alight(stop) || position + 1 == stops.len())
         })?;
         let first_stop = stops.get(on)?;

@@ -7,7 +7,8 @@
 //! after a departure is the arrival that it leads to. All transfer nodes here are in range.
 //!
 //! An event that a rule between two trips of the slice names gets a transfer node of its own, numbered
-//! on from the timetable's. So the time of a transfer depends on its two nodes alone.
+//! on from those of the timetable and of any live overlay. So the time of a transfer
+//! depends on its two nodes alone.
 
 use std::collections::BTreeMap;
 use std::ops::Range;
@@ -17,6 +18,7 @@ use wayfold_format::{Id, Lists};
 
 use super::bounds::{TravelBounds, WalkToNode, access_walks};
 use super::delays::{DelayModel, DelayRange, Vehicle};
+use super::live::has_left;
 use super::time::{Interval, NEVER};
 use crate::timetable::StopEvent;
 use crate::transit::Question;
@@ -91,7 +93,7 @@ impl TimetableSlice {
         let is_on_the_way =
             |node| bounds.since_origin(node) + bounds.to_destination(node) <= end - start;
         let seconds = |time: Seconds| time.get().clamp(-NEVER, NEVER);
-        for line in LineId::all(lines.schedule.lines.len()).map(|id| lines.line(id)) {
+        for line in LineId::all(lines.line_count()).map(|id| lines.line(id)) {
             let is_intact =
                 line.stops.iter().all(|stop| stop.transfer_node.index() < bounds.node_count());
             let last_useful = line.stops.iter().rposition(|stop| is_on_the_way(stop.transfer_node));
@@ -109,7 +111,15 @@ impl TimetableSlice {
                     departure >= first_due
                         && departure + late >= start + bounds.since_origin(node(at))
                 };
-                let Some(first) = (0..last_useful).find(|&at| can_be_caught(at) && is_in_time(at))
+                let is_gone = |at: usize| {
+                    has_left(
+                        lines,
+                        StopEvent { line: line.id, run, position: at as u32 },
+                        question.base,
+                    )
+                };
+                let Some(first) = (0..last_useful)
+                    .find(|&at| can_be_caught(at) && is_in_time(at) && !is_gone(at))
                 else {
                     continue;
                 };

@@ -1,5 +1,7 @@
 //! The answer of `policy`.
 
+use std::borrow::Cow;
+
 use serde::Serialize;
 
 use super::request::PolicyModel;
@@ -107,8 +109,10 @@ pub struct Choice<'a> {
     /// The `route_color`, as six hexadecimal digits.
     #[serde(skip_serializing_if = "Option::is_none")]
     pub route_color: Option<&'a str>,
-    /// The `trip_headsign` or, without one, the name of the last stop.
+    /// The timetable's headsign where it is boarded or, without one, the name of the last stop.
     pub headsign: &'a str,
+    /// What its sign shows there, with any live data. By headway, a line may have several.
+    pub headsigns: Vec<Cow<'a, str>>,
     /// Where to board: at the advice's stop or, by headway, within 50 m of it.
     pub from: Location<'a>,
     /// Where to get off.
@@ -117,6 +121,8 @@ pub struct Choice<'a> {
     pub ride_seconds: f64,
     /// The time of the transfer after the ride, or of the walk to the destination.
     pub onward_seconds: f64,
+    /// How much of `onward_seconds` is spent walking.
+    pub walk_seconds: f64,
     /// The position of the advice to follow next; none at the end.
     pub then: Option<usize>,
     /// The chance that this choice is the one taken, for one who comes to the stop.
@@ -124,7 +130,8 @@ pub struct Choice<'a> {
     /// By headway: the time between two of the line's vehicles.
     #[serde(skip_serializing_if = "Option::is_none")]
     pub headway_seconds: Option<f64>,
-    /// By the clock: the run and the time. In JSON these fields stand beside the choice's own.
+    /// By the clock: the run and the time. One run may be left at different stops, depending on that time.
+    /// In JSON these fields stand beside the choice's own.
     #[serde(flatten)]
     pub timing: Option<Timing<'a>>,
 }
@@ -134,10 +141,16 @@ pub struct Choice<'a> {
 #[cfg_attr(feature = "schema", derive(schemars::JsonSchema))]
 #[non_exhaustive]
 pub struct Timing<'a> {
-    /// The run's `trip_id`.
+    /// The run's `trip_id`. It is empty if only live data has that id.
     pub trip_id: &'a str,
-    /// The timetable's departure.
+    /// The `trip_id` of a run that live data has added.
+    #[serde(skip_serializing_if = "Option::is_none")]
+    pub added_trip_id: Option<String>,
+    /// The timetable's departure or, where that has none, the predicted one.
     pub planned_depart: Moment,
+    /// The departure that live data predicts.
+    #[serde(skip_serializing_if = "Option::is_none")]
+    pub predicted_depart: Option<Moment>,
     /// The departure for which the choice holds.
     pub depart: Moment,
 }

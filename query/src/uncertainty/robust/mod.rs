@@ -11,11 +11,11 @@ use wayfold_format::transit::Direction;
 
 use self::recovery::RecoverySearch;
 pub use self::result::{Fallback, Robust, RobustJourney, RobustRequest};
-use super::model::{CandidateGenerator, DelayModel};
+use super::model::{CandidateGenerator, DelayModel, mention_live_times};
 use crate::api::{Error, Moment};
 use crate::dataset::{Transit, Wayfold};
 use crate::road::CoreCh;
-use crate::timetable::{PlaceClock, Preferences, RideSegment, StopEvent};
+use crate::timetable::{LiveOverlay, PlaceClock, Preferences, RideSegment, StopEvent};
 use crate::transit::{Itinerary, Journey, LegWriter, Question, RawJourney, Resolver};
 
 /// The working memory of `robust`.
@@ -41,16 +41,18 @@ impl RobustSearch {
     pub fn robust<'a>(
         &mut self,
         set: &'a Wayfold,
+        overlay: Option<&LiveOverlay>,
         preferences: Preferences,
         request: &RobustRequest,
     ) -> Result<Robust<'a>, Error> {
-        self.search(set, preferences, request).map(|(answer, _)| answer)
+        self.search(set, overlay, preferences, request).map(|(answer, _)| answer)
     }
 
     /// Gives the answer and, with `arrive_by`, the raw form of its one journey.
     pub(super) fn search<'a>(
         &mut self,
         set: &'a Wayfold,
+        overlay: Option<&LiveOverlay>,
         preferences: Preferences,
         request: &RobustRequest,
     ) -> Result<(Robust<'a>, Option<RawJourney>), Error> {
@@ -67,14 +69,16 @@ impl RobustSearch {
             request.at,
             direction,
         )?;
-        let question = &resolver.question(resolved, None);
+        let question = &resolver.question(resolved, overlay);
         let delays = DelayModel::new(transit, question.date(transit), request.mean_delay)?;
         let context = RobustContext { set, transit, question, request, candidates, writer };
-        if request.arrive_by {
-            past_days::choose(context, delays)
+        let (mut answer, raw) = if request.arrive_by {
+            past_days::choose(context, delays)?
         } else {
-            Ok((recovery.search(context, &delays)?, None))
-        }
+            (recovery.search(context, &delays)?, None)
+        };
+        mention_live_times(&mut answer.delays, question);
+        Ok((answer, raw))
     }
 }
 
@@ -83,7 +87,14 @@ impl<'a> RobustContext<'a, '_> {
     fn plain_journey(&mut self) -> Result<Option<RawJourney>, Error> {
         let Self { set, question, request, .. } = *self;
         let places = [&request.from, &request.to];
-        self.candidates.best(set, question.preferences, places, question.base, request.arrive_by)
+        self.candidates.best(
+            set,
+            question.overlay,
+            question.preferences,
+            places,
+            question.base,
+            request.arrive_by,
+        )
     }
 
     /// The journey of some rides on the forward schedule, with the shortest walks at its ends. None

@@ -62,14 +62,14 @@ pub(super) fn choose<'a>(
     let mut vehicles = Vec::new();
     let mut write_rated = |raw: &RawJourney| {
         let span = Interval { start: simulator.seconds(raw.departure), end: DEADLINE };
-        let sequence = simulator.planned_sequence(raw, span)?;
+        let sequence = simulator.route_sequence(raw, span);
         vehicles.extend(sequence.planned_vehicles());
         let mut journey = context.write(raw);
         journey.reliability = Some(sequence.reliability(simulator, context.arrival(DEADLINE)));
-        Ok::<_, Error>(journey)
+        journey
     };
-    let journey = chosen.as_ref().map(&mut write_rated).transpose()?;
-    let plain = plain.as_ref().map(&mut write_rated).transpose()?;
+    let journey = chosen.as_ref().map(&mut write_rated);
+    let plain = plain.as_ref().map(&mut write_rated);
 
     let mut basis = delays.basis(|| delays.observed_share(vehicles.into_iter()));
     if context.transit.history.is_some()
@@ -99,10 +99,9 @@ fn most_reliable(
             .max(question.preferences.horizon.get().saturating_neg());
         let span = Interval { start: earliest, end: DEADLINE };
         let journeys = candidates(context, plain, margin)?;
-        let sequences = journeys.iter().map(|journey| {
-            stopwatch::check()?;
-            simulator.planned_sequence(journey, span)
-        });
+        let sequences = journeys
+            .iter()
+            .map(|journey| stopwatch::check().map(|()| simulator.route_sequence(journey, span)));
         let sequences = sequences.collect::<Result<Vec<_>, _>>()?;
         let days = well_observed_days(simulator.delays, &sequences);
         if days.is_empty() && !sequences.is_empty() && delays.is_recorded() {
@@ -140,11 +139,12 @@ fn candidates(
         window: Some((window / 60) as u32),
         ..PlanRequest::new(from.clone(), to.clone(), instant(question.base))
     };
-    let mut journeys = context.candidates.plan(set, preferences, &plan)?;
+    let mut journeys = context.candidates.plan(set, question.overlay, preferences, &plan)?;
     for lead in [OPTIONS_LEAD, margin / 2] {
         let time = plain.departure - i64::from(lead);
         journeys.extend(context.candidates.options(
             set,
+            question.overlay,
             preferences,
             [from, to],
             time,

@@ -7,16 +7,15 @@ use std::cmp::Reverse;
 use std::collections::BTreeMap;
 
 use wayfold_format::Id;
-use wayfold_format::transit::{Direction, TransferNodeId};
+use wayfold_format::transit::TransferNodeId;
 
 use super::scan::PolicyScan;
 use super::stop_policy::{NextWait, PossibleDeparture};
-use crate::dataset::Transit;
+use crate::api::Error;
 use crate::timetable::RideSegment;
-use crate::transit::Question;
 use crate::uncertainty::model::share;
-use crate::uncertainty::policy::location;
-use crate::uncertainty::policy::result::{Advice, Choice, Timing};
+use crate::uncertainty::policy::choice::{ChoiceWriter, Onward};
+use crate::uncertainty::policy::result::{Advice, Choice};
 
 /// A rider who begins to wait at a transfer node. These are ordered by time first.
 #[derive(PartialEq, Eq, PartialOrd, Ord)]
@@ -48,25 +47,27 @@ impl PolicyScan {
     /// The advice for everything that may happen to a rider whose first wait is `first`.
     pub fn advice<'a>(
         &mut self,
-        transit: &'a Transit,
-        question: &Question,
+        mut writer: ChoiceWriter<'a, '_>,
         first: NextWait,
-    ) -> Vec<Advice<'a>> {
+    ) -> Result<Vec<Advice<'a>>, Error> {
         let visited = self.visit_stops(first);
-        let choice = |stop: &VisitedStop, (departure, taken): &(PossibleDeparture, f64)| Choice {
-            then: departure
-                .alighting
-                .next
-                .and_then(|next| visited.iter().position(|it| it.node == next.node)),
-            chance: share(*taken, stop.chance).unwrap_or_default(),
-            ..self.choice(transit, question, departure)
-        };
-        let advice = visited.iter().map(|stop| Advice {
-            stop: location(transit, self.slice.shared_node(stop.node)),
-            chance: share(stop.chance, 1.0).unwrap_or_default(),
-            take: stop.taken.values().map(|taken| choice(stop, taken)).collect(),
-        });
-        advice.collect()
+        let mut advice = Vec::with_capacity(visited.len());
+        for stop in &visited {
+            let take = stop.taken.values().map(|(departure, taken)| {
+                let next = departure.alighting.next;
+                Ok(Choice {
+                    then: next.and_then(|next| visited.iter().position(|it| it.node == next.node)),
+                    chance: share(*taken, stop.chance).unwrap_or_default(),
+                    ..self.choice(&mut writer, departure)?
+                })
+            });
+            advice.push(Advice {
+                take: take.collect::<Result<_, Error>>()?,
+                stop: writer.location(self.slice.shared_node(stop.node)),
+                chance: share(stop.chance, 1.0).unwrap_or_default(),
+            });
+        }
+        Ok(advice)
     }
 
     /// The stops at which the rider may wait, in the order in which they can first be reached.
@@ -102,32 +103,18 @@ impl PolicyScan {
     /// The choice of one departure, without its chance and the advice that follows it.
     fn choice<'a>(
         &self,
-        transit: &'a Transit,
-        question: &Question,
+        writer: &mut ChoiceWriter<'a, '_>,
         departure: &PossibleDeparture,
-    ) -> Choice<'a> {
-        let timetable = &*transit.timetable;
+    ) -> Result<Choice<'a>, Error> {
         let events = [departure.event, departure.alighting.event].map(|event| event as usize);
         let [board, alight] = events.map(|event| self.slice.stop_event(event));
         let [from, to] = events.map(|event| self.slice.events[event]);
-        let clock = transit
-            .clock_at(timetable.stops.transfer_node_stops.get(self.slice.shared_node(from.node)));
-        let moment = |time: i32| clock.moment(question.base + i64::from(time));
         let arrival = to.arrival + departure.time - from.departure;
-        let onward = departure
-            .alighting
-            .next
-            .map_or(self.slice.bounds.egress(to.node), |next| next.ready - arrival);
-        let trip =
-            timetable.trips.get(timetable.schedule(Direction::Forward).trips.get(board.run.id));
-        Choice {
-            onward_seconds: onward.into(),
-            timing: Some(Timing {
-                trip_id: timetable.texts.get(trip.id),
-                planned_depart: moment(from.departure),
-                depart: moment(departure.time),
-            }),
-            ..Choice::new(transit, question, RideSegment { board, alight })
-        }
+        let next = departure.alighting.next;
+        let onward = Onward {
+            seconds: next.map_or(self.slice.bounds.egress(to.node), |next| next.ready - arrival),
+            node: next.map(|next| self.slice.shared_node(next.node)),
+        };
+        writer.choice(RideSegment { board, alight }, onward, Some(departure.time))
     }
 }

@@ -15,12 +15,14 @@ use wayfold_format::transit::TransferNodeId;
 use self::scan::PolicyScan;
 use self::stop_policy::NextWait;
 use self::utility::{Expectation, UtilityFunction};
+use super::choice::ChoiceWriter;
 use super::{Departure, Policy, PolicyModel, PolicyRequest};
 use crate::api::{Engine, Error};
 use crate::dataset::Wayfold;
 use crate::transit::Question;
 use crate::uncertainty::model::{
-    CandidateGenerator, DelayModel, FULL_PACE, Interval, LOOK_BACK, SliceExtent, share,
+    CandidateGenerator, DelayModel, FULL_PACE, Interval, LOOK_BACK, SliceExtent,
+    mention_live_times, share,
 };
 use crate::util::stopwatch;
 
@@ -68,7 +70,14 @@ impl ClockPolicySearch {
         let delays = DelayModel::new(transit, question.date(transit), request.mean_delay)?;
         let deadline = question.base + i64::from(utility.deadline);
         let places = [&request.from, &request.to];
-        let plain = self.candidates.best(set, question.preferences, places, deadline, true)?;
+        let plain = self.candidates.best(
+            set,
+            question.overlay,
+            question.preferences,
+            places,
+            deadline,
+            true,
+        )?;
         let plain_departure = plain.map_or(0, |plain| {
             (plain.departure - question.base).clamp(0, utility.end.into()) as i32
         });
@@ -106,12 +115,14 @@ impl ClockPolicySearch {
             utility: rounded(start.expectation.utility),
         });
         let vehicles = self.scan.slice.segments.iter().map(|segment| segment.vehicle);
-        let basis = delays.basis(|| delays.observed_share(vehicles));
+        let mut basis = delays.basis(|| delays.observed_share(vehicles));
+        mention_live_times(&mut basis, question);
         Ok(Policy {
             depart: chosen.map(|start| moment(start.time)),
             walk_seconds: chosen.map_or(0, |start| start.walk).into(),
             advice: first_wait
-                .map(|first| self.scan.advice(transit, question, first))
+                .map(|first| self.scan.advice(ChoiceWriter::new(transit, question), first))
+                .transpose()?
                 .unwrap_or_default(),
             warnings: Vec::from_iter(warning),
             deadline: Some(question.destination_clock(transit).moment(deadline)),

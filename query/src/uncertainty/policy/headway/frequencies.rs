@@ -1,7 +1,8 @@
 //! How often each line calls at a transfer node, at about the time at which the rider can be there.
 //!
 //! A policy by headway has no clock, but frequencies change through the day. So one RAPTOR search
-//! finds when the timetable has the rider at each stop, and the runs of that hour are counted.
+//! finds when the timetable has the rider at each stop, and the runs of that hour are counted. Under
+//! live times they are counted as predicted, so cancelled runs do not count and added ones do.
 
 use std::ops::Range;
 
@@ -45,10 +46,13 @@ pub(super) struct Frequencies {
     /// For each transfer node, its range of `services` once it has been asked for.
     ranges: Vec<Option<Range<usize>>>,
     services: Vec<LineService>,
-    /// For each transfer node, the nodes in sight once they have been asked for. It holds for all questions.
+    /// For each transfer node, the nodes in sight once they have been asked for. That of a node of the
+    /// timetable holds for all questions.
     in_sight: Vec<Option<Box<[TransferNodeId]>>>,
     /// Scratch space for the trips of `frequencies.txt` that have been counted for one line.
     counted_trips: Vec<TripId>,
+    /// The timetable's lines of which live data has changed a run, sorted.
+    live_lines: Vec<LineId>,
     raptor: Raptor,
     target: RaptorTarget,
 }
@@ -75,7 +79,13 @@ impl Frequencies {
         self.ranges.clear();
         self.ranges.resize(node_count, None);
         self.services.clear();
+        self.in_sight.truncate(question.timetable.transfer_node_scopes.len());
         self.in_sight.resize(node_count, None);
+        let span = [question.base, question.base + i64::from(SEARCH_SLACK.get())];
+        let live_runs = question.overlay.into_iter().flat_map(|overlay| overlay.runs_during(span));
+        self.live_lines.clear();
+        self.live_lines.extend(live_runs.map(|run| run.line));
+        self.live_lines.sort_unstable();
     }
 
     /// When the timetable has the rider ready to board at a transfer node. For a node that it does
@@ -91,7 +101,7 @@ impl Frequencies {
         self.in_sight[node.index()].get_or_insert_with(|| {
             let stops = &timetable.stops;
             let scopes = &timetable.transfer_node_scopes;
-            let point = stops.point(stops.transfer_node_stops.get(node));
+            let point = stops.point(question.lines(Direction::Forward).stop_of(node));
             // The radius is in metres of walking, which are longer than the straight line.
             let radius = (IN_SIGHT_METRES + 1.0) * f64::from(walking.detour) / 1000.0;
             let mut nodes = vec![node];
@@ -119,7 +129,6 @@ impl Frequencies {
 
     fn append_services(&mut self, question: &Question, node: TransferNodeId) {
         let lines = question.lines(Direction::Forward);
-        let node_stops = &question.timetable.stops.transfer_node_stops;
         let ready = self.ready_time(node);
         let first = self.services.len();
         self.services.extend(lines.boardings(node).filter_map(|visit| {
@@ -137,7 +146,7 @@ impl Frequencies {
                 next_stop: line
                     .stops
                     .get(position + 1)
-                    .map(|stop| node_stops.get(stop.transfer_node)),
+                    .map(|stop| lines.stop_of(stop.transfer_node)),
                 next_run,
                 start: departure_at(0),
                 departure: departure_at(position),
@@ -152,8 +161,12 @@ impl Frequencies {
             let hour = counted_hour(question, variants);
             let route_start = variants[0].start;
             for service in variants.iter_mut() {
+                let planned = lines.planned_line(service.line);
+                let keeps_headways =
+                    planned == service.line && self.live_lines.binary_search(&planned).is_err();
+                let now = keeps_headways.then_some(route_start);
                 service.frequency =
-                    frequency(question, service, hour, route_start, &mut self.counted_trips);
+                    frequency(question, service, hour, now, &mut self.counted_trips);
             }
             share_among_running(variants, ready);
         }
@@ -166,8 +179,11 @@ impl Frequencies {
 fn counted_hour(question: &Question, variants: &[LineService]) -> Interval {
     let lines = question.lines(Direction::Forward);
     let next = variants[0];
-    let on_the_hour =
-        next.start - lines.schedule.timings.get(next.next_run.id).start.get().rem_euclid(HOUR);
+    let time_of_day = match lines.live(next.line, next.next_run) {
+        Some(live) => live.calls.first().map(|call| call.departure).unwrap_or_default(),
+        None => lines.schedule.timings.get(next.next_run.id).start,
+    };
+    let on_the_hour = next.start - time_of_day.get().rem_euclid(HOUR);
     // If service begins late in an hour, its first few runs would make it look rare. Then the hour
     // begins with the first run.
     let has_no_earlier_run = |service: &LineService| {
@@ -205,13 +221,13 @@ fn share_among_running(variants: &mut [LineService], time: i32) {
     }
 }
 
-/// A line's runs a second. A trip of `frequencies.txt` counts with the headway that it has at `now`,
-/// and any other run counts if it starts within `hour`.
+/// A line's runs a second. A trip of `frequencies.txt` counts with the headway that it has at `now`.
+/// Any other run counts if it starts within `hour`, as all do without `now`.
 fn frequency(
     question: &Question,
     service: &LineService,
     hour: Interval,
-    now: i32,
+    now: Option<i32>,
     counted_trips: &mut Vec<TripId>,
 ) -> f64 {
     let lines = question.lines(Direction::Forward);
@@ -224,10 +240,12 @@ fn frequency(
         .take_while(|&run| run == next || start(run) < hour.end);
     counted_trips.clear();
     let frequencies = earlier.chain(later).map(|run| {
+        let alone = f64::from((hour.start..hour.end).contains(&start(run))) / f64::from(HOUR);
+        let Some(now) = now else { return alone };
         let trip = lines.schedule.trips.get(run.id);
         let periods = question.timetable.trip_index.periods.get(trip);
         if periods.is_empty() {
-            return f64::from((hour.start..hour.end).contains(&start(run))) / f64::from(HOUR);
+            return alone;
         }
         if counted_trips.contains(&trip) {
             return 0.0;

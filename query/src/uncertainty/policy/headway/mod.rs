@@ -8,8 +8,11 @@ mod advice;
 mod frequencies;
 mod line_sets;
 mod rounds;
+mod variants;
 
+use self::advice::WrittenPolicy;
 use self::rounds::{HeadwayRounds, PolicyStart, RoundLimits};
+use super::choice::ChoiceWriter;
 use super::{Advice, Policy, PolicyModel, PolicyRequest};
 use crate::api::{Engine, Error};
 use crate::dataset::Transit;
@@ -54,18 +57,20 @@ impl HeadwayPolicySearch {
         };
 
         let waits = if model == PolicyModel::Uniform {
-            "anything up to its headway"
+            "each line keeps its interval, and you do not know when it comes next"
         } else {
-            "exponentially distributed, with its headway as the mean"
+            "vehicles come at random, as often as their line's interval says"
         };
+        let live = question.overlay.map_or("", |_| "; the intervals and rides follow live times");
         let basis = DelayBasis::model(format!(
-            "the wait for a line is {waits}, whatever the others do; rides take their planned time"
+            "{waits}; lines do not wait for each other, and no ride is delayed on the way{live}"
         ));
         let no_policy = Policy::none(Engine::Headways, model, basis);
         let Some(best) = best else { return Ok(no_policy) };
-        let (advice, wait) = rounds.advice(transit, question, model, best.first)?;
-        let with_single_lines =
-            single.map(|single| rounds.advice(transit, question, model, single.first));
+        let writer = &mut ChoiceWriter::new(transit, question);
+        let WrittenPolicy { advice, wait, mut warnings } =
+            rounds.advice(writer, model, best.first)?;
+        let with_single_lines = single.map(|single| rounds.advice(writer, model, single.first));
         let is_rare = |at: &&Advice| {
             at.take.iter().all(|line| line.headway_seconds > Some(LONGEST_USEFUL_HEADWAY))
         };
@@ -73,8 +78,9 @@ impl HeadwayPolicySearch {
             let stop = at.stop.name.unwrap_or_default();
             format!("at {stop} no line comes more than twice an hour, so the times of `plan` will serve better")
         });
+        warnings.extend(warning);
         Ok(Policy {
-            warnings: Vec::from_iter(warning),
+            warnings,
             depart: Some(question.origin_clock(transit).moment(question.base)),
             walk_seconds: best.walk.into(),
             advice,
@@ -83,7 +89,7 @@ impl HeadwayPolicySearch {
             gain_seconds: single.map(|single| rounded(single.expected - best.expected)),
             wait_gain_seconds: with_single_lines
                 .transpose()?
-                .map(|(_, single_wait)| rounded(single_wait - wait)),
+                .map(|single| rounded(single.wait - wait)),
             ..no_policy
         })
     }

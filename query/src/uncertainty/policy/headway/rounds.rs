@@ -91,7 +91,7 @@ pub(super) struct RoundLimits {
 #[derive(Default)]
 pub(super) struct HeadwayRounds {
     bounds: TravelBounds,
-    frequencies: Frequencies,
+    pub frequencies: Frequencies,
     /// For each line, the run whose times stand for all; none if it has no run.
     pub typical_runs: Vec<Option<Run>>,
     /// The decisions of all searches for one question, in the order in which they were made.
@@ -124,7 +124,7 @@ impl HeadwayRounds {
         self.typical_runs.clear();
         // A line's typical run is the first that the rider can catch where they can reach it soonest.
         let ready = |node| self.frequencies.ready_time(node);
-        self.typical_runs.extend(LineId::all(lines.schedule.lines.len()).map(|id| {
+        self.typical_runs.extend(LineId::all(lines.line_count()).map(|id| {
             let line = lines.line(id);
             let boardable =
                 line.stops.iter().enumerate().filter(|(_, stop)| lines.can_board(id, stop));

@@ -206,10 +206,10 @@ impl RecoverySearch {
         context: &mut RobustContext<'a, '_>,
         rides: &[RecoveryRide],
     ) -> Vec<Leg<'a>> {
-        let transit = context.transit;
+        let (transit, lines) = (context.transit, context.question.lines(Direction::Forward));
         let clock = |event: usize| {
             let node = self.network.slice.shared_node(self.network.slice.events[event].node);
-            transit.clock_at(transit.timetable.stops.transfer_node_stops.get(node))
+            transit.clock_at(lines.stop_of(node))
         };
         let mut legs = Vec::new();
         for &RecoveryRide { events, stay_seated } in rides {
@@ -217,8 +217,8 @@ impl RecoverySearch {
             let segment = (Direction::Forward, self.ride_segment(events));
             context.writer.ride(context.transit, context.question, segment, &mut legs);
             if let Some(Leg { ride: Some(ride), depart, arrive, .. }) = legs.last_mut() {
-                ride.planned_depart = Some(*depart);
-                ride.planned_arrive = Some(*arrive);
+                ride.planned_depart.get_or_insert(*depart);
+                ride.planned_arrive.get_or_insert(*arrive);
                 ride.stay_seated = stay_seated;
                 *depart = context.moment(clock(events.board), self.times.departures[events.board]);
                 *arrive = context.moment(clock(events.alight), self.times.arrivals[events.alight]);

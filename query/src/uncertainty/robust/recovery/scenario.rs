@@ -271,7 +271,7 @@ impl<'a> Scenarios<'a> {
         let percent = (1000.0 * share).round() / 10.0;
         let hold = f64::from(self.hold) / 60.0;
         DelayBasis::model(format!(
-            "{count} generated scenarios: {percent}% of the runs lose 10 to 30 minutes, and trains and timed connections wait up to {hold} min"
+            "{count} generated scenarios, in each of which {percent}% of the vehicles lose 10 to 30 minutes, and trains and timed connections wait up to {hold} min for them"
         ))
     }
 }
