@@ -118,7 +118,7 @@ fn text(out: &mut impl Write, request: &PlanRequest, plan: &Plan) -> io::Result<
     }
     match &plan.delays {
         Some(basis) if !plan.journeys.is_empty() => {
-            writeln!(out, "\nDelays: {}", delays::basis(basis))
+            writeln!(out, "\nIt assumes: {}", delays::basis(basis))
         }
         _ => Ok(()),
     }

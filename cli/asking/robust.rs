@@ -8,10 +8,11 @@ use serde_json::{Value, json};
 use wayfold_query::{Fallback, Robust, RobustRequest, Wayfold};
 
 use crate::flags::{
-    Format, JourneyFlags, PreferenceFlags, TEXT_JSON_OR_GEOJSON, formats, parse_optional,
+    Format, JourneyFlags, PreferenceFlags, RealtimeFlags, TEXT_JSON_OR_GEOJSON, formats,
+    parse_optional,
 };
 use crate::outcome::{Result, Status, no_route};
-use crate::print::words::{clock, counted, printable};
+use crate::print::words::{clock, counted};
 use crate::print::{self, delays, geojson, journeys};
 
 /// How many of a journey's fallbacks the text shows.
@@ -57,6 +58,8 @@ pub struct Flags {
     format: Format,
     #[command(flatten)]
     preferences: PreferenceFlags,
+    #[command(flatten)]
+    realtime: RealtimeFlags,
 }
 
 pub fn run(flags: Flags, out: &mut impl Write) -> Result<Status> {
@@ -73,7 +76,7 @@ pub fn run(flags: Flags, out: &mut impl Write) -> Result<Status> {
     request.planned_by = parse_optional(flags.planned_by)?;
     request.worst_by = parse_optional(flags.worst_by)?;
     let set = Wayfold::open(flags.dir)?;
-    let robust = set.searcher().robust(&request)?;
+    let robust = flags.realtime.searcher(&set)?.robust(&request)?;
     match flags.format {
         Format::Json => print::json(out, &robust)?,
         Format::Geojson => print::json(out, &features(&robust))?,
@@ -96,7 +99,7 @@ fn text(out: &mut impl Write, robust: &Robust) -> io::Result<()> {
     for (position, found) in robust.journeys.iter().enumerate() {
         let worst_case = match (found.worst_arrive, &found.journey.reliability) {
             (Some(worst), _) => format!("; at worst {}", clock(worst)),
-            (None, None) => "; some delays leave no way on".into(),
+            (None, None) => "; some delays leave no way to get there".into(),
             (None, Some(_)) => String::new(),
         };
         let headline = format!("{}{worst_case}", journeys::headline(&found.journey));
@@ -110,12 +113,12 @@ fn text(out: &mut impl Write, robust: &Robust) -> io::Result<()> {
     {
         writeln!(
             out,
-            "The timetable's last journey leaves at {}. {}",
+            "The last journey that could be in time leaves at {}. {}",
             clock(plain.depart),
             delays::reliability(reliability)
         )?;
     }
-    writeln!(out, "Delays: {}", delays::basis(&robust.delays))
+    writeln!(out, "It assumes: {}", delays::basis(&robust.delays))
 }
 
 /// Prints the fallbacks that arrive latest or not at all, leaving out those that look alike.
@@ -126,20 +129,29 @@ fn fallbacks(out: &mut impl Write, all: &[Fallback]) -> io::Result<()> {
     let mut worst: Vec<_> = all.iter().collect();
     worst.sort_by_key(|fallback| Reverse((fallback.arrive.is_none(), fallback.arrive)));
     worst.dedup_by_key(|fallback| (fallback.arrive, fallback.legs.first().map(|leg| leg.depart)));
-    writeln!(out, "  It breaks in {}. The worst:", counted(all.len() as u32, "scenario"))?;
+    let count = counted(all.len() as u32, "scenario");
+    writeln!(out, "  Delays break it in {count}. What to do in the worst:")?;
     for fallback in worst.into_iter().take(SHOWN_FALLBACKS) {
-        let rides = fallback.legs.iter().filter_map(|leg| {
-            Some(format!("{} to {}", leg.ride.as_ref()?.route, journeys::name(&leg.to)))
-        });
-        let rides = rides.collect::<Vec<_>>().join(", ");
+        let day = fallback.day.as_ref().map(|day| format!(", as on {day}")).unwrap_or_default();
         let outcome = match fallback.arrive {
-            None => "no way on".into(),
-            Some(arrive) if rides.is_empty() => format!("walk; there at {}", clock(arrive)),
-            Some(arrive) => format!("{rides}; there at {}", clock(arrive)),
+            None => "there is no way to get there".into(),
+            Some(arrive) if fallback.legs.is_empty() => {
+                format!("walk, and be there at {}", clock(arrive))
+            }
+            Some(arrive) => format!("you can be there at {}:", clock(arrive)),
         };
-        let day = fallback.day.as_ref().map(|day| format!(" as on {day}")).unwrap_or_default();
-        let revealed = clock(fallback.revealed);
-        writeln!(out, "    Delays from {revealed}{day}: {}", printable(&outcome))?;
+        writeln!(out, "    If delays begin at {}{day}, {outcome}", clock(fallback.revealed))?;
+        for leg in &fallback.legs {
+            let Some(ride) = &leg.ride else { continue };
+            let [from, to] = [&leg.from, &leg.to].map(journeys::place);
+            let [depart, arrive] = [leg.depart, leg.arrive].map(clock);
+            let vehicle = journeys::vehicle(ride);
+            if leg.depart < fallback.revealed && !ride.stay_seated {
+                writeln!(out, "      Stay on {vehicle} until {to} {arrive}")?;
+            } else {
+                writeln!(out, "      {vehicle}: {from} {depart} to {to} {arrive}")?;
+            }
+        }
     }
     Ok(())
 }

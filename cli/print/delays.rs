@@ -6,7 +6,8 @@ use super::words::{clock, counted, percent};
 
 /// Says where the delays behind an answer come from.
 pub fn basis(basis: &DelayBasis) -> String {
-    let observed = basis.observed.map(|share| format!("; {} observed", percent(share)));
+    let observed =
+        basis.observed.map(|share| format!("; {} of the runs were observed", percent(share)));
     format!("{}{}", basis.description, observed.unwrap_or_default())
 }
 
@@ -18,10 +19,10 @@ pub fn reliability(Reliability { deadline, coupled, decoupled, days, .. }: &Reli
         (Some(share), Some(mixed)) => {
             let days =
                 format!("{} of {}", (share * *days as f64).round(), counted(*days as u32, "day"));
-            format!("There {by} on {days}; {mixed} with the days mixed")
+            format!("There {by} on {days}; a chance of {mixed} if each vehicle is late on its own")
         }
         (None, Some(mixed)) => {
-            format!("There {by} in {mixed} of cases with the days mixed; never observed as a whole")
+            format!("There {by} with a chance of {mixed}; no recorded day has all of its vehicles")
         }
         (_, None) => "Not observed on any recorded day".into(),
     }

@@ -165,7 +165,7 @@ pub fn place(location: &Location) -> String {
 }
 
 /// Describes a ride's vehicle, as in "Bus 5 towards Airport".
-fn vehicle(ride: &Ride) -> String {
+pub fn vehicle(ride: &Ride) -> String {
     let seated = if ride.stay_seated { "Stay seated; it goes on as " } else { "" };
     printable(&format!("{seated}{} towards {}", trips::vehicle(ride.into()), ride.headsign))
 }

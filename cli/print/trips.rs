@@ -31,10 +31,10 @@ impl<'a> From<&'a TripInfo<'a>> for Names<'a> {
     }
 }
 
-/// Names a vehicle, as in "Bus 5" and "Train IC (2315)".
-pub fn vehicle(Names { trip_id, route, route_type, added, details }: Names) -> String {
+/// What people call a vehicle of a `route_type`.
+pub fn vehicle_kind(route_type: i32) -> &'static str {
     // The numbers are GTFS's route types, and from 100 up its extended route types.
-    let kind = match route_type {
+    match route_type {
         0 | 5 | 900..1000 => "Tram",
         1 | 12 | 400..700 => "Metro",
         kind if is_train(kind) => "Train",
@@ -45,7 +45,12 @@ pub fn vehicle(Names { trip_id, route, route_type, added, details }: Names) -> S
         11 | 800..900 => "Trolleybus",
         200..300 => "Coach",
         _ => "Line",
-    };
+    }
+}
+
+/// Names a vehicle, as in "Bus 5" and "Train IC (2315)".
+pub fn vehicle(Names { trip_id, route, route_type, added, details }: Names) -> String {
+    let kind = vehicle_kind(route_type);
     match (route, details.trip_short_name.filter(|&number| number != route)) {
         ("", _) if added => format!("Added trip {trip_id}"),
         _ if added => format!("{kind} {route} (added)"),

@@ -48,7 +48,12 @@ fn names_stay_text_in_every_format() {
     project.run();
     says(
         succeeds(&project, ONE),
-        &["1 journey on 4 recorded days", "75% observed", "1.40", "<script>B  in    x"],
+        &[
+            "1 journey on 4 recorded days",
+            "75% of the runs were observed",
+            "1.40",
+            "<script>B  in    x",
+        ],
     );
     let row = "2027-02-03,,A,\"'=HYPERLINK(\"\"x\"\"), A\",50,8,,C,Stop C,50.0359728,8,2027-03-02T08:00:00+01:00,2,1500,3300,true,true";
     assert_eq!(succeeds(&project, &format!("{ONE} --format csv")).lines().nth(3), Some(row));

@@ -237,13 +237,15 @@ fn a_policy_prints_as_advice() {
     let line = |rest: &str| format!("policy set --from Market --to stop:C --at 2027-03-02T{rest}");
     let advice = [
         "35 min on average",
-        "1. At Market: take 4 or 12, whichever comes first, to Station (2)",
-        "2. At Station: take 7 to Stop C",
+        "1. At Market, take whichever comes first:",
+        "Bus 4 towards Station, about every 10 min\n         ride 20 min to Station, and see 2",
+        "Bus 12 towards Station",
+        "2. At Station, take:\n       Bus 7 towards Stop C",
     ];
     says(succeeds(&project, &line("08:00")), &advice);
     says(
         succeeds(&project, &line("08:00 --deadline 09:00")),
-        &["there by 09:00 with a chance of", "At Market: take 4 or 12 between", "generated"],
+        &["there by 09:00 with a chance of", "Bus 4 towards Station, due 08:", "generated"],
     );
     for nothing in ["02:00", "08:00 --deadline 08:10"] {
         assert_eq!(wayfold(&project, &line(nothing), b"").status, 3);
@@ -253,4 +255,63 @@ fn a_policy_prints_as_advice() {
     fails(&project, &line("08:00 --deadline 2027-03-02T07:00"), &["horizon"]);
     fails(&project, &line("08:00 --utility 09:00=1 09:10=2"), &["never rise"]);
     fails(&project, &line("08:00 --utility 09:00"), &["TIME=VALUE"]);
+}
+
+fn printed(trips: &Feed, flags: &str) -> String {
+    let project = trips.project();
+    project.run();
+    succeeds(&project, &format!("policy set --at 2027-03-02T08:00 {flags}"))
+}
+
+#[test]
+fn a_policy_gives_its_walks() {
+    let lines = every("a: A 00:00, B 00:10 | b: N 00:00, C 00:10", &[("a", 10), ("b", 10)])
+        .place("N", 2200.0);
+    let choice = &policy(&lines, "")["advice"][0]["take"][0];
+    let [walk, onward] = ["walk_seconds", "onward_seconds"].map(|it| choice[it].as_f64().unwrap());
+    assert!(walk > 150.0 && onward == walk + 120.0, "{choice}");
+    let [from, to] = [-200.0, 6200.0].map(Feed::coordinate);
+    says(
+        printed(&lines, &format!("--from {from} --to {to}")),
+        &[
+            "Walk 3 min to Stop A",
+            "to Stop B, walk 3 min to Stop N, and see 2",
+            "to Stop C, and walk 3 min to your destination",
+        ],
+    );
+}
+
+#[test]
+fn a_run_with_two_exits_is_listed_once_and_its_departure_decides() {
+    // The bus itself is in time only if it is punctual. Otherwise the express is the one chance.
+    let trips = feed("bus: A 08:00, B 08:10, C 08:30 | express: B 08:13, C 08:20");
+    let text = printed(&trips, "--from stop:A --to stop:C --deadline 08:30 --leave-at-once");
+    assert_eq!(text.matches("Bus bus towards Stop C, due 08:00").count(), 1, "{text}");
+    says(&text, &["if it leaves at 08:00: ride 30 min to Stop C", "if it leaves from 08:01 to"]);
+}
+
+#[test]
+fn a_line_has_the_signs_of_all_its_variants() {
+    let lines = every(
+        "x route=r: A 00:00, C 00:10, X 00:20 | y route=r: A 00:00, C 00:10, Y 00:20",
+        &[("x", 10), ("y", 10)],
+    );
+    says(
+        printed(&lines, "--from stop:A --to stop:C"),
+        &["towards Stop X or Stop Y, about every 5"],
+    );
+}
+
+#[test]
+fn variants_with_one_sign_are_told_apart_by_their_stops() {
+    let lines = every(
+        "x route=r: A 00:00, C 00:10, Z 00:20 | y route=r: A 00:00, N 00:10, Z 00:20",
+        &[("x", 20), ("y", 20)],
+    );
+    let text = printed(&lines.place("N", 2100.0), "--from stop:A --to stop:C");
+    assert_eq!(text.matches("Bus r towards").count(), 1, "{text}");
+    says(
+        text,
+        &["if it stops at Stop C: ride 10 min", "otherwise: ride 10 min to Stop N, and walk"],
+    );
 }

@@ -183,7 +183,7 @@ fn trains_and_timed_connections_wait_up_to_the_hold() {
     let breaks = |trips: &Feed, hold: u32| {
         let answer =
             robust(&trips.project().open(), &format!("'at':'~08:00','late_share':1,'hold':{hold}"));
-        says(&answer["delays"], &["model", "100% of the runs"]);
+        says(&answer["delays"], &["model", "100% of the vehicles"]);
         answer["journeys"][0]["fallbacks"].as_array().unwrap().len()
     };
     // The feeder is 10 to 30 minutes late in the 41 scenarios that are revealed by its arrival.
@@ -201,7 +201,8 @@ fn the_command_prints_what_it_assumes() {
         succeeds(&project, &line("08:00")),
         &[
             "at worst 09:35",
-            "as on 2027-02-01: in to Stop B, x to Stop C; there at 09:35",
+            "as on 2027-02-01, you can be there at 09:35:",
+            "Bus x towards Stop C: Stop B 09:23 to Stop C 09:35",
             "2 recorded days",
         ],
     );
@@ -211,7 +212,7 @@ fn the_command_prints_what_it_assumes() {
     );
     says(
         succeeds(&project, &line("08:45 --arrive-by --mean-delay 1")),
-        &["generated", "mean of 1"],
+        &["generated", "1 min on average"],
     );
     says(succeeds(&project, &line("08:00 --format geojson")), &["LineString", "worst_arrive"]);
     says(

@@ -1,6 +1,7 @@
 //! `wayfold policy` prints which vehicles to take at each stop, either by the lines' headways or,
 //! for a deadline, by the clock.
 
+mod steps;
 mod text;
 
 use std::io::Write;
@@ -9,7 +10,8 @@ use std::path::PathBuf;
 use wayfold_query::{PolicyModel, PolicyRequest, Wayfold};
 
 use crate::flags::{
-    Format, JourneyFlags, PreferenceFlags, TEXT_OR_JSON, formats, parse_all, parse_optional,
+    Format, JourneyFlags, PreferenceFlags, RealtimeFlags, TEXT_OR_JSON, formats, parse_all,
+    parse_optional,
 };
 use crate::outcome::{Result, Status, no_route};
 use crate::print;
@@ -51,6 +53,8 @@ pub struct Flags {
     format: Format,
     #[command(flatten)]
     preferences: PreferenceFlags,
+    #[command(flatten)]
+    realtime: RealtimeFlags,
 }
 
 pub fn run(flags: Flags, out: &mut impl Write) -> Result<Status> {
@@ -66,7 +70,7 @@ pub fn run(flags: Flags, out: &mut impl Write) -> Result<Status> {
     request.leave_at_once = flags.leave_at_once;
     request.mean_delay = flags.mean_delay;
     let set = Wayfold::open(flags.dir)?;
-    let policy = set.searcher().policy(&request)?;
+    let policy = flags.realtime.searcher(&set)?.policy(&request)?;
     match flags.format {
         Format::Json => print::json(out, &policy)?,
         _ => text::print(out, &policy)?,

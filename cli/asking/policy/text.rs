@@ -5,16 +5,14 @@ use std::io::{self, Write};
 
 use wayfold_query::{Advice, Choice, Moment, Policy};
 
+use super::steps::{Exit, Vehicle, reachable_advice, vehicles};
 use crate::print::delays;
 use crate::print::journeys::{name, place};
+use crate::print::trips::vehicle_kind;
 use crate::print::words::{
     clock, clock_beside, date_and_clock, duration, percent, printable, zone_beside,
 };
 
-/// In a policy by the clock, choices that a smaller share of riders would take are left to the JSON.
-const LEAST_SHOWN_CHANCE: f64 = 0.02;
-/// Runs are named by their planned times if there are at most this many.
-const MOST_NAMED_RUNS: usize = 3;
 /// The chances of being on time for which the latest departure is shown.
 const CHANCE_LEVELS: [f64; 7] = [0.99, 0.95, 0.9, 0.75, 0.5, 0.25, LEAST_CHANCE_LEVEL];
 const LEAST_CHANCE_LEVEL: f64 = 0.01;
@@ -28,18 +26,20 @@ pub fn print(out: &mut impl Write, policy: &Policy) -> io::Result<()> {
     }
     if policy.walk_seconds > 0.0 {
         let destination = match policy.advice.first() {
-            Some(first) => format!("to {}", name(&first.stop)),
+            Some(first) => format!("to {}", place(&first.stop)),
             None => "all the way".into(),
         };
         writeln!(out, "  Walk {} {destination}", duration(policy.walk_seconds))?;
     }
     let steps = reachable_advice(policy);
     for (number, &position) in (1..).zip(&steps) {
-        let sentence = sentence(policy, &steps, &policy.advice[position]);
-        writeln!(out, "  {number}. {}", printable(&sentence))?;
+        step(out, policy, &steps, number, &policy.advice[position])?;
+    }
+    if policy.deadline.is_some() && !steps.is_empty() {
+        writeln!(out, "  If no vehicle leaves at these times, ask again from where you are.")?;
     }
     if policy.departures.iter().any(|departure| departure.on_time >= LEAST_CHANCE_LEVEL) {
-        writeln!(out, "\nChance of being on time, by departure:\n  {}", chances(policy))?;
+        writeln!(out, "\nChance of being on time, by when you leave:\n  {}", chances(policy))?;
     }
     writeln!(out, "\nIt assumes: {}", delays::basis(&policy.delays))
 }
@@ -61,76 +61,68 @@ fn headline(policy: &Policy, depart: Moment) -> String {
         text += &format!(", {} of it waiting", duration(wait));
     }
     if let Some(gain) = policy.gain_seconds.filter(|&gain| gain >= 1.0) {
-        text += &format!("; {} less than by single lines", duration(gain));
+        text +=
+            &format!("; {} less than if you wait for just one line at each stop", duration(gain));
     }
     text
 }
 
-/// Groups the choices at a stop that alight at one place and go on alike, the likeliest group first.
-/// No group is empty.
-fn choice_groups<'a>(advice: &'a Advice<'a>) -> Vec<Vec<&'a Choice<'a>>> {
-    let mut groups = Vec::<Vec<&Choice>>::new();
-    for choice in &advice.take {
-        let ends_alike =
-            |other: &Choice| other.then == choice.then && other.to.name == choice.to.name;
-        match groups.iter_mut().find(|group| ends_alike(group[0])) {
-            Some(group) => group.push(choice),
-            None => groups.push(vec![choice]),
+/// Prints the advice for one stop. `steps` has the positions of all advice that is printed.
+fn step(
+    out: &mut impl Write,
+    policy: &Policy,
+    steps: &[usize],
+    number: usize,
+    advice: &Advice,
+) -> io::Result<()> {
+    let vehicles = vehicles(advice);
+    let which = if vehicles.len() > 1 { " whichever comes first" } else { "" };
+    writeln!(out, "  {number}. At {}, take{which}:", place(&advice.stop))?;
+    for vehicle in &vehicles {
+        writeln!(out, "       {}", printable(&describe(policy, advice, vehicle)))?;
+        for (position, exit) in vehicle.exits.iter().enumerate() {
+            let condition = condition(policy, vehicle, position, exit);
+            writeln!(out, "         {condition}{}", onward(policy, steps, exit.choice))?;
         }
     }
-    let chance = |group: &Vec<&Choice>| group.iter().map(|choice| choice.chance).sum::<f64>();
-    groups.sort_by(|a, b| chance(b).total_cmp(&chance(a)));
-    let mut is_first = true;
-    groups.retain(|group| {
-        std::mem::take(&mut is_first)
-            || group[0].timing.is_none()
-            || advice.chance * chance(group) >= LEAST_SHOWN_CHANCE
-    });
-    groups
+    Ok(())
 }
 
-/// The positions in `policy.advice` that the printed choices lead to from the first, in rising order.
-fn reachable_advice(policy: &Policy) -> Vec<usize> {
-    let mut reached = if policy.advice.is_empty() { Vec::new() } else { vec![0] };
-    let mut next = 0;
-    while let Some(&position) = reached.get(next) {
-        for group in choice_groups(&policy.advice[position]) {
-            if let Some(then) = group[0].then.filter(|then| !reached.contains(then)) {
-                reached.push(then);
-            }
+/// Names a vehicle by what a rider sees of it, and says when it comes.
+fn describe(policy: &Policy, advice: &Advice, vehicle: &Vehicle) -> String {
+    let choice = vehicle.choice();
+    let mut signs = Vec::new();
+    for sign in vehicle.exits.iter().flat_map(|exit| &exit.choice.headsigns) {
+        if !signs.contains(&&**sign) {
+            signs.push(&**sign);
         }
-        next += 1;
     }
-    reached.sort_unstable();
-    reached
+    let mut text = match choice.route {
+        "" => "An extra vehicle".into(),
+        route => format!("{} {route}", vehicle_kind(choice.route_type)),
+    };
+    text += &format!(" towards {}", one_of(&signs));
+    if place(&choice.from) != place(&advice.stop) {
+        text += &format!(", from {}", place(&choice.from));
+    }
+    let Some(timing) = &choice.timing else {
+        let headways = vehicle.exits.iter().filter_map(|exit| exit.choice.headway_seconds);
+        let frequency: f64 = headways.map(f64::recip).sum();
+        return format!("{text}, about every {}", duration(frequency.recip()));
+    };
+    let due = local_clock(policy, timing.planned_depart);
+    match timing.predicted_depart {
+        _ if timing.added_trip_id.is_some() => format!("{text}, added today, expected {due}"),
+        Some(live) if clock(live) != clock(timing.planned_depart) => {
+            format!("{text}, due {due}, expected {}", clock(live))
+        }
+        _ => format!("{text}, due {due}"),
+    }
 }
 
-/// Words the advice for one stop. `steps` has the positions of all advice that is printed.
-fn sentence(policy: &Policy, steps: &[usize], advice: &Advice) -> String {
-    let stop = place(&advice.stop);
-    let groups = choice_groups(advice);
-    let mut phrases = Vec::new();
-    for group in &groups {
-        let routes = distinct_routes(group);
-        let take = format!("{}{}", one_of(&routes), departure_times(policy, group));
-        let onward = onward(policy, steps, group[0]);
-        match (groups.len(), routes.len()) {
-            (1, 1) => return format!("At {stop}: take {take} {onward}"),
-            (1, _) => return format!("At {stop}: take {take}, whichever comes first, {onward}"),
-            _ => phrases.push(format!("{take} {onward}")),
-        }
-    }
-    format!("At {stop}: take whichever comes first: {}", phrases.join("; or "))
-}
-
-fn distinct_routes<'a>(group: &[&Choice<'a>]) -> Vec<&'a str> {
-    let mut routes = Vec::new();
-    for choice in group {
-        if !routes.contains(&choice.route) {
-            routes.push(choice.route);
-        }
-    }
-    routes
+/// The clock of a moment, with its zone if the journey began in another.
+fn local_clock(policy: &Policy, moment: Moment) -> String {
+    clock_beside(moment, policy.depart.unwrap_or(moment))
 }
 
 /// Lists names as in "1, 2 or 3".
@@ -141,42 +133,44 @@ fn one_of(names: &[&str]) -> String {
     }
 }
 
-/// When the vehicles of a group leave and when they are due. It is empty in a policy by headway.
-fn departure_times(policy: &Policy, group: &[&Choice]) -> String {
-    let last_clock = |last: Moment| clock_beside(last, policy.depart.unwrap_or(last));
-    let timings = group.iter().filter_map(|choice| choice.timing.as_ref());
-    let departures = timings.clone().map(|timing| timing.depart);
-    let mut text = match departures.clone().min().zip(departures.max()) {
-        Some((first, last)) if first == last => format!(" at {}", last_clock(last)),
-        Some((first, last)) => format!(" between {} and {}", clock(first), last_clock(last)),
+/// What decides for the exit at `position` of a vehicle: by the clock when it leaves, and by headway
+/// where it stops.
+fn condition(policy: &Policy, vehicle: &Vehicle, position: usize, exit: &Exit) -> String {
+    match exit.choice.timing.as_ref().map(|timing| timing.depart).zip(exit.until) {
+        Some((first, last)) if first == last => {
+            format!("if it leaves at {}: ", local_clock(policy, last))
+        }
+        Some((first, last)) => {
+            format!("if it leaves from {} to {}: ", clock(first), local_clock(policy, last))
+        }
+        None if position + 1 < vehicle.exits.len() => {
+            let otherwise = if position == 0 { "" } else { "otherwise, " };
+            format!("{otherwise}if it stops at {}: ", name(&exit.choice.to))
+        }
+        None if position > 0 => "otherwise: ".into(),
         None => String::new(),
-    };
-    let mut due: Vec<_> = timings.map(|timing| timing.planned_depart).collect();
-    due.sort_unstable();
-    due.dedup();
-    if (1..=MOST_NAMED_RUNS).contains(&due.len()) {
-        text += &format!(" (due {})", Vec::from_iter(due.into_iter().map(clock)).join(", "));
     }
-    text
 }
 
-/// Where to alight, and then the number of the next step or the last walk.
+/// Where to alight, the walk from there, and the number of the next step.
 fn onward(policy: &Policy, steps: &[usize], choice: &Choice) -> String {
     let next_step = choice.then.and_then(|then| {
         let number = steps.iter().position(|&position| position == then)? + 1;
-        Some((number, policy.advice.get(then)?))
+        Some((number, &policy.advice.get(then)?.stop))
     });
+    let walk = duration(choice.walk_seconds);
     let then = match next_step {
-        Some((number, next)) if next.stop.name != choice.to.name => {
-            format!(", and walk to {} ({number})", name(&next.stop))
+        Some((number, next)) if place(next) != place(&choice.to) => {
+            format!(", walk {walk} to {}, and see {number}", place(next))
         }
-        Some((number, _)) => format!(" ({number})"),
-        None if choice.onward_seconds > 0.0 => {
-            format!(", and walk {}", duration(choice.onward_seconds))
+        Some((number, _)) if choice.walk_seconds > 0.0 => {
+            format!(", walk {walk} to another platform, and see {number}")
         }
+        Some((number, _)) => format!(", and see {number}"),
+        None if choice.walk_seconds > 0.0 => format!(", and walk {walk} to your destination"),
         None => String::new(),
     };
-    format!("to {}{then}", name(&choice.to))
+    format!("ride {} to {}{then}", duration(choice.ride_seconds), name(&choice.to))
 }
 
 /// Lists the chosen departure and the latest one for each of [`CHANCE_LEVELS`], with their chances.
