@@ -28,6 +28,7 @@ mod journeys;
 mod layering;
 mod legs;
 mod limits;
+mod live_advice;
 mod live_stops;
 mod live_times;
 mod long_walks;

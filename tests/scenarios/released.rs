@@ -149,6 +149,25 @@ fn pinned(request: &Value, mut answer: Value) -> Value {
     answer
 }
 
+/// Whether a folder's release answered `robust`, `policy` and reliability from the timetable alone.
+fn ignores_live_times_under_delays(folder: &Path) -> bool {
+    folder.ends_with("0.1.0") || folder.ends_with("0.1.0-region")
+}
+
+/// Takes out of a recorded answer under live times what such a release had wrong.
+fn drop_outcomes_of_delays(request: &Value, answer: &mut Value) {
+    if request["cmd"] == "robust" || request["cmd"] == "policy" {
+        let kept = ["engine", "model", "deadline", "error", "kind"];
+        answer.as_object_mut().unwrap().retain(|key, _| kept.contains(&key.as_str()));
+    } else if request["reliability"] == true {
+        let journeys = answer.get_mut("journeys").and_then(Value::as_array_mut);
+        for rated in journeys.into_iter().flatten().filter_map(|it| it.get_mut("reliability")) {
+            *rated = json!({ "deadline": rated["deadline"] });
+        }
+        answer.get_mut("delays").and_then(|it| it.as_object_mut()?.remove("observed"));
+    }
+}
+
 /// The place of the first value of `old` that `new` lacks. `new` may have more fields.
 fn lost(old: &Value, new: &Value) -> Option<String> {
     let within =
@@ -180,7 +199,10 @@ fn assert_answers_as_recorded(project: &Project, set: &str, folder: &Path) {
     let found = answers(project, set, &folder.join("live.pb"), &text);
     assert_eq!([recorded.len(), found.len()], [2 * requests.len(); 2]);
     let pairs = requests.iter().cycle().zip(recorded.into_iter().zip(found)).zip(1..);
-    let differences = pairs.filter_map(|((request, (old, new)), line)| {
+    let differences = pairs.filter_map(|((request, (mut old, new)), line)| {
+        if line > requests.len() && ignores_live_times_under_delays(folder) {
+            drop_outcomes_of_delays(request, &mut old);
+        }
         let difference = lost(&pinned(request, old), &pinned(request, new))?;
         Some(format!("answer {line}, to {request}: {difference:.300}\n"))
     });
