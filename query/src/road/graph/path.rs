@@ -28,29 +28,9 @@ pub(crate) fn draw<'a>(
         route.geometry.push(lon_lat(from.point));
     }
     let mut name = NameId::NONE;
-    for (position, edge) in edges.iter().enumerate() {
-        let start = (position == 0 && from.junction.is_none()).then_some(from);
-        let end = (position + 1 == edges.len() && to.junction.is_none()).then_some(to);
-        // The cuts, in the order of the edge's stored points.
-        let [low, high] = if edge.is_backward() { [end, start] } else { [start, end] };
-
-        let all = network.points.range(edge.edge());
-        // A snap on a node of the edge stands for that node.
-        let after = |snap: &Snap| all.start + snap.segment + 1;
-        let is_on = |snap: &Snap, node: usize| usize::from(points.get(node) == snap.point);
-        let last = all.end.saturating_sub(1);
-        let inner = low.map_or(all.start + 1, |snap| after(snap) + is_on(snap, after(snap)))
-            ..high.map_or(last, |snap| after(snap) - is_on(snap, after(snap) - 1));
-        let inner = inner.map(|position| lon_lat(points.get(position)));
-        let last = if edge.is_backward() {
-            route.geometry.extend(inner.rev());
-            all.start
-        } else {
-            route.geometry.extend(inner);
-            last
-        };
-        route.geometry.push(lon_lat(end.map_or_else(|| points.get(last), |snap| snap.point)));
-
+    for (position, part) in parts([from, to], edges).enumerate() {
+        part.append_points(network, &mut route.geometry, lon_lat);
+        let (edge, [low, high]) = (part.edge, part.cuts());
         let record = network.edges.get(edge.edge());
         let share = high.map_or(1.0, |snap| snap.along) - low.map_or(0.0, |snap| snap.along);
         let distance = share * f64::from(record.decimetres) / 10.0;
@@ -69,13 +49,63 @@ pub(crate) fn draw<'a>(
 /// Appends the points of the path between two snaps, without its streets.
 pub(crate) fn points(
     network: &ArchivedNetwork,
-    ends: [&Snap; 2],
+    ends @ [from, _]: [&Snap; 2],
     edges: &[DirectedEdge],
     points: &mut Vec<Point>,
 ) {
-    let mut route = Route::default();
-    draw(network, ends, edges, &mut route);
-    points.extend(route.geometry.iter().filter_map(|&[lon, lat]| Point::from_degrees(lat, lon)));
+    points.push(from.point);
+    parts(ends, edges).for_each(|part| part.append_points(network, points, |point| point));
+}
+
+/// An edge of a path, with the snaps at which the path begins or ends on it.
+struct EdgePart<'s> {
+    edge: DirectedEdge,
+    start: Option<&'s Snap>,
+    end: Option<&'s Snap>,
+}
+
+fn parts<'s>(
+    [from, to]: [&'s Snap; 2],
+    edges: &[DirectedEdge],
+) -> impl Iterator<Item = EdgePart<'s>> {
+    edges.iter().enumerate().map(move |(position, &edge)| EdgePart {
+        edge,
+        start: (position == 0 && from.junction.is_none()).then_some(from),
+        end: (position + 1 == edges.len() && to.junction.is_none()).then_some(to),
+    })
+}
+
+impl EdgePart<'_> {
+    /// Its two snaps, in the order of the edge's stored points.
+    fn cuts(&self) -> [Option<&Snap>; 2] {
+        if self.edge.is_backward() { [self.end, self.start] } else { [self.start, self.end] }
+    }
+
+    /// Appends its points but the first.
+    fn append_points<T>(
+        &self,
+        network: &ArchivedNetwork,
+        line: &mut Vec<T>,
+        convert: impl Fn(Point) -> T,
+    ) {
+        let (points, all) = (network.points.items(), network.points.range(self.edge.edge()));
+        let [low, high] = self.cuts();
+        // A snap on a node of the edge stands for that node.
+        let after = |snap: &Snap| all.start + snap.segment + 1;
+        let is_on = |snap: &Snap, node: usize| usize::from(points.get(node) == snap.point);
+        let last = all.end.saturating_sub(1);
+        let inner = low.map_or(all.start + 1, |snap| after(snap) + is_on(snap, after(snap)))
+            ..high.map_or(last, |snap| after(snap) - is_on(snap, after(snap) - 1));
+        let inner = inner.map(|position| convert(points.get(position)));
+        let last = if self.edge.is_backward() {
+            line.extend(inner.rev());
+            all.start
+        } else {
+            line.extend(inner);
+            last
+        };
+        line.push(convert(self.end.map_or_else(|| points.get(last), |snap| snap.point)));
+    }
 }
 
 /// Rounds the streets' lengths to decimetres, and gives a route of no length its second point.
