@@ -116,26 +116,8 @@ pub(super) fn compare_engines(
         comparisons.push(compare(title.into(), &questions, engines, |request, engine| {
             let plan = searcher.plan(&PlanRequest { engine, ..request.clone() })?;
             let mut fault = plan.journeys.iter().find_map(fault);
-            if engine == Engine::Raptor
-                && let Some(journey) = plan.journeys.first()
-            {
-                // RAPTOR has no twin here, but the mirrored search must find the same journey.
-                let at = When::Instant(
-                    if arrive_by { journey.depart } else { journey.arrive }.timestamp(),
-                );
-                let mirror = searcher.plan(&PlanRequest {
-                    engine,
-                    at,
-                    arrive_by: !arrive_by,
-                    window: None,
-                    ..request.clone()
-                })?;
-                if !mirror.journeys.iter().any(|other| essence(other) == essence(journey)) {
-                    fault = Some(format!(
-                        "asked the other way round, it misses {:?}",
-                        essence(journey)
-                    ));
-                }
+            if engine == Engine::Raptor {
+                fault = mirror_fault(&mut searcher, request)?.or(fault);
             }
             Ok(Outcome {
                 micros: plan.micros,
@@ -164,4 +146,21 @@ pub(super) fn fault(journey: &Journey) -> Option<String> {
     let joined = legs.windows(2).all(|pair| follows_on(&pair[0], &pair[1]));
     (!in_order || !joined || boardings != journey.rides as usize)
         .then(|| format!("these legs do not fit: {legs:?}"))
+}
+
+/// RAPTOR has no twin, but the mirrored search must find its best journey. Long walks are left out, as they
+/// count by a gain in arrival one way, and by a gain in departure the other.
+fn mirror_fault(searcher: &mut Searcher, request: &PlanRequest) -> Result<Option<String>, Error> {
+    let request = PlanRequest { engine: Engine::Raptor, ..request.clone() };
+    let plan = searcher.plan_within_radius(&request)?;
+    let Some(journey) = plan.journeys.first() else { return Ok(None) };
+    let at = if request.arrive_by { journey.depart } else { journey.arrive };
+    let mirror = searcher.plan_within_radius(&PlanRequest {
+        at: When::Instant(at.timestamp()),
+        arrive_by: !request.arrive_by,
+        window: None,
+        ..request
+    })?;
+    let is_missed = mirror.journeys.iter().all(|other| essence(other) != essence(journey));
+    Ok(is_missed.then(|| format!("asked the other way round, it misses {:?}", essence(journey))))
 }
