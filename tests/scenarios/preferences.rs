@@ -82,24 +82,33 @@ fn a_via_stop_is_passed_aboard_or_by_a_change() {
 #[test]
 fn every_transit_command_follows_the_preferences() {
     let gap = " ".repeat(69);
-    let town = map(&format!("x y\n\nA{gap}Cde")).ways("AC Cd de", "");
-    let set = town.with_stops(feed("fast: A 08:05, C 08:15 | slow: A 08:05, C 08:25"), "AC").open();
+    let town = map(&format!("x y\n\nA{gap}C{gap}e")).ways("AC Ce", "");
+    let set = town
+        .with_stops(
+            feed("fast: A 08:05, C 08:15 | slow: A 08:05, C 08:25 | on: C 08:40, e 08:41"),
+            "ACe",
+        )
+        .open();
     for command in [
         "'plan'",
         "'options'",
         "'mix'",
         "'robust'",
         "'policy','model':'weak','deadline':'~09:00'",
-        "'carpool','driver_from':'stop:C','driver_to':'stop:C','driver_detour':5",
+        "'carpool','driver_from':'stop:C','driver_to':'stop:e','driver_at':'~08:25','driver_detour':5",
     ] {
         let answer = |more: &str| {
-            ask(&set, &format!("'cmd':{command},'from':'stop:A','to':'stop:C','at':'~08:00'{more}"))
+            ask(&set, &format!("'cmd':{command},'from':'stop:A','to':'stop:e','at':'~08:00'{more}"))
                 .to_string()
         };
-        says(answer(""), &["\"trip_id\":\"fast\""]);
-        let without = answer(",'exclude_routes':['fast'],'geometry':false");
-        says(&without, &["\"trip_id\":\"slow\""]);
-        assert!(!without.contains("\"fast\"") && !without.contains("geometry"), "{without}");
+        for (kept, excluded) in [("fast", "slow"), ("slow", "fast")] {
+            let answer = answer(&format!(",'exclude_routes':['{excluded}'],'geometry':false"));
+            says(&answer, &[&format!("\"trip_id\":\"{kept}\"")]);
+            assert!(
+                !answer.contains(&format!("\"{excluded}\"")) && !answer.contains("geometry"),
+                "{answer}"
+            );
+        }
     }
     let limited = ask(&set, "'cmd':'mix','from':'stop:A','to':'stop:C','max_walk':5");
     says(&limited["error"], &["leave max_walk out"]);

@@ -83,6 +83,7 @@ fn only_builds_the_stages_named_and_what_they_need() {
             "timetable",
             "trip-details",
             "rider-details",
+            "stop-index",
             "cores-car",
             "car-parks",
             "transfers",
@@ -121,6 +122,7 @@ fn a_stage_runs_only_if_its_own_inputs_settings_or_algorithm_changed_and_says_wh
         reasons(&project),
         [
             "rider-details: its input changed",
+            "stop-index: its input changed",
             "timetable: its input changed",
             "trip-details: its input changed"
         ]
@@ -135,6 +137,7 @@ fn a_stage_runs_only_if_its_own_inputs_settings_or_algorithm_changed_and_says_wh
         "patterns: timetable changed",
         "ranks: timetable changed",
         "rider-details: its input, timetable changed",
+        "stop-index: its input, timetable changed",
         "timetable: its input changed",
         "transfers: timetable changed",
         "trip-details: its input, timetable changed",
@@ -151,7 +154,7 @@ fn a_stage_runs_only_if_its_own_inputs_settings_or_algorithm_changed_and_says_wh
             "patterns: transfers changed",
             "ranks: transfers changed",
             "transfers: its settings changed",
-            "walks: its settings changed"
+            "walks: its settings, transfers changed"
         ]
     );
 
@@ -199,9 +202,9 @@ fn neither_the_clock_nor_the_machines_time_zones_change_a_byte_or_an_answer() {
 #[test]
 fn a_stage_that_writes_other_bytes_has_another_revision() {
     const KNOWN: &str = "roads 3 1e92e8, roads-car 3 643944, partition 1 ced302, \
-        partition-car 1 ac695a, metric-car 1 2460f3, hierarchy-car 1 cb4699, timetable 5 9d8f62, \
-        cores-car 1 c88d1f, transfers 3 647991, cells 1 ae920f, bounds 1 766cf8, ranks 1 6dcbca, \
-        paths 1 4c0771, patterns 1 31bc83";
+        partition-car 1 ac695a, metric-car 1 2460f3, hierarchy-car 1 cb4699, timetable 6 665109, \
+        pathways 6 aa3e16, cores-car 1 a9fe01, transfers 4 052f73, walks 4 1a99e5, cells 1 b43a18, \
+        bounds 1 c24655, ranks 1 5e982c, paths 1 f21ab1, patterns 1 0fbdea";
     let project = Project::sample();
     project.run();
     let artifacts = Manifest::read(&project.build.out).unwrap().artifacts;
