@@ -20,14 +20,16 @@ pub fn run(args: &Args) -> Result<()> {
     let own = |name: &str, requests: Vec<Value>| -> Result<_> {
         Ok(Batch::start(&args.wayfold, &set, None)?.contestant(name, requests))
     };
+    let old_set = args.out.join("riders-released");
+    if let Some(released) = &args.released {
+        let old_args = Args { wayfold: released.into(), ..args.clone() };
+        measure(&mut args.with_inputs(old_args.build(&old_set)))?;
+    }
     for (title, door_to_door) in [("Stop to stop", false), ("Door to door", true)] {
         let with = |fields: Value| requests(city, door_to_door, &fields);
         let mut plain =
             vec![own("plain", with(json!({})))?, own("count 5", with(json!({ "count": 5 })))?];
         if let Some(released) = &args.released {
-            let old_set = args.out.join("riders-released");
-            let old_args = Args { wayfold: released.into(), ..args.clone() };
-            measure(&mut args.with_inputs(old_args.build(&old_set)))?;
             plain.push(
                 Batch::start(released, &old_set, None)?.contestant("released", with(json!({}))),
             );
@@ -53,10 +55,13 @@ pub fn run(args: &Args) -> Result<()> {
         [raptor, own("ten departures", boards.collect())?, own("stop search", searches.collect())?],
     )?;
     if args.osm.is_some() {
-        beside_mix(city, Batch::start(&args.wayfold, &set, None)?)
-    } else {
-        Ok(())
+        heading("Where mix without a car is over 15 minutes sooner", &["questions", "%"]);
+        beside_mix("plan", city, Batch::start(&args.wayfold, &set, None)?)?;
+        if let Some(released) = &args.released {
+            beside_mix("released", city, Batch::start(released, &old_set, None)?)?;
+        }
     }
+    Ok(())
 }
 
 /// RAPTOR without a preference, and then `auto` with each.
@@ -95,7 +100,7 @@ fn requests(city: &City, door_to_door: bool, fields: &Value) -> Vec<Value> {
 }
 
 /// Counts the questions for which `mix` finds a much earlier arrival without a car.
-fn beside_mix(city: &City, mut batch: Batch) -> Result<()> {
+fn beside_mix(name: &str, city: &City, mut batch: Batch) -> Result<()> {
     let mut earliest = |request: &Value| -> Result<Option<i64>> {
         let answer = batch.ask(request)?;
         let is_on_foot = |journey: &&Value| {
@@ -112,7 +117,6 @@ fn beside_mix(city: &City, mut batch: Batch) -> Result<()> {
         let planned = earliest(plan)?.unwrap_or(i64::MAX);
         beaten += f64::from(earliest(&mix)?.is_some_and(|mixed| mixed + MUCH_SOONER < planned));
     }
-    heading("Where mix without a car is over 15 minutes sooner", &["questions", "%"]);
-    row("plan", &[beaten, 100.0 * beaten / plans.len() as f64]);
+    row(name, &[beaten, 100.0 * beaten / plans.len() as f64]);
     Ok(())
 }
