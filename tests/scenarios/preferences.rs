@@ -55,6 +55,17 @@ fn a_rider_cycles_to_the_stop_or_all_the_way() {
 }
 
 #[test]
+fn a_rider_changes_to_reach_a_stop_from_which_to_cycle_to_another() {
+    let trips = feed("in: X 08:00, Y 08:10 | on: Y 08:15, A 08:25 | slow: X 08:00, h 10:00");
+    let trips = trips.place("X", 50_000.0).place("Y", 60_000.0);
+    let asked = Journeys::of(suburb().with_stops(trips, "Ah")).plan("X", "h", "07:55");
+    for (engine, journeys) in asked.with(|it| it.egress = AccessMode::Bicycle).answers() {
+        let rides: Vec<_> = journeys.iter().map(|journey| journey.rides).collect();
+        assert_eq!(rides, [2, 1], "by {engine}");
+    }
+}
+
+#[test]
 fn a_car_stands_in_a_public_car_park() {
     let town = suburb().node('p', "amenity=parking");
     let asked = by(&town, AccessMode::Car);

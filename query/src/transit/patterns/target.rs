@@ -1,7 +1,7 @@
 //! A question's destination, as the flags to follow and the exits at which a journey can end.
 //!
-//! A stop uses the flags that include its footpaths. A coordinate has walks of its own, so it uses the flags
-//! for riding to each stop from which one of those walks begins.
+//! A stop uses the flags that include its footpaths. A coordinate, or an end with a bicycle or a car, has ways of
+//! its own, so it uses the flags for riding to each stop from which one of those begins.
 
 use wayfold_format::transit::Direction;
 use wayfold_format::transit::patterns::{ArchivedPatterns, BlockTargets, Ending};
@@ -25,7 +25,7 @@ impl PatternTarget {
         for &stop in ends.stops(Direction::Backward) {
             self.add(patterns.target(stop, Ending::RideOrWalk));
         }
-        if ends.point(Direction::Backward).is_some() {
+        if ends.is_wide(Direction::Backward) {
             for walk in egress {
                 let stop = question.lines(Direction::Forward).stop_of(walk.transfer_node);
                 self.add(patterns.target(stop, Ending::Ride));
