@@ -166,6 +166,7 @@ assert_eq!(journey.depart.to_string(), "2027-03-02T08:00:00+01:00");
     }
 
     /// `plan` without the long walks, which is what the other transit commands must agree with.
+    #[cfg(feature = "check")]
     pub(crate) fn plan_within_radius(&mut self, request: &PlanRequest) -> Result<Plan<'a>, Error> {
         self.plan_with(request, false)
     }

@@ -199,6 +199,7 @@ impl<'a> TransferGraph<'a> {
     }
 
     /// The time of the transfer from one transfer node to another, if there is one.
+    #[cfg(feature = "check")]
     pub(crate) fn time(self, from: TransferNodeId, to: TransferNodeId) -> Option<Seconds> {
         let mut transfers = self.leaving(Direction::Forward, from);
         transfers.find(|transfer| transfer.to == to).map(|transfer| transfer.time)
