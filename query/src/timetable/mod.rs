@@ -52,4 +52,4 @@ pub(crate) use self::stop_search::{find_stops, locate};
 pub use self::transfer_graph::TransferGraph;
 pub(crate) use self::trip_rules::{RuledBoarding, RuledTransfer};
 pub use self::walking::Walking;
-pub(crate) use self::walking::stops_within;
+pub(crate) use self::walking::{stops_around, stops_within};

@@ -1,7 +1,7 @@
 //! Walking times and straight-line walks, which are lengthened by a detour factor.
 
-use wayfold_format::Point;
 use wayfold_format::transit::{ArchivedStops, Seconds, StopId};
+use wayfold_format::{METRES_PER_DEGREE, Point};
 
 use super::nearby::scan_stops;
 
@@ -31,7 +31,14 @@ impl Walking {
         from.metres_to(to) * f64::from(self.detour) / 1000.0
     }
 
-    /// The same length for a walk that is known to exist. If the place of an end is not known, only the
+    /// That length, if it is at most `most`. Latitudes alone rule out most pairs, with no trigonometry.
+    pub(crate) fn metres_up_to(self, from: Point, to: Point, most: f64) -> Option<f64> {
+        let north = (from.lat() - to.lat()).abs() * METRES_PER_DEGREE;
+        let may_be_near = north * f64::from(self.detour) / 1000.0 <= PLANE_MARGIN * most;
+        may_be_near.then(|| self.metres(from, to)).filter(|&metres| metres <= most)
+    }
+
+    /// The length of a walk that is known to exist. If the place of an end is not known, only the
     /// feed can have joined the two, so they count as side by side.
     pub fn joined_metres(self, from: Point, to: Point) -> f64 {
         if from.is_known() && to.is_known() { self.metres(from, to) } else { 0.0 }
@@ -58,12 +65,26 @@ pub(crate) fn stops_within(
     radius: f64,
     mut visit: impl FnMut(StopId, f64),
 ) {
-    let square_limit = (PLANE_MARGIN * radius * 1000.0 / f64::from(walking.detour) + 1.0).powi(2);
-    scan_stops(stops, from, square_limit, |stop, square| {
-        let metres =
-            if square <= square_limit { walking.metres(from, stops.point(stop)) } else { f64::MAX };
+    stops_around(stops, walking, from, radius, |stop| {
+        let metres = walking.metres(from, stops.point(stop));
         if metres <= radius {
             visit(stop, metres);
+        }
+    });
+}
+
+/// Visits the stops within `radius` metres of walking and perhaps a few just beyond, without measuring them.
+pub(crate) fn stops_around(
+    stops: &ArchivedStops,
+    walking: Walking,
+    from: Point,
+    radius: f64,
+    mut visit: impl FnMut(StopId),
+) {
+    let square_limit = (PLANE_MARGIN * radius * 1000.0 / f64::from(walking.detour) + 1.0).powi(2);
+    scan_stops(stops, from, square_limit, |stop, square| {
+        if square <= square_limit {
+            visit(stop);
         }
         square_limit
     });

@@ -10,7 +10,7 @@ use wayfold_format::transit::{ArchivedPathways, ArchivedStops, Direction, StopId
 use wayfold_format::{Point, debug_assert_intact};
 
 use crate::road::{CoreCh, CorePath, CoreSearch, PathDrawer};
-use crate::timetable::{Walking, stops_within};
+use crate::timetable::{Walking, stops_around, stops_within};
 
 const SECONDS_PER_HOUR: f64 = 3600.0;
 const MILLISECONDS_PER_HOUR: f64 = 3.6e6;
@@ -72,9 +72,10 @@ impl WalkNetwork<'_> {
     /// The straight walk between two places, if that is the one that counts: one of them is far from
     /// all streets, or is nearer to the other than to its street.
     fn straight(self, ends: [LinkedPoint; 2]) -> Option<Walk> {
-        let metres = self.walking.metres(ends[0].point, ends[1].point);
         let linked = ends[0].off_street.zip(ends[1].off_street);
-        linked.is_none_or(|(a, b)| metres <= a.max(b)).then_some(Walk { metres, effort: metres })
+        let most = linked.map_or(f64::INFINITY, |(a, b)| a.max(b));
+        let metres = self.walking.metres_up_to(ends[0].point, ends[1].point, most)?;
+        Some(Walk { metres, effort: metres })
     }
 
     fn by_street(self, ends: [LinkedPoint; 2], cost: Cost) -> Walk {
@@ -187,9 +188,10 @@ impl WalkSearch {
                 visit(stop, walk);
             }
         }
-        stops_within(stops, walking, own.point, radius, |stop, _| {
+        stops_around(stops, walking, own.point, radius, |stop| {
             if self.costs.binary_search_by_key(&stop, |&(stop, _)| stop).is_err()
                 && let Some(walk) = walk_network.straight([own, walk_network.linked(stop)])
+                && walk.effort <= radius
             {
                 visit(stop, walk);
             }
