@@ -59,9 +59,11 @@ fn read_fields(json: &[u8], cmd: Option<&str>) -> Result<Map<String, Value>, Str
 fn read_request(fields: &Map<String, Value>) -> Result<Request, String> {
     let cmd = fields.get("cmd").ok_or("missing field `cmd`")?;
     let command = Command::deserialize(cmd).map_err(|cause| cause.to_string())?;
-    // Serde reads a rider's preferences last, when it no longer knows which field it is at. So they go first here.
-    read_tracked(fields, |fields| RiderPreferences::deserialize(fields))?;
     read_tracked(fields, |fields| command.read(fields)).map_err(|cause| {
+        // Serde reads a rider's preferences last, with no field to name. Read alone, they name a wrong one.
+        if let Err(named) = read_tracked(fields, |fields| RiderPreferences::deserialize(fields)) {
+            return named;
+        }
         if cause.starts_with("unknown field") && !cause.contains("expected") {
             format!("{cause}; `wayfold {} --help` lists the fields, with - for _", command.name())
         } else {
