@@ -140,7 +140,8 @@ pub struct Ride<'a> {
     /// The `route_color`, as six hexadecimal digits.
     #[serde(skip_serializing_if = "Option::is_none")]
     pub route_color: Option<&'a str>,
-    /// The `trip_headsign` or, without one, the name of the trip's last stop.
+    /// What the vehicle's sign says where the rider boards or, if the feed does not tell, the name of
+    /// the trip's last stop.
     pub headsign: Cow<'a, str>,
     /// How many stops after boarding the rider gets off. Only calls at which riders may get on or
     /// off count.
