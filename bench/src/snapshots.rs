@@ -2,7 +2,7 @@
 
 use prost::Message;
 use wayfold_format::Id;
-use wayfold_format::transit::{Direction, LineId, Seconds};
+use wayfold_format::transit::{Direction, GtfsTime, LineId, Seconds};
 use wayfold_query::internal::{Days, Lines, Rng};
 
 use crate::transit::City;
@@ -81,7 +81,7 @@ pub fn generate(city: &City, made: i64) -> Vec<u8> {
                     .texts
                     .get(timetable.trips.get(schedule.trips.get(run.id)).id)
                     .into(),
-                start_time: format!("{:02}:{:02}:{:02}", start / 3600, start / 60 % 60, start % 60),
+                start_time: GtfsTime(start.into()).to_string(),
                 relationship: if is_cancelled { CANCELED } else { 0 },
             };
             let trip_update = TripUpdate { trip, delay: (!is_cancelled).then_some(delay) };

@@ -43,7 +43,7 @@ pub use stop_index::{
     ArchivedStopIndex, IndexedName, NameId, Station, StationId, StopIndex, WordId, WordSuffix,
 };
 pub use stops::{ArchivedStops, FeedId, STOPS_PER_LEAF, Stop, StopId, Stops, TransferNodeId};
-pub use time::{Direction, Seconds};
+pub use time::{Direction, GtfsTime, Seconds};
 pub use time_zones::TimeZones;
 pub use timetable::{
     ArchivedTimetable, Route, RouteId, RouteKey, Scope, ShapeId, Shapes, TextId, Timetable,

@@ -111,6 +111,15 @@ impl Direction {
     }
 }
 
+/// Seconds of a service day, shown as GTFS writes them: `25:04:00`.
+pub struct GtfsTime(pub i64);
+
+impl std::fmt::Display for GtfsTime {
+    fn fmt(&self, f: &mut std::fmt::Formatter<'_>) -> std::fmt::Result {
+        write!(f, "{:02}:{:02}:{:02}", self.0 / 3600, self.0 / 60 % 60, self.0 % 60)
+    }
+}
+
 #[cfg(test)]
 mod tests {
     use super::*;

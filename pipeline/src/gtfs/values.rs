@@ -2,7 +2,7 @@
 
 use std::fmt::Write;
 
-use wayfold_format::transit::Seconds;
+use wayfold_format::transit::{GtfsTime, Seconds};
 
 use crate::text::without_point_zero;
 
@@ -87,8 +87,7 @@ impl ValueKind {
                     out.push_str(value);
                 } else {
                     // Writing to a string cannot fail.
-                    let _ =
-                        write!(out, "{:02}:{:02}:{:02}", time / 3600, time / 60 % 60, time % 60);
+                    let _ = write!(out, "{}", GtfsTime(time.into()));
                 }
             }
             Self::Date => {

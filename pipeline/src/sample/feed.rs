@@ -6,6 +6,7 @@ use std::io::{self, Seek, Write};
 use std::ops::Range;
 
 use wayfold_format::Point;
+use wayfold_format::transit::GtfsTime;
 use zip::ZipWriter;
 use zip::write::SimpleFileOptions;
 
@@ -278,9 +279,7 @@ impl Tables {
         [out, mut back]: [Vec<SampleStop>; 2],
     ) {
         back.reverse();
-        let clock = |seconds: u32| {
-            format!("{:02}:{:02}:{:02}", seconds / 3600, seconds / 60 % 60, seconds % 60)
-        };
+        let clock = |seconds: u32| GtfsTime(seconds.into()).to_string();
         let mut rng = region.rng([4, self.routes.len(), 0, 0]);
         self.routes += &format!("{},sample,{},{}\n", route.id, route.name, route.route_type);
         // In these columns 1 is yes and 2 is no.

@@ -10,6 +10,7 @@ use std::path::Path;
 use flate2::Compression;
 use flate2::write::GzEncoder;
 use jiff::civil::Date;
+use wayfold_format::transit::GtfsTime;
 use wayfold_query::internal::Rng;
 
 use crate::Error;
@@ -56,7 +57,7 @@ fn write(feed: &Feed, days: std::ops::Range<i32>, rng: Rng, out: &Path) -> io::R
             let Some(first) = trip.calls.first() else { continue };
             let route_factor = 0.5 + rng.clone().fork(!(trip.route as u64)).unit();
             for &start in trip.starts.as_deref().unwrap_or(&[first.departure]) {
-                let clock = format!("{:02}:{:02}:{:02}", start / 3600, start / 60 % 60, start % 60);
+                let clock = GtfsTime(start.into()).to_string();
                 let mut row = |sequence: String, delay: String, status: &str| {
                     table.write_record([&date, &trip.id, &clock, &sequence, &delay, status])
                 };

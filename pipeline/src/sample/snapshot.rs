@@ -5,6 +5,7 @@
 use std::path::Path;
 
 use protobuf::CodedOutputStream;
+use wayfold_format::transit::GtfsTime;
 
 use crate::Error;
 use crate::error::Result;
@@ -62,7 +63,7 @@ fn trip_updates(feed: &Feed) -> impl Iterator<Item = Message> {
     let runs =
         trains.flat_map(|trip| trip.starts.iter().flatten().map(move |&start| (trip, start)));
     runs.zip(DELAY_SECONDS.into_iter().cycle()).map(|((trip, start), delay)| {
-        let start = format!("{:02}:{:02}:{:02}", start / 3600, start / 60 % 60, start % 60);
+        let start = GtfsTime(start.into()).to_string();
         let descriptor = Message::default().text(1, &trip.id).text(2, &start);
         let first = trip.calls.first().map_or(0, |call| call.sequence.into());
         let departure =

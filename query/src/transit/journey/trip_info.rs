@@ -4,7 +4,7 @@ use std::borrow::Cow;
 
 use jiff::civil::Date;
 use serde::{Serialize, Serializer};
-use wayfold_format::transit::{AgencyId, ArchivedRiderDetails, RouteId, Seconds, TextId};
+use wayfold_format::transit::{AgencyId, ArchivedRiderDetails, GtfsTime, RouteId, Seconds, TextId};
 
 use crate::timetable::ServiceRun;
 
@@ -163,7 +163,7 @@ impl<'a> Agency<'a> {
 /// A time of a service day as GTFS writes it.
 pub(crate) fn clock(time: Seconds) -> String {
     let seconds = time.get().max(0);
-    format!("{:02}:{:02}:{:02}", seconds / 3600, seconds / 60 % 60, seconds % 60)
+    GtfsTime(seconds.into()).to_string()
 }
 
 fn given(text: &str) -> Option<&str> {
